@@ -1,0 +1,1 @@
+"""The mathematics of Correlated Agreement: no Django, I/O, clock or global random state."""
