@@ -1,0 +1,116 @@
+"""One criterion's reports, checked and put in a form that does not depend on row order."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mechanisms.core.arrays import Floats, Ints, frozen
+
+MAX_LEVELS = 256
+MAX_SEED = 2**63
+
+
+@dataclass(frozen=True, eq=False)
+class Reports:
+    """Reports sorted by reviewer, then submission, with ids replaced by their ranks from 0."""
+
+    reviewer: Ints
+    submission: Ints
+    level: Ints
+    counts: Ints
+    """Submissions by levels: how many reviewers chose each level."""
+    row: Ints
+    """Where each report stood in the input."""
+    reviewer_ids: Ints
+    submission_ids: Ints
+    """The original id of each rank."""
+
+    def __len__(self) -> int:
+        return len(self.level)
+
+    @property
+    def n_levels(self) -> int:
+        return int(self.counts.shape[1])
+
+    @property
+    def n_reviewers(self) -> int:
+        return len(self.reviewer_ids)
+
+    @property
+    def n_submissions(self) -> int:
+        return len(self.submission_ids)
+
+    def in_input_order(self, values: Floats) -> Floats:
+        """One value per report, moved back to the rows that the caller gave."""
+        restored = np.empty_like(values)
+        restored[self.row] = values
+        return restored
+
+
+def check_reports(reviewer: ArrayLike, submission: ArrayLike, level: ArrayLike, n_levels: int) -> Reports:
+    """Validate three equally long integer arrays; a ValueError names what is wrong."""
+    n_levels = whole_number("n_levels", n_levels, 1, MAX_LEVELS)
+    who = _integers("reviewer", reviewer)
+    what = _integers("submission", submission)
+    chosen = _integers("level", level)
+    if not len(who) == len(what) == len(chosen):
+        raise ValueError(
+            "reviewer, submission and level must be equally long, "
+            f"but have {len(who)}, {len(what)} and {len(chosen)} entries."
+        )
+    outside = np.flatnonzero((chosen < 0) | (chosen >= n_levels))
+    if len(outside):
+        raise ValueError(
+            f"level must be from 0 to {n_levels - 1}, but report {outside[0]} has {chosen[outside[0]]}."
+        )
+    reviewer_ids, who = _ranks(who)
+    submission_ids, what = _ranks(what)
+    pair = who * len(submission_ids) + what
+    row = np.argsort(pair)
+    who, what, chosen = who[row], what[row], chosen[row]
+    repeats = np.flatnonzero(np.diff(pair[row]) == 0)
+    if len(repeats):
+        raise ValueError(
+            f"Reviewer {reviewer_ids[who[repeats[0]]]} reports on submission "
+            f"{submission_ids[what[repeats[0]]]} more than once: keep one report for each pair."
+        )
+    counts = np.bincount(what * n_levels + chosen, minlength=len(submission_ids) * n_levels)
+    arrays = (who, what, chosen, counts.reshape(-1, n_levels), row, reviewer_ids, submission_ids)
+    return Reports(*map(frozen, arrays))
+
+
+def check_seed(seed: int) -> int:
+    """The seed as a plain integer."""
+    return whole_number("seed", seed, 0, MAX_SEED)
+
+
+def whole_number(name: str, value: object, lowest: int, highest: int) -> int:
+    """`value` as a plain integer, or a ValueError that gives the allowed range."""
+    if isinstance(value, bool) or not isinstance(value, int | np.integer):
+        raise ValueError(f"{name} must be a whole number, not {value!r}.")
+    if not lowest <= int(value) <= highest:
+        raise ValueError(f"{name} must be from {lowest} to {highest}, not {value}.")
+    return int(value)
+
+
+def _integers(name: str, values: ArrayLike) -> Ints:
+    array = np.asarray(values)
+    if array.ndim != 1:
+        raise ValueError(f"{name} must be one-dimensional, but has shape {array.shape}.")
+    if array.size and array.dtype.kind not in "iub":
+        raise ValueError(f"{name} must hold integers, not {array.dtype} values.")
+    if array.size and array.dtype.kind == "u" and int(array.max()) >= 2**63:
+        raise ValueError(f"{name} must fit in a signed 64-bit integer.")
+    return array.astype(np.int64, copy=False)
+
+
+def _ranks(ids: Ints) -> tuple[Ints, Ints]:
+    """The distinct ids in order, and each entry's place among them."""
+    if len(ids) and int(ids.max()) - int(ids.min()) < 8 * len(ids):
+        # Database keys are dense, and counting them is several times quicker than sorting.
+        offset = ids - ids.min()
+        present = np.bincount(offset) > 0
+        return np.flatnonzero(present) + ids.min(), (np.cumsum(present) - 1)[offset]
+    distinct, rank = np.unique(ids, return_inverse=True)
+    return distinct, rank
