@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mechanisms.core.arrays import Floats, Ints, frozen
+from mechanisms.core.arrays import Ints, frozen
 
 MAX_LEVELS = 256
 MAX_SEED = 2**63
@@ -41,11 +41,16 @@ class Reports:
     def n_submissions(self) -> int:
         return len(self.submission_ids)
 
-    def in_input_order(self, values: Floats) -> Floats:
-        """One value per report, moved back to the rows that the caller gave."""
-        restored = np.empty_like(values)
-        restored[self.row] = values
-        return restored
+    def with_peers(self) -> "Reports":
+        """Only the reports on submissions that have two or more."""
+        shared = self.counts.sum(1) >= 2
+        if shared.all():
+            return self
+        kept = shared[self.submission]
+        who, reviewer = _ranks(self.reviewer[kept])
+        what, submission = _ranks(self.submission[kept])
+        arrays = (reviewer, submission, self.level[kept], self.counts[shared], self.row[kept])
+        return Reports(*map(frozen, (*arrays, self.reviewer_ids[who], self.submission_ids[what])))
 
 
 def check_reports(reviewer: ArrayLike, submission: ArrayLike, level: ArrayLike, n_levels: int) -> Reports:
