@@ -21,8 +21,7 @@ class Sample:
     half: Ints
     first: Ints
     second: Ints
-    single: Ints
-    """Per submission: its half, the pair that samples the joint, and the report that samples the marginal."""
+    """Per submission: its half, and the one pair of reports that Γ is estimated from."""
     peer: Ints
     own_penalty: Ints
     peer_penalty: Ints
@@ -72,7 +71,6 @@ def sample(reports: Reports, seed: int) -> Sample:
     on_task, own_in_half = _Groups(task), _Groups(reports.reviewer * 2 + half[task])
     first = on_task.member(tasks, draws.below(on_task.sizes))
     second = on_task.other(first, draws.below(on_task.others(first)))
-    single = on_task.member(tasks, draws.below(on_task.sizes))
 
     peer = on_task.other(rows, draws.below(on_task.others(rows)))
     own_penalty = own_in_half.other(rows, draws.below(own_in_half.others(rows)))
@@ -82,7 +80,7 @@ def sample(reports: Reports, seed: int) -> Sample:
     peer_penalty = np.where(peer_penalty == peer, _stand_ins(reports, half, on_task, draws), peer_penalty)
     # The bonus report is as independent of another task as a penalty report would have been.
     own_penalty = np.where(task[own_penalty] == task[peer_penalty], rows, own_penalty)
-    return Sample(half, first, second, single, peer, own_penalty, peer_penalty)
+    return Sample(half, first, second, peer, own_penalty, peer_penalty)
 
 
 def _stand_ins(reports: Reports, half: Ints, on_task: _Groups, draws: Draws) -> Ints:
@@ -99,9 +97,6 @@ def _stand_ins(reports: Reports, half: Ints, on_task: _Groups, draws: Draws) -> 
 def _score_matrix(reports: Reports, drawn: Sample, half: int, known_signs: Ints) -> Floats:
     """Sign(Γ) for one half, in whole numbers so that a zero is exactly zero."""
     n, inside = reports.n_levels, drawn.half == half
-    first, second, single = (
-        reports.level[rows[inside]] for rows in (drawn.first, drawn.second, drawn.single)
-    )
+    first, second = reports.level[drawn.first[inside]], reports.level[drawn.second[inside]]
     joint = np.bincount(first * n + second, minlength=n * n).reshape(n, n)
-    marginal = np.bincount(single, minlength=n)
-    return apply_known_signs(len(first) * joint > np.outer(marginal, marginal), known_signs)
+    return apply_known_signs(len(first) * joint > np.outer(joint.sum(1), joint.sum(0)), known_signs)
