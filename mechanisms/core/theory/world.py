@@ -51,7 +51,7 @@ class Analysis:
 
 
 def analyse(joint: ArrayLike) -> Analysis:
-    """Analyse the world in which two reviewers of one submission see levels i and j with chance joint[i, j]."""
+    """Analyse the world in which two reviewers of one work see levels i and j with chance joint[i, j]."""
     whole = check_joint(joint)
     whole_delta = delta_of(whole)
     in_use = whole.sum(0) + whole.sum(1) > 0

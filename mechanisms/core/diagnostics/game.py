@@ -1,0 +1,163 @@
+"""What any strategy would have earned on a class's own reports, under CA, MSDG and today's rules."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr
+
+from mechanisms.core.arrays import Floats, Ints, frozen
+from mechanisms.core.ca_tables import FOLDS
+from mechanisms.core.diagnostics.learning import learned_signs
+from mechanisms.core.diagnostics.resampling import pair_totals, sample_rows
+from mechanisms.core.draws import Draws
+from mechanisms.core.theory.strategies import check_strategy
+
+Rule = Literal["ca", "msdg", "agreement", "distance"]
+"""`agreement` pays the share of peers at the same level; `distance` pays 1 less the gap to their mean."""
+
+_MAX_SUBMISSIONS = 2000
+_MAX_CELLS = 20_000
+
+
+@dataclass(frozen=True)
+class Earning:
+    """The mean payment for one report, and its standard deviation from report to report."""
+
+    mean: float
+    spread: float
+
+
+@dataclass(frozen=True, eq=False)
+class _Seats:
+    """Each way of being one reviewer of one submission."""
+
+    pattern: Ints
+    seen: Ints
+    peers: Floats
+    weight: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Game:
+    """A class's reports, taken as what its reviewers really saw. Small enough to store.
+
+    CA pays each submission with signs learned from the others. Signs fitted to the very reports that
+    they pay would flatter honesty, threefold in a small class with ten levels.
+    """
+
+    patterns: Ints
+    """The distinct rows of the submissions by levels table."""
+    frequency: Ints
+    known_signs: Ints
+    ordered: bool
+
+    @classmethod
+    def of(cls, shared: Ints, known_signs: Ints, *, ordered: bool, rng: np.random.Generator) -> "Game":
+        limit = min(_MAX_SUBMISSIONS, max(500, _MAX_CELLS // shared.shape[1]))
+        sample = shared[sample_rows(len(shared), limit, rng)]
+        patterns, frequency = np.unique(sample, axis=0, return_counts=True)
+        return cls(frozen(patterns), frozen(frequency), frozen(known_signs.copy()), ordered)
+
+    @property
+    def n_levels(self) -> int:
+        return len(self.known_signs)
+
+    @property
+    def rules(self) -> tuple[Rule, ...]:
+        return ("ca", "msdg", "agreement", "distance") if self.ordered else ("ca", "msdg", "agreement")
+
+    @property
+    def joint(self) -> Floats:
+        return self._by_level_seen(_shares(self._seats.peers))
+
+    @cached_property
+    def matrix(self) -> Floats:
+        """The mean of CA's score matrices."""
+        return np.tensordot(self._seats.weight, self._matrices, 1)
+
+    def earnings(self, rule: Rule) -> Floats:
+        """Level seen by level reported: each one's part of the mean payment, among honest peers."""
+        return self._by_level_seen(self._payments(rule, _shares(self._seats.peers), np.eye(self.n_levels)))
+
+    def play(self, rule: Rule, mine: ArrayLike, theirs: ArrayLike | None = None) -> Earning:
+        """What a reviewer earns with a row-stochastic strategy, among peers with another (default: honest)."""
+        n, seats = self.n_levels, self._seats
+        chance = check_strategy("strategy", mine, n)[seats.seen] * seats.weight[:, None]
+        others = np.eye(n) if theirs is None else check_strategy("the peers' strategy", theirs, n)
+        expected = paid = self._payments(rule, _shares(seats.peers @ others), others)
+        if others.max(1).min() < 1:
+            paid = self._payments(rule, _shares(_draw_reports(seats.peers, others)), others)
+        # Distance is not linear in the peers' reports, so for it their expectation will not do.
+        mean = float((chance * (paid if rule == "distance" else expected)).sum())
+        return Earning(mean, float(np.sqrt((chance * (paid - mean) ** 2).sum())))
+
+    @cached_property
+    def _seats(self) -> _Seats:
+        pattern, seen = np.nonzero(self.patterns)
+        peers = self.patterns[pattern] - np.eye(self.n_levels)[seen]
+        weight = self.frequency[pattern] * self.patterns[pattern, seen] / (peers.sum(1) + 1)
+        return _Seats(pattern, seen, peers, weight / weight.sum())
+
+    @cached_property
+    def _matrices(self) -> Floats:
+        """For each seat, the mean of the signs learned without its submission and each fold in turn."""
+        own = pair_totals(self.patterns[:, None, :].astype(np.float64))
+        pattern = np.repeat(np.arange(len(own)), self.frequency)
+        fold = Draws(0).deal(len(pattern), FOLDS)
+        own_fold = fold[np.cumsum(self.frequency) - 1]
+        mean = np.zeros_like(own)
+        for left_out in range(FOLDS):
+            kept = np.tensordot(np.bincount(pattern[fold != left_out], minlength=len(own)), own, 1)
+            rest = np.maximum(kept - own * (own_fold != left_out)[:, None, None], 0)
+            mean += learned_signs(rest, self.known_signs, ordered=self.ordered) / FOLDS
+        return mean[self._seats.pattern]
+
+    def _by_level_seen(self, values: Floats) -> Floats:
+        return (np.eye(self.n_levels)[self._seats.seen].T * self._seats.weight) @ values
+
+    def _payments(self, rule: Rule, peers: Floats, others: Floats) -> Floats:
+        """Seats by levels: what each possible report would be paid, given the peers' shares."""
+        if rule == "agreement":
+            return peers
+        if rule == "distance":
+            scale = np.linspace(0, 1, self.n_levels)
+            return 1 - np.abs(scale - (peers @ scale)[:, None])
+        usual = self._seats.weight @ peers
+        surprise = peers - usual
+        score = self.matrix if rule == "ca" else np.eye(self.n_levels)
+        paid = (self._matrices @ surprise[:, :, None])[:, :, 0] if rule == "ca" else surprise
+        joint = others.T @ self._by_level_seen(peers)
+        ease = (joint * (score - (score @ usual)[:, None])).sum(0) / np.maximum(usual, 1e-12)
+        # The mechanism takes chance from separate submissions, which makes a fixed answer earn nothing.
+        result: Floats = paid - self._seats.weight @ paid - (surprise @ ease)[:, None]
+        return result
+
+
+def expected_mark(mean: float, spread: float, *, base: float, target: float) -> float:
+    """The mean reviewing mark, clipped to 0-100, when a student's mean payment is normal(mean, spread).
+
+    Clipping is not linear, so a steadier strategy can be worth more in marks than in payments.
+    """
+    slope = (100 - base) / target
+    centre, width = base + slope * mean, slope * spread
+    if width < 1e-9:
+        return float(np.clip(centre, 0, 100))
+    z = (centre - np.array([0, 100])) / width
+    above = width * (z * ndtr(z) + np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi))
+    return float(above[0] - above[1])
+
+
+def _shares(counts: Floats) -> Floats:
+    shares: Floats = counts / counts.sum(1, keepdims=True)
+    return shares
+
+
+def _draw_reports(peers: Floats, strategy: Floats) -> Floats:
+    rng = np.random.default_rng(0)
+    reported = np.zeros_like(peers)
+    for level in np.flatnonzero(peers.any(0)):
+        reported += rng.multinomial(peers[:, level].astype(np.int64), strategy[level] / strategy[level].sum())
+    return reported
