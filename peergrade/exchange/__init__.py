@@ -1,0 +1,1 @@
+"""Files in and out: one table reader, then a module per format."""

@@ -1,0 +1,172 @@
+"""The rules that are the same for every format: ids, self-reviews, repeats and staff grades."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mechanisms.core.arrays import Bools, Floats, Ints
+from peergrade.exchange import limits
+from peergrade.exchange.ids import checked_ids
+from peergrade.exchange.numbers import number, number_in_name
+from peergrade.exchange.problems import FileError, Findings, counted, in_rows, listed, quoted
+from peergrade.exchange.reviews.choices import Choices
+from peergrade.exchange.reviews.level_names import level_key
+from peergrade.exchange.reviews.result import DEFAULT_ASSIGNMENT, DEFAULT_CRITERION, Marks, combined, grouped
+from peergrade.exchange.rubrics import Rubrics
+from peergrade.exchange.tables import Column
+
+_NO_GRADE = {"", "-", "ex", "n/a", "na"}
+
+
+def with_checked_ids(marks: Marks, choices: Choices, findings: Findings, *, staff: bool = False) -> Marks:
+    def ids(column: Column, what: str, *, optional: bool = False, default: str = "") -> Column:
+        column = column.compact() if len(column.values) < 10_000 else column
+        if default and column.values == [""]:
+            return Column.filled(default, len(marks))
+        if choices.names and what in ("reviewer", "submission", "author"):
+            column = column.mapped(lambda value: choices.names.get(value, value))
+        return checked_ids(column, marks.rows, what, findings, optional=optional)
+
+    submission = ids(marks.submission, "submission")
+    marks = replace(
+        marks,
+        assignment=ids(marks.assignment, "assignment", default=choices.assignment or DEFAULT_ASSIGNMENT),
+        reviewer=ids(marks.reviewer, "reviewer", optional=staff),
+        submission=submission,
+        author=submission if marks.author is marks.submission else ids(marks.author, "author", optional=True),
+        criterion=ids(
+            marks.criterion, "criterion", optional=staff, default="" if staff else DEFAULT_CRITERION
+        ),
+    )
+    for column, limit, what in (
+        (marks.assignment, limits.MAX_ASSIGNMENTS, "assignments"),
+        (marks.criterion, limits.MAX_CRITERIA, "criteria"),
+    ):
+        if len(column.values) > limit:
+            raise FileError(
+                f"The file names more than {limit:,} {what}. Check that the right column was taken."
+            )
+    return marks
+
+
+def one_spelling(column: Column, preferred: list[str], findings: Findings) -> Column:
+    """Criteria and assignments that differ only in case or spacing are the same."""
+    spelling = {level_key(name): name for name in [*sorted(column.values, reverse=True), *preferred]}
+    merged = column.mapped(lambda name: spelling[level_key(name)])
+    if len(merged.values) < len(column.values):
+        changed = sorted(set(column.values) - set(merged.values))
+        findings.notes.append(f"Read as the same name in another case or spacing: {listed(changed)}.")
+    return merged
+
+
+def with_authors(marks: Marks, choices: Choices, findings: Findings) -> Marks:
+    """A submission column that mostly holds reviewers' ids names the authors."""
+    if any(marks.author.values):
+        _check_one_author(marks, findings)
+        return marks
+    submissions = marks.submission.values
+    shared = len(set(marks.reviewer.values).intersection(submissions))
+    # Submissions numbered 1, 2, 3… share ids with reviewers by accident: grades would go astray.
+    counting = not {"0", "1"}.isdisjoint(submissions) and all(map(str.isdigit, submissions))
+    people = (shared * 2 > len(submissions) and not counting) or all("@" in each for each in submissions)
+    if choices.submissions == "authors" or (people and not choices.submissions):
+        return replace(marks, author=marks.submission)
+    return marks
+
+
+def _check_one_author(marks: Marks, findings: Findings) -> None:
+    if marks.author is marks.submission:
+        return
+    named = marks.take(~marks.author.blank())
+    first, group = grouped(combined(named.assignment, named.submission))
+    findings.add_each(
+        np.flatnonzero(named.author.codes != named.author.codes[first][group]),
+        named.rows,
+        lambda row: (
+            f"{quoted(named.submission[row])} has another author in row {named.rows[first[group[row]]]}. "
+            "Correct one of them, or leave out the submission or the author column."
+        ),
+    )
+
+
+def self_reviews(marks: Marks, choices: Choices, findings: Findings) -> Bools:
+    """Nobody is paid for, or graded by, a review of their own work."""
+    if choices.submissions == "separate" and not any(marks.author.values):
+        return np.zeros(len(marks), np.bool_)
+    authors = marks.author if any(marks.author.values) else marks.submission
+    codes = {reviewer: code for code, reviewer in enumerate(marks.reviewer.values)}
+    as_reviewer = np.array([codes.get(author, -1) for author in authors.values], np.int32)
+    own: Bools = as_reviewer[authors.codes] == marks.reviewer.codes
+    if own.any():
+        count = len(np.unique(combined(marks.assignment.take(own), marks.reviewer.take(own))))
+        findings.notes.append(
+            f"{counted(count, 'self-review')} left out ({in_rows(marks.rows[own])}): "
+            "a review of one's own work is not paid and does not count towards the grade."
+        )
+    return own
+
+
+def repeats(
+    marks: Marks, value: Ints | Floats, keep: str, findings: Findings, *, staff: bool = False
+) -> Bools:
+    """Rows to leave out because another scores the same thing. With no `keep`, they must agree."""
+    key = combined(marks.assignment, marks.criterion, marks.reviewer, marks.submission)
+    surplus = np.zeros(len(marks), np.bool_)
+    if np.diff(np.sort(key)).all():
+        return surplus
+    first, group = grouped(key[::-1] if keep == "last" else key)
+    counts = (len(key) - 1 - first[group])[::-1] if keep == "last" else first[group]
+    surplus = counts != np.arange(len(key))
+    differs = surplus & (value != value[counts])
+    what = "staff grade" if staff else "score"
+    if (same := surplus & ~differs).any() and not staff:
+        findings.notes.append(
+            f"{counted(int(same.sum()), 'repeated score')} counted once ({in_rows(marks.rows[same])})."
+        )
+    if differs.any() and keep:
+        findings.notes.append(
+            f"Where a {what} was given again and differs, the {keep} counts. "
+            f"Left out: {counted(int(differs.sum()), what)} ({in_rows(marks.rows[differs])})."
+        )
+    elif differs.any():
+
+        def message(row: int) -> str:
+            other = counts[row]
+            who = "Staff" if staff else quoted(marks.reviewer[row])
+            return (
+                f"{who} gave {quoted(marks.submission[row])} {quoted(marks.score[row])} for "
+                f"{quoted(marks.criterion[row] or DEFAULT_CRITERION)}, "
+                f"but {quoted(marks.score[other])} in row "
+                f"{marks.rows[other]}. Delete one, or choose whether the first or the last of repeats counts."
+            )
+
+        findings.add_each(np.flatnonzero(differs), marks.rows, message, "repeats")
+    return surplus
+
+
+def staff_points(staff: Marks, rubrics: Rubrics, keep: str, findings: Findings) -> tuple[Marks, Floats]:
+    """A staff grade is any number or a level's name, and is usually repeated beside each review."""
+    staff = staff.take(~staff.score.where(lambda score: score.casefold() in _NO_GRADE))
+    first, group = grouped(combined(staff.assignment, staff.criterion, staff.score))
+    values = []
+    for row in first.tolist():
+        score, criteria = staff.score[row], rubrics.get(staff.assignment[row], [])
+        levels = [level for each in criteria if each.name == staff.criterion[row] for level in each.levels]
+        named = [level.points for level in levels if level_key(level.label) == level_key(score)]
+        values.append(
+            next(
+                (each for each in (number(score), *named, number_in_name(score)) if each is not None), np.nan
+            )
+        )
+    points = np.array(values, np.float64)[group]
+    readable = ~np.isnan(points)
+    findings.add_each(
+        np.flatnonzero(~readable),
+        staff.rows,
+        lambda row: (
+            f"The staff grade {quoted(staff.score[row])} is not a number or a level's name. Correct it."
+        ),
+    )
+    staff, points = staff.take(readable), points[readable]
+    kept = ~repeats(staff, points, keep, findings, staff=True)
+    return staff.take(kept), points[kept]

@@ -1,0 +1,26 @@
+"""What staff can correct about how a reviews file is read. The defaults ask nothing."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Choices:
+    sheet: str = ""
+    encoding: str = ""
+    # Heading → `Role`, for the columns that were guessed wrongly.
+    columns: dict[str, str] = field(default_factory=dict)
+    # Criterion (or "" for all) → level names, lowest first.
+    level_order: dict[str, list[str]] = field(default_factory=dict)
+    # A name as typed → the id of the person meant.
+    names: dict[str, str] = field(default_factory=dict)
+    # Which of two different scores for the same thing counts. "" refuses, unless the format is in time order.
+    repeats: Literal["", "first", "last"] = ""
+    # Whether the submission column holds authors' ids. "" works it out.
+    submissions: Literal["", "authors", "separate"] = ""
+    # Leave out, with a note, scores that are blank or cannot be read.
+    skip_unreadable: bool = False
+    # Accept a lone -1 or 999 as a real score.
+    keep_outliers: bool = False
+    # The assignment of a file that names none.
+    assignment: str = ""

@@ -1,0 +1,178 @@
+"""Which column holds what: a guess from the headings and the cells, which staff can correct."""
+
+import re
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from peergrade.exchange import limits
+from peergrade.exchange.headings import COMMENT, STAFF, Role, plain, role_of
+from peergrade.exchange.numbers import number, number_in_name
+from peergrade.exchange.problems import FileError, Problem, listed, quoted
+from peergrade.exchange.reviews.level_names import is_level_name
+from peergrade.exchange.tables import Column, Table
+
+Roles = dict[str, Role]
+
+ROLE_NAMES = {
+    Role.ASSIGNMENT: "Assignment",
+    Role.REVIEWER: "Reviewer",
+    Role.SUBMISSION: "Submission",
+    Role.AUTHOR: "Author of the submission",
+    Role.CRITERION: "Criterion's name",
+    Role.SCORE: "Score",
+    Role.LEVEL: "Name of the level scored",
+    Role.COMMENT: "Comment",
+    Role.STAFF_SCORE: "Staff grade",
+    Role.IGNORE: "Leave out",
+}
+_SINGLE = (Role.ASSIGNMENT, Role.REVIEWER, Role.SUBMISSION, Role.AUTHOR, Role.CRITERION, Role.LEVEL)
+_NOT_A_CRITERION = re.compile(
+    r"(?:review|response|assessment|row|user|course|record)?(?:id|no|number|index)|row|column\d+|unnamed\d+|"
+    r"(?:grand)?total.*|.*total|sum|(?:average|mean|median)(?:score|grade|mark)?|max.*|.*possible|outof|weight|"
+    r"percent(?:age)?|(?:first|last|full|sur|user)?name|email.*|(?:section|group|team|class|course|cohort)(?:id|name)?|"
+    r"year|term|semester|week|round|attempt|status|late|type|role|age|gender|seed|levels|"
+    r"date.*|timestamp|(?:start|end|completion|lastmodified)?time|time(?:spent|taken).*|.*(?:ed)(?:at|on)|"
+    r"submitted|completed?|duration.*|minutes|seconds|words|wordcount"
+)
+
+
+def guess_roles(table: Table, settled: Mapping[str, Role]) -> Roles:
+    """A role for every column. Those in `settled` are kept, and the rest are fitted round them."""
+    named = {heading: role_of(heading) for heading in table.headings if heading not in settled}
+    for heading, role in named.items():
+        # "Presentation" is a criterion in many rubrics.
+        if role is Role.SUBMISSION and _is_criterion_in_disguise(heading, table, {**named, **settled}):
+            named[heading] = None
+    for single in _SINGLE:
+        rivals = [heading for heading, role in named.items() if role is single]
+        rivals.sort(key=lambda heading: _preference(heading, single, table.columns[heading]))
+        named.update(dict.fromkeys(rivals[single not in settled.values() :], Role.IGNORE))
+    roles = {heading: role for heading, role in named.items() if role} | dict(settled)
+    unknown = [heading for heading in table.headings if heading not in roles]
+    guessed = {heading: _guess(heading, table.columns[heading]) for heading in unknown}
+    scores = [heading for heading, role in roles.items() if role is Role.SCORE]
+    criteria = [heading for heading, role in guessed.items() if role is Role.SCORE]
+    named_scores = [heading for heading in scores if heading not in settled]
+    if len(scores) == 2 == len(named_scores):
+        # "Rating" holding names beside "Points" holding numbers.
+        roles.update({each: Role.LEVEL for each in scores if not _is_numeric(table.columns[each])})
+        roles[scores[-1]] = roles[scores[-1]] if Role.SCORE in roles.values() else Role.SCORE
+    if (
+        len(named_scores) == 1
+        and Role.CRITERION not in roles.values()
+        and _is_total(table, scores[0], criteria)
+    ):
+        roles[named_scores[0]] = Role.IGNORE
+    elif named_scores or Role.LEVEL in roles.values() or (scores and Role.CRITERION in roles.values()):
+        guessed.update(dict.fromkeys(criteria, Role.IGNORE))
+    return {heading: roles.get(heading) or guessed[heading] for heading in table.headings}
+
+
+def chosen_roles(table: Table, columns: Mapping[str, str]) -> Roles:
+    roles = {}
+    for name, role in columns.items():
+        heading = name if name in table.columns else table.heading(name)
+        if heading is None:
+            message = f"There is no column {quoted(name)}, only {listed(table.headings, 20)}."
+            raise FileError(Problem(message, table.header_row, "columns"))
+        if role not in ROLE_NAMES:
+            raise FileError(Problem(f"{quoted(role)} is not one of {', '.join(Role)}.", choice="columns"))
+        roles[heading] = Role(role)
+    return roles
+
+
+def headings_with(roles: Roles, role: Role) -> list[str]:
+    return [heading for heading, own in roles.items() if own is role]
+
+
+def check_roles(table: Table, roles: Roles, *, needs_reviewer: bool = True) -> None:
+    problems = []
+    for what, needed in (
+        ("reviewer", {Role.REVIEWER} if needs_reviewer else set()),
+        ("submission", {Role.SUBMISSION, Role.AUTHOR}),
+        ("score", {Role.SCORE, Role.LEVEL}),
+    ):
+        if needed and needed.isdisjoint(roles.values()):
+            problems.append(
+                f"No column was recognised as the {what} among {listed(table.headings)}. "
+                f"Head one “{what}”, or say which it is."
+            )
+    one_score = Role.CRITERION in roles.values() or Role.LEVEL in roles.values()
+    for role in (*_SINGLE, *[Role.SCORE] * one_score):
+        if len(rivals := headings_with(roles, role)) > 1:
+            problems.append(
+                f"Only one column can be the {role}, but {listed(rivals)} all are. Leave out the others."
+            )
+    for heading in headings_with(roles, Role.SCORE):
+        if (twin := f"{heading} (2)") in roles and roles[twin] is Role.SCORE and role_of(heading):
+            problems.append(f"Two columns are headed {quoted(heading)}. Rename them, or leave one out.")
+    if problems:
+        raise FileError([Problem(problem, table.header_row, "columns") for problem in problems])
+
+
+def _preference(heading: str, role: Role, column: Column) -> tuple[bool, bool, int]:
+    """Among several columns for one role: a full one, then the role's own name, then what identifies best."""
+    order = (
+        ("name", "title", "", "id")
+        if role in (Role.ASSIGNMENT, Role.CRITERION)
+        else ("email", "id", "", "name")
+    )
+    ending = next((end for end in order if end and plain(heading).removesuffix("address").endswith(end)), "")
+    return "" in column.values, not plain(heading).startswith(role), order.index(ending)
+
+
+def _is_criterion_in_disguise(heading: str, table: Table, roles: Mapping[str, Role | None]) -> bool:
+    rivals = [
+        other for other, role in roles.items() if role in (Role.SUBMISSION, Role.AUTHOR) and other != heading
+    ]
+    return (
+        bool(rivals)
+        and not re.match("submission|.*id$", plain(heading))
+        and len(table.columns[heading].values) <= limits.MAX_LEVELS
+        and _guess(heading, table.columns[heading]) is Role.SCORE
+    )
+
+
+def _mostly(column: Column, test: Callable[[str], bool]) -> bool:
+    cells = list(column.take(np.flatnonzero(~column.blank())[:500]))
+    return sum(map(test, cells)) * 2 > len(cells)
+
+
+def _is_numeric(column: Column) -> bool:
+    return _mostly(column, lambda cell: number(cell) is not None)
+
+
+def _is_score(cell: str) -> bool:
+    return number(cell) is not None or number_in_name(cell) is not None or is_level_name(cell)
+
+
+def _guess(heading: str, column: Column) -> Role:
+    name = plain(heading)
+    filled = int((~column.blank()).sum())
+    if not filled or _NOT_A_CRITERION.fullmatch(name) or re.search(r"(\b|_|[a-z](?=I))(ID|Id|id)$", heading):
+        return Role.IGNORE
+    if re.search(f"{COMMENT}$|^{COMMENT}", name) and not _is_numeric(column):
+        return Role.COMMENT
+    if _mostly(column, _is_score):
+        staff = re.search(rf"^{STAFF}\b|\b{STAFF}\)?$", heading.replace("_", " "), re.IGNORECASE)
+        return Role.STAFF_SCORE if staff else Role.SCORE
+    distinct = len(column.values) - ("" in column.values)
+    if 1 < distinct <= min(10, filled / 3) and filled > 0.9 * len(column):
+        return Role.SCORE
+    return Role.COMMENT if any(value.count(" ") > 2 for value in column.values[:100]) else Role.IGNORE
+
+
+def _is_total(table: Table, total: str, parts: list[str]) -> bool:
+    """Whether a column called "Score" only adds up, or averages, the criteria beside it."""
+    if len(parts) < 2:
+        return False
+    sample = np.array(
+        [
+            [number(cell) for cell in table.columns[each].take(np.arange(min(200, len(table))))]
+            for each in (total, *parts)
+        ],
+        np.float64,
+    )
+    added = sample[1:].sum(axis=0)
+    return any(np.isclose(sample[0], each, atol=0.051).mean() > 0.9 for each in (added, added / len(parts)))

@@ -1,0 +1,129 @@
+"""What every reviews format is read into: a row per score, held by column."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mechanisms.core.arrays import Floats, Ints
+from peergrade.exchange.rubrics import Rubrics
+from peergrade.exchange.tables.columns import Codes, Column
+
+DEFAULT_ASSIGNMENT = "Imported reviews"
+DEFAULT_CRITERION = "Overall"
+
+
+class Mark(NamedTuple):
+    """One row of `Marks`, for the formats that have to be taken apart record by record."""
+
+    row: int
+    assignment: str
+    reviewer: str
+    submission: str
+    author: str
+    criterion: str
+    score: str
+    label: str = ""
+    comment: str = ""
+    overall_comment: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Marks:
+    """Scores as written. `score` is points or a level's name; `label` is the name beside points."""
+
+    rows: Codes
+    assignment: Column
+    reviewer: Column
+    submission: Column
+    author: Column
+    criterion: Column
+    score: Column
+    label: Column
+    comment: Column
+    overall_comment: Column
+
+    @classmethod
+    def of(cls, marks: Sequence[Mark]) -> "Marks":
+        rows, *columns = zip(*marks, strict=True) if marks else [()] * len(Mark._fields)
+        return cls(np.array(rows, np.int32), *map(Column.of, columns))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Marks"]) -> "Marks":
+        if len(parts) < 2:
+            return parts[0] if parts else cls.of([])
+        columns = zip(*(part.columns() for part in parts), strict=True)
+        return cls(np.concatenate([part.rows for part in parts]), *map(Column.joined, columns))
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def columns(self) -> list[Column]:
+        return [getattr(self, each.name) for each in fields(self)[1:]]
+
+    def take(self, places: NDArray[Any]) -> "Marks":
+        return Marks(self.rows[places], *(column.take(places) for column in self.columns()))
+
+
+class Method(NamedTuple):
+    """How an assignment is scored. Reviews from a file are already written, so the seed is no secret."""
+
+    mechanism: str = "ca"
+    seed: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Extract:
+    """All that a format finds in a file, before it is checked."""
+
+    peers: Marks
+    # A blank criterion is a grade for the whole submission.
+    staff: Marks = field(default_factory=lambda: Marks.of([]))
+    rubrics: Rubrics = field(default_factory=dict)
+    # Id → the name or username that the file gives for it.
+    names: dict[str, str] = field(default_factory=dict)
+    in_time_order: bool = False
+    methods: dict[str, Method] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Reviews:
+    """Checked reviews. Ids are numbered in text order, so the order of the file's rows changes no payment.
+
+    `level` counts from 0 within the criterion of `rubrics[assignment]`. `points` is the score as given.
+    """
+
+    format: str
+    marks: Marks
+    level: Ints
+    points: Floats
+    rubrics: Rubrics
+    staff: Marks
+    staff_points: Floats
+    names: dict[str, str]
+    methods: dict[str, Method]
+    notes: list[str]
+
+
+def combined(*columns: Column) -> Ints:
+    """One number for each row, equal where all the columns are. Our limits keep it within 63 bits."""
+    key = np.zeros(len(columns[0]), np.int64)
+    for column in columns:
+        if len(column.values) > 1:
+            key *= len(column.values)
+            key += column.codes
+    return key
+
+
+def grouped(key: Ints) -> tuple[Ints, Ints]:
+    """The first row with each distinct key, in order of key, and every row's place among those."""
+    size = int(key.max(initial=0)) + 1
+    if size > 4 * len(key) + 1000:
+        _, first, group = np.unique(key, return_index=True, return_inverse=True)
+        return first, group
+    first = np.full(size, len(key))
+    np.minimum.at(first, key, np.arange(len(key)))
+    used = first < len(key)
+    return first[used], (np.cumsum(used) - 1)[key]

@@ -1,0 +1,113 @@
+"""Read xlsx, a row at a time."""
+
+import warnings
+import zipfile
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import IO, Any
+
+import openpyxl
+from openpyxl.utils.escape import unescape
+
+from peergrade.exchange import limits
+from peergrade.exchange.problems import FileError, Problem, listed, quoted
+from peergrade.exchange.tables.cells import Row, build_table, find_header, opening, too_wide
+from peergrade.exchange.tables.columns import Table
+
+# These are parsed whole, into objects many times their size. Sheets and their strings are streamed.
+_MAX_OTHER_PART = 20 * limits.MB
+
+
+def read_workbook(file: IO[bytes], chosen_sheet: str, header_optional: bool) -> Table:
+    try:
+        _check_package(file)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
+            return _read_sheet(book, chosen_sheet, header_optional)
+    except (FileError, MemoryError):
+        raise
+    except Exception as error:  # openpyxl and zipfile answer a damaged file with almost any exception.
+        raise FileError(
+            "The workbook is damaged and cannot be opened. Save it again as xlsx or CSV."
+        ) from error
+
+
+def _check_package(file: IO[bytes]) -> None:
+    # zipfile never unpacks more of a part than the size that is declared here.
+    with zipfile.ZipFile(file) as package:
+        sizes = {part.filename: part.file_size for part in package.infolist()}
+    if not any(name.startswith("xl/") and name.endswith(".xml") for name in sizes):
+        raise FileError("This is not an Excel workbook. Unpack it if it is a zip, or save it as xlsx or CSV.")
+    parsed_whole = [
+        size
+        for name, size in sizes.items()
+        if name.endswith((".xml", ".rels"))
+        and name.count("/") < 2
+        and "Strings" not in name
+        and "calc" not in name
+    ]
+    if sum(sizes.values()) > limits.MAX_UNPACKED_BYTES or max(parsed_whole, default=0) > _MAX_OTHER_PART:
+        raise FileError(
+            f"The workbook is too large once unpacked "
+            f"(the limit is {limits.MAX_UNPACKED_BYTES // limits.MB} MB, "
+            f"and {_MAX_OTHER_PART // limits.MB} MB of formatting). Save the sheet as CSV."
+        )
+
+
+def _read_sheet(book: Any, chosen: str, header_optional: bool) -> Table:
+    familiar = {}
+    for sheet in book.worksheets:
+        if (sheet.sheet_state == "visible" or sheet.title == chosen) and (first := opening(_rows(sheet))):
+            familiar[sheet.title] = min(3, find_header([row for _, row in first])[1])
+    names = list(familiar)
+    if not names:
+        raise FileError("The workbook is empty.")
+    if chosen and chosen not in names:
+        raise FileError(Problem(f"There is no sheet {quoted(chosen)}, only {listed(names)}.", choice="sheet"))
+    name = chosen or max(names, key=familiar.__getitem__)
+    others = [other for other in names if other != name]
+    notes = [f"The sheet {quoted(name)} was read. Not read: {listed(others)}."] if others else []
+    return replace(build_table(_padded(_rows(book[name])), notes, header_optional), sheets=[name, *others])
+
+
+def _rows(sheet: Any) -> Iterator[list[str]]:
+    # The size that a sheet declares is often wrong, and rows beyond it would be lost.
+    sheet.reset_dimensions()
+    cells_seen = 0
+    for number, cells in enumerate(sheet.iter_rows(), 1):
+        cells_seen += len(cells)
+        row = [_text(cell) for cell in cells]
+        while row and not row[-1]:
+            row.pop()
+        if len(row) > limits.MAX_COLUMNS or cells_seen > limits.MAX_CELLS:
+            raise too_wide(number)
+        yield row
+
+
+def _padded(rows: Iterator[list[str]]) -> Iterator[Row]:
+    """Opening rows made equally wide, as a spreadsheet shows them, so that a column may lack a heading."""
+    first = opening(rows)
+    width = max(len(row) for _, row in first)
+    known = dict(first)
+    for number in range(1, first[-1][0] + 1):
+        row = known.get(number, ())
+        yield [*row, *[""] * (width - len(row))]
+    yield from rows
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if value is None:
+        return ""
+    if isinstance(value, str):
+        return unescape(value).replace("\r\n", "\n") if "_x" in value else value
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, float) and not (value.is_integer() and abs(value) < 1e15):
+        # A whole number this large has lost digits. It keeps its exponent, so it is refused as an id.
+        return f"{value:.15g}"
+    if isinstance(value, int | float):
+        shown_as = cell.number_format or ""
+        return str(int(value)).zfill(0 if shown_as.strip("0") else len(shown_as))
+    return str(value)
