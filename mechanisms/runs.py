@@ -1,0 +1,110 @@
+"""Creating a scoring run, scoring it, and reading its results."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from itertools import repeat
+
+import numpy as np
+from django.db import transaction
+from django.dispatch import Signal
+
+from mechanisms import jobs, storage
+from mechanisms.bulk import insert_rows, nullable, read_numbers
+from mechanisms.core.rubric import Criterion, Earnings, RubricScores, Table, earnings, score_table
+from mechanisms.models import Payment, Run, RunInput, Tally
+
+# Sent with `run`, inside the transaction that stores its payments.
+run_scored = Signal()
+
+EARNINGS_FIELDS = ("reviewer", "reviews", "payment", "error", "scored_weight", "unscored_weight")
+
+
+@dataclass(frozen=True)
+class ExplainedReport:
+    """One report as it was scored. `others` counts the other reviewers at each level."""
+
+    submission: int
+    criterion: int
+    level: int
+    others: list[int]
+    agreement: float | None
+    chance: float | None
+    luck: float | None
+
+    @property
+    def payment(self) -> float | None:
+        if self.agreement is None or self.chance is None or self.luck is None:
+            return None
+        return self.agreement - self.chance - self.luck
+
+
+def create_run(table: Table, criteria: Sequence[Criterion], *, mechanism: str, seed: int) -> Run:
+    """Freeze the table and have a worker score it."""
+    packed = storage.pack_table(table)
+    with transaction.atomic():
+        run = Run.objects.create(
+            mechanism=mechanism,
+            seed=seed,
+            criteria=[asdict(one) for one in criteria],
+            reports=len(table.level),
+        )
+        RunInput.objects.create(run=run, table=packed)
+        jobs.start(run)
+    return run
+
+
+def table_of(run: Run) -> Table:
+    return storage.unpack_table(RunInput.objects.get(run=run).table)
+
+
+def criteria_of(run: Run) -> list[Criterion]:
+    return [Criterion(**stored) for stored in run.criteria]
+
+
+def compute(run: Run) -> tuple[Table, RubricScores]:
+    """Score the run's frozen input, storing nothing."""
+    table = table_of(run)
+    return table, score_table(table, criteria_of(run), mechanism=run.mechanism, seed=run.seed)
+
+
+def score_run(run: Run) -> None:
+    table, scores = compute(run)
+    earned = earnings(table, scores)
+    columns = [nullable(getattr(earned, name)) for name in EARNINGS_FIELDS]
+    payments = zip(repeat(run.pk), *columns, storage.pack_reports(table, scores))
+    tallies = storage.pack_tallies(table, [criterion.n_levels for criterion in criteria_of(run)])
+    run.scored_reports = int(np.count_nonzero(~np.isnan(scores.payments)))
+    run.matrices = {str(key): np.nan_to_num(matrix).tolist() for key, matrix in scores.matrices.items()}
+    with jobs.finishing(run):
+        insert_rows(Payment, ["run", *EARNINGS_FIELDS, "detail"], payments)
+        insert_rows(Tally, ["run", "submission", "counts"], ((run.pk, *tally) for tally in tallies))
+        run.save(update_fields=["scored_reports", "matrices"])
+        run_scored.send(Run, run=run)
+
+
+def earnings_of(run: Run) -> Earnings:
+    """The stored payments, in order of reviewer id."""
+    columns = read_numbers(Payment.objects.filter(run=run), *EARNINGS_FIELDS)
+    reviewer, reviews, payment, error, scored, unscored = columns[:, np.argsort(columns[0])]
+    return Earnings(reviewer.astype(np.int64), reviews.astype(np.int64), payment, error, scored, unscored)
+
+
+def explain(run: Run, reviewer: int) -> list[ExplainedReport]:
+    """One reviewer's reports, by submission and then in the order of the criteria."""
+    payment = Payment.objects.filter(run=run, reviewer=reviewer).first()
+    if payment is None:
+        return []
+    records = np.sort(np.frombuffer(payment.detail, storage.REPORT), order=["submission", "criterion"])
+    criteria = criteria_of(run)
+    tallies = Tally.objects.filter(run=run, submission__in=np.unique(records["submission"]).tolist())
+    sizes = [criterion.n_levels for criterion in criteria]
+    counts = {tally.submission: storage.unpack_tally(tally.counts, sizes) for tally in tallies}
+    reports = []
+    for submission, index, level, *parts in records.tolist():
+        others = counts[submission][index]
+        others[level] -= 1
+        agreement, chance, luck = nullable(np.array(parts))
+        reports.append(
+            ExplainedReport(submission, criteria[index].id, level, others, agreement, chance, luck)
+        )
+    return reports

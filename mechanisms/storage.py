@@ -1,0 +1,75 @@
+"""The byte formats of a run's input and results. Stored runs depend on them: add, never change."""
+
+import io
+from collections.abc import Iterator
+from dataclasses import fields
+
+import numpy as np
+
+from mechanisms.core.arrays import Ints
+from mechanisms.core.rubric import RubricScores, Table
+
+REPORT = np.dtype(
+    [
+        ("submission", "<i8"),
+        ("criterion", "<i2"),
+        ("level", "<i2"),
+        ("agreement", "<f4"),
+        ("chance", "<f4"),
+        ("luck", "<f4"),
+    ]
+)
+COUNT = np.dtype("<u4")
+
+
+def pack_table(table: Table) -> bytes:
+    """An .npz file with one array per column, each in the smallest type that holds it exactly."""
+    columns = {field.name: getattr(table, field.name) for field in fields(Table)}
+    for name, column in columns.items():
+        for small in (np.int8, np.int16, np.int32):
+            with np.errstate(invalid="ignore"):
+                shrunk = column.astype(small)
+            if np.array_equal(shrunk, column):
+                columns[name] = shrunk
+                break
+    file = io.BytesIO()
+    np.savez(file, **columns)
+    return file.getvalue()
+
+
+def unpack_table(packed: bytes | memoryview) -> Table:
+    with np.load(io.BytesIO(packed), allow_pickle=False) as file:
+        whole = (file[name].astype(np.int64) for name in ("reviewer", "submission", "criterion", "level"))
+        reviewer, submission, criterion, level = whole
+        return Table(reviewer, submission, criterion, level, file["points"].astype(np.float64))
+
+
+def pack_reports(table: Table, scores: RubricScores) -> Iterator[bytes]:
+    """Each reviewer's REPORT records, in order of reviewer id."""
+    records = np.empty(len(table.level), REPORT)
+    for name in ("submission", "criterion", "level"):
+        records[name] = getattr(table, name)
+    for name in ("agreement", "chance", "luck"):
+        records[name] = getattr(scores, name)
+    order = np.argsort(table.reviewer, kind="stable")
+    sizes = np.unique(table.reviewer, return_counts=True)[1]
+    return _slices(records[order].tobytes(), sizes * REPORT.itemsize)
+
+
+def pack_tallies(table: Table, n_levels: list[int]) -> Iterator[tuple[int, bytes]]:
+    """Each submission's id, with its counts of every level, one criterion after another."""
+    submissions, row = np.unique(table.submission, return_inverse=True)
+    width, first_column = sum(n_levels), np.cumsum([0, *n_levels])
+    cells = row * width + first_column[table.criterion] + table.level
+    counts = np.bincount(cells, minlength=len(submissions) * width).astype(COUNT)
+    sizes = np.full(len(submissions), width * COUNT.itemsize)
+    return zip(submissions.tolist(), _slices(counts.tobytes(), sizes), strict=True)
+
+
+def unpack_tally(packed: bytes | memoryview, n_levels: list[int]) -> list[list[int]]:
+    return [part.tolist() for part in np.split(np.frombuffer(packed, COUNT), np.cumsum(n_levels)[:-1])]
+
+
+def _slices(packed: bytes, sizes: Ints) -> Iterator[bytes]:
+    ends = np.cumsum(sizes).tolist()
+    return (packed[start:end] for start, end in zip([0, *ends], ends, strict=False))

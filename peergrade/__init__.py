@@ -1,0 +1,1 @@
+"""Peer assessment in which honest reviewing earns the most."""

@@ -1,0 +1,3 @@
+from peergrade.cli import main
+
+main()

@@ -1,0 +1,77 @@
+from typing import ClassVar
+
+from django.db import models
+
+from peergrade.courses.models.assignment import Assignment
+from peergrade.courses.models.base import Record, unique_when_set
+from peergrade.courses.models.course import Enrolment
+from peergrade.courses.models.rubric import Criterion, Level
+from peergrade.courses.models.submission import Submission
+
+
+class Assessment(Record):
+    """One person's review of one submission, from being allotted to being done; written here or imported."""
+
+    class Kind(models.TextChoices):
+        PEER = "peer"
+        STAFF = "staff"
+        SELF = "self"
+        PRACTICE = "practice"
+
+    class Status(models.TextChoices):
+        ASSIGNED = "assigned", "Not started"
+        STARTED = "started", "Started"
+        SUBMITTED = "submitted", "Done"
+        # Done, but staff left it out of grades and payments.
+        EXCLUDED = "excluded", "Left out by staff"
+        # Not done in time. It counts against the reviewer.
+        MISSED = "missed", "Missed"
+        # Taken away through no fault of the reviewer. It counts for nothing.
+        WITHDRAWN = "withdrawn", "Withdrawn"
+
+    OPEN: ClassVar = (Status.ASSIGNED, Status.STARTED)
+    DONE: ClassVar = (Status.SUBMITTED, Status.EXCLUDED)
+
+    # Always the submission's assignment, kept here so that counting needs no join.
+    assignment = models.ForeignKey(Assignment, models.CASCADE, related_name="assessments", db_index=False)
+    submission = models.ForeignKey(Submission, models.CASCADE, related_name="assessments", db_index=False)
+    # Null only for an imported staff grade.
+    reviewer = models.ForeignKey(Enrolment, models.CASCADE, null=True, blank=True, related_name="assessments")
+    kind = models.CharField(max_length=8, choices=Kind, default=Kind.PEER)
+    status = models.CharField(max_length=9, choices=Status, default=Status.ASSIGNED)
+    # Its place in the reviewer's list.
+    position = models.PositiveIntegerField(default=0)
+    comment = models.TextField(blank=True)
+    expires_at = models.DateTimeField(null=True, blank=True)
+    submitted_at = models.DateTimeField(null=True, blank=True)
+    # The id of the import that brought it, so that the import can be undone.
+    import_id = models.BigIntegerField(null=True, blank=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["assignment", "kind", "status"])]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["submission", "reviewer", "kind"], name="one_assessment_per_pair"
+            ),
+            models.UniqueConstraint(
+                fields=["submission"], condition=models.Q(kind="staff"), name="one_staff_grade_per_submission"
+            ),
+            unique_when_set("assignment", "external_id", "one_assessment_per_id"),
+        ]
+
+
+class Answer(models.Model):
+    """What an assessment says about one criterion."""
+
+    assessment = models.ForeignKey(Assessment, models.CASCADE, related_name="answers", db_index=False)
+    criterion = models.ForeignKey(Criterion, models.RESTRICT, related_name="answers")
+    # Null in a draft, and for a comment-only criterion.
+    level = models.ForeignKey(Level, models.RESTRICT, null=True, blank=True, related_name="answers")
+    # An imported score that is not its level's points: a banded score, or a staff grade between levels.
+    exact_points = models.FloatField(null=True, blank=True)
+    comment = models.TextField(blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["assessment", "criterion"], name="one_answer_per_criterion")
+        ]

@@ -1,0 +1,93 @@
+import secrets
+
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+
+from peergrade.courses.models.base import Record, unique_when_set
+from peergrade.courses.models.course import Course, Enrolment
+from peergrade.courses.models.rubric import Rubric
+
+
+def draw_seed() -> int:
+    # Small enough to survive a spreadsheet or JavaScript.
+    return secrets.randbits(48)
+
+
+class Assignment(Record):
+    class Phase(models.TextChoices):
+        DRAFT = "draft", "Draft"
+        SUBMITTING = "submitting", "Taking submissions"
+        REVIEWING = "reviewing", "In review"
+        CLOSED = "closed", "Reviewing closed"
+        RELEASED = "released", "Released"
+
+    class LatePolicy(models.TextChoices):
+        ACCEPT = "accept", "Accept late work until reviewing closes"
+        REFUSE = "refuse", "Refuse late work"
+
+    class Mechanism(models.TextChoices):
+        CA = "ca", "Correlated Agreement (recommended)"
+        CA_PAPER = "ca-paper", "Correlated Agreement exactly as published (much noisier)"
+        MSDG = "msdg", "Exact agreement only (MSDG)"
+
+    class GradeRule(models.TextChoices):
+        MEDIAN = "median", "Median of the reviews"
+        MEAN = "mean", "Mean of the reviews"
+
+    course = models.ForeignKey(Course, models.CASCADE, related_name="assignments")
+    rubric = models.ForeignKey(Rubric, models.RESTRICT, related_name="assignments")
+    title = models.CharField(max_length=255)
+    instructions = models.TextField(blank=True)
+    phase = models.CharField(max_length=10, choices=Phase, default=Phase.DRAFT, db_index=True)
+    # Its reviews were written elsewhere, so nothing is allocated here.
+    imported = models.BooleanField(default=False)
+
+    opens_at = models.DateTimeField(null=True, blank=True)
+    submit_due = models.DateTimeField(null=True, blank=True)
+    review_due = models.DateTimeField(null=True, blank=True)
+    release_at = models.DateTimeField(null=True, blank=True)
+    late_policy = models.CharField(max_length=6, choices=LatePolicy, default=LatePolicy.ACCEPT)
+    # Percentage points off the grade for each day or part of a day.
+    late_penalty = models.PositiveSmallIntegerField(default=0, validators=[MaxValueValidator(100)])
+    accepts_text = models.BooleanField(default=True)
+    accepts_files = models.BooleanField(default=True)
+
+    reviews_per_student = models.PositiveSmallIntegerField(
+        default=4, validators=[MinValueValidator(1), MaxValueValidator(30)]
+    )
+    # A review not started within this time moves to someone else. Null: never.
+    review_expiry_hours = models.PositiveSmallIntegerField(null=True, blank=True)
+    self_assessment = models.BooleanField(default=False)
+
+    seed = models.BigIntegerField(default=draw_seed, editable=False)
+    mechanism = models.CharField(max_length=16, choices=Mechanism, default=Mechanism.CA)
+    # Ids of criteria that count towards grades but not payments.
+    excluded_criteria = models.JSONField(default=list, blank=True)
+    # Criterion id (as text) to a matrix of +1 (agrees), -1 (does not) and 0 (learn it).
+    known_signs = models.JSONField(default=dict, blank=True)
+    min_submissions = models.PositiveIntegerField(default=8)
+    min_percent_done = models.PositiveSmallIntegerField(default=60, validators=[MaxValueValidator(100)])
+    grade_rule = models.CharField(max_length=6, choices=GradeRule, default=GradeRule.MEDIAN)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [unique_when_set("course", "external_id", "one_assignment_per_id")]
+
+    def __str__(self) -> str:
+        return self.title
+
+    @property
+    def reviewing_is_over(self) -> bool:
+        return self.phase in (self.Phase.CLOSED, self.Phase.RELEASED)
+
+
+class Extension(models.Model):
+    """One student's own deadlines. Null leaves that deadline as it is."""
+
+    assignment = models.ForeignKey(Assignment, models.CASCADE, related_name="extensions")
+    enrolment = models.ForeignKey(Enrolment, models.CASCADE, related_name="extensions")
+    submit_due = models.DateTimeField(null=True, blank=True)
+    review_due = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["assignment", "enrolment"], name="one_extension_each")]

@@ -1,0 +1,75 @@
+from zoneinfo import ZoneInfo
+
+from django.conf import settings
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+
+from mechanisms.core.marks import DEFAULT_BASE, DEFAULT_TARGET, LOWEST_TARGET
+from peergrade.courses.models.base import Record, unique_when_set
+
+
+class Course(Record):
+    name = models.CharField(max_length=200)
+    time_zone = models.CharField(max_length=64, default="UTC")
+    # Empty while joining by link is off.
+    join_code = models.CharField(max_length=32, blank=True, db_index=True)
+    mark_base = models.FloatField(
+        default=DEFAULT_BASE, validators=[MinValueValidator(0), MaxValueValidator(95)]
+    )
+    mark_target = models.FloatField(
+        default=DEFAULT_TARGET, validators=[MinValueValidator(LOWEST_TARGET), MaxValueValidator(1)]
+    )
+    marks_per_assignment = models.BooleanField(default=False)
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone)
+
+
+class Enrolment(Record):
+    """A person in a course. Someone known only from an imported file has no user."""
+
+    class Role(models.TextChoices):
+        INSTRUCTOR = "instructor"
+        ASSISTANT = "assistant"
+        STUDENT = "student"
+
+    course = models.ForeignKey(Course, models.CASCADE, related_name="enrolments")
+    user = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="enrolments"
+    )
+    role = models.CharField(max_length=10, choices=Role, default=Role.STUDENT)
+    name = models.CharField(max_length=200, blank=True)
+    # Lower case.
+    email = models.EmailField(blank=True)
+    section = models.CharField(max_length=200, blank=True)
+    # What a Canvas gradebook calls "ID" and "SIS Login ID"; external_id is the student's id in files.
+    lms_id = models.CharField(max_length=255, blank=True)
+    login = models.CharField(max_length=255, blank=True)
+    dropped = models.BooleanField(default=False)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["course", "user"], name="one_enrolment_per_user"),
+            unique_when_set("course", "external_id", "one_enrolment_per_id"),
+            unique_when_set("course", "email", "one_enrolment_per_email"),
+        ]
+
+    def __str__(self) -> str:
+        return self.name or self.key
+
+    @property
+    def key(self) -> str:
+        """What files and the API call this person."""
+        return self.external_id or self.email or f"person-{self.pk}"
+
+    @property
+    def is_staff(self) -> bool:
+        return self.role != self.Role.STUDENT
+
+    @property
+    def is_instructor(self) -> bool:
+        return self.role == self.Role.INSTRUCTOR

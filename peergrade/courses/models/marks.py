@@ -1,0 +1,138 @@
+from django.db import models
+from django.utils import timezone
+
+from mechanisms.core.marks import INTERVAL_WIDTH, NOISY_SHARE
+from peergrade.courses.models.assignment import Assignment
+from peergrade.courses.models.course import Course, Enrolment
+from peergrade.courses.models.scoring import Scoring
+from peergrade.courses.models.submission import Submission
+
+
+class MarkSheet(models.Model):
+    """Everyone's results for one assignment, or (with no assignment) for the whole course.
+
+    Staff see the provisional sheet, which is replaced as reviews arrive. Students see only the released one.
+    """
+
+    class Stage(models.TextChoices):
+        PROVISIONAL = "provisional"
+        RELEASED = "released"
+        SUPERSEDED = "superseded"
+
+    course = models.ForeignKey(Course, models.CASCADE, related_name="sheets")
+    assignment = models.ForeignKey(Assignment, models.CASCADE, null=True, related_name="sheets")
+    stage = models.CharField(max_length=11, choices=Stage)
+    scoring = models.ForeignKey(Scoring, models.RESTRICT, null=True, related_name="sheets")
+    # For a course's sheet, the assignments' sheets that it adds up.
+    parts = models.ManyToManyField("self", symmetrical=False, related_name="+")
+    base = models.FloatField()
+    target = models.FloatField()
+    marks_per_assignment = models.BooleanField()
+    reviewers = models.PositiveIntegerField()
+    mean_payment = models.FloatField(null=True)
+    mean_mark = models.FloatField(null=True)
+    reliability = models.FloatField(null=True)
+    honest_below_lazy = models.FloatField(null=True)
+    # {"payment": {"edges": [...], "counts": [...]}, "mark": {...}}
+    histograms = models.JSONField(default=dict)
+    out_of = models.FloatField(null=True)
+    created_at = models.DateTimeField(default=timezone.now)
+    # Moves when an override changes one of its rows.
+    updated_at = models.DateTimeField(auto_now=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["assignment", "stage"],
+                condition=~models.Q(stage="superseded"),
+                name="one_sheet_per_stage",
+            ),
+            models.UniqueConstraint(
+                fields=["course", "stage"],
+                condition=models.Q(assignment=None) & ~models.Q(stage="superseded"),
+                name="one_course_sheet_per_stage",
+            ),
+        ]
+
+    @property
+    def is_noisy(self) -> bool:
+        return self.honest_below_lazy is None or self.honest_below_lazy > NOISY_SHARE
+
+
+class MarkRow(models.Model):
+    """One reviewer's payment and reviewing mark. Null always means "not scored", never zero."""
+
+    sheet = models.ForeignKey(MarkSheet, models.CASCADE, related_name="marks", db_index=False)
+    enrolment = models.ForeignKey(Enrolment, models.CASCADE, related_name="mark_rows")
+    reviews_due = models.PositiveIntegerField()
+    reviews_done = models.PositiveIntegerField()
+    payment = models.FloatField(null=True)
+    error = models.FloatField(null=True)
+    # The payment that the mark is made from, with unscored reports at the class mean.
+    counted_payment = models.FloatField(null=True)
+    earned_mark = models.FloatField(null=True)
+    mark_low = models.FloatField(null=True)
+    mark_high = models.FloatField(null=True)
+    # The earned mark, unless staff overrode it.
+    mark = models.FloatField(null=True)
+    overridden = models.BooleanField(default=False)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["sheet", "enrolment"], name="one_mark_per_person")]
+
+    @property
+    def payment_low(self) -> float | None:
+        return self._bound(-1)
+
+    @property
+    def payment_high(self) -> float | None:
+        return self._bound(1)
+
+    def _bound(self, side: int) -> float | None:
+        if self.payment is None or self.error is None:
+            return None
+        return self.payment + side * INTERVAL_WIDTH * self.error
+
+
+class GradeRow(models.Model):
+    """The grade of one submission, in percent. Work that nobody has assessed has a null grade."""
+
+    sheet = models.ForeignKey(MarkSheet, models.CASCADE, related_name="grades", db_index=False)
+    submission = models.ForeignKey(Submission, models.CASCADE, related_name="grade_rows")
+    reviews = models.PositiveIntegerField()
+    peer_grade = models.FloatField(null=True)
+    staff_grade = models.FloatField(null=True)
+    # The gap between the kindest and the harshest review.
+    spread = models.FloatField(null=True)
+    penalty = models.FloatField()
+    # The staff's grade or else the peers', less the late penalty.
+    earned_grade = models.FloatField(null=True)
+    grade = models.FloatField(null=True)
+    overridden = models.BooleanField(default=False)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["sheet", "submission"], name="one_grade_per_submission")
+        ]
+
+
+class Override(models.Model):
+    """A number that staff put in place of a computed one. A mark with no assignment is the course's mark."""
+
+    class Kind(models.TextChoices):
+        GRADE = "grade", "Submission grade"
+        MARK = "mark", "Reviewing mark"
+
+    enrolment = models.ForeignKey(Enrolment, models.CASCADE, related_name="overrides")
+    assignment = models.ForeignKey(Assignment, models.CASCADE, null=True, related_name="overrides")
+    kind = models.CharField(max_length=5, choices=Kind)
+    value = models.FloatField()
+    reason = models.TextField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["enrolment", "assignment", "kind"], name="one_override_each"),
+            models.UniqueConstraint(
+                fields=["enrolment"], condition=models.Q(assignment=None), name="one_course_override_each"
+            ),
+        ]

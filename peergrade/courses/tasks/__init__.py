@@ -1,0 +1,3 @@
+"""Job handlers and sweeps, registered by being imported."""
+
+from peergrade.courses.tasks import scoring as scoring

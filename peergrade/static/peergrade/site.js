@@ -1,0 +1,37 @@
+// Small conveniences. Every page works without them.
+
+// <form data-confirm="..."> or <button data-confirm="..."> asks first.
+document.addEventListener("submit", (event) => {
+  const question = event.submitter?.dataset.confirm ?? event.target.dataset.confirm;
+  if (question && !window.confirm(question)) event.preventDefault();
+});
+
+// A page that holds a data-waiting element reloads once the server stops sending one.
+// Until then, only that element is brought up to date.
+async function checkOnWork() {
+  const waiting = document.querySelector("[data-waiting]");
+  try {
+    const reply = await fetch(location.href);
+    if (reply.ok && !reply.redirected) {
+      const page = new DOMParser().parseFromString(await reply.text(), "text/html");
+      const still = page.querySelector("[data-waiting]");
+      if (still) {
+        if (still.innerHTML !== waiting.innerHTML) waiting.replaceChildren(...still.childNodes);
+      } else if (!document.activeElement.matches("input, select, textarea")) {
+        return location.reload();
+      }
+    }
+  } catch {
+    // Offline for the moment; try again below.
+  }
+  setTimeout(checkOnWork, 1500);
+}
+if (document.querySelector("[data-waiting]")) setTimeout(checkOnWork, 1000);
+
+// A table that has to scroll must be reachable from the keyboard.
+const scrollers = new ResizeObserver((entries) => {
+  for (const { target } of entries) {
+    if (target.scrollWidth > target.clientWidth) target.tabIndex = 0;
+  }
+});
+document.querySelectorAll(".table").forEach((table) => scrollers.observe(table));

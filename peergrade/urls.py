@@ -1,0 +1,8 @@
+from django.urls import include, path
+
+urlpatterns = [
+    path("", include("peergrade.web.urls")),
+    path("", include("peergrade.api.urls")),
+    path("", include("peergrade.lti.urls")),
+    path("", include("peergrade.operations.urls")),
+]

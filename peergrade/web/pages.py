@@ -1,0 +1,101 @@
+"""What every course page does: check access, take on the course's time zone, and show its navigation."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.core.paginator import Page, Paginator
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import NoReverseMatch, reverse
+from django.utils import timezone
+
+from peergrade.courses import access
+from peergrade.courses.access import EVERYONE, INSTRUCTORS, STAFF, STUDENTS, Roles
+from peergrade.courses.models import Assignment, Enrolment
+
+PAGE_SIZE = 50
+
+# Route name, label, and who sees it.
+Menu = Sequence[tuple[str, str, Roles]]
+COURSE_TABS: Menu = (
+    ("course", "Assignments", EVERYONE),
+    ("my-marks", "My marks", STUDENTS),
+    ("course-payments", "Reviewing marks", STAFF),
+    ("gradebook", "Gradebook", STAFF),
+    ("people", "People", STAFF),
+    ("rubrics", "Rubrics", STAFF),
+    ("appeals", "Appeals", STAFF),
+    ("files", "Import and export", STAFF),
+    ("course-settings", "Settings", INSTRUCTORS),
+)
+ASSIGNMENT_TABS: Menu = (
+    ("assignment", "Overview", STAFF),
+    ("progress", "Progress", STAFF),
+    ("payments", "Payments", STAFF),
+    ("grades", "Grades", STAFF),
+    ("diagnostics", "Diagnostics", STAFF),
+    ("spot-checks", "Spot checks", STAFF),
+    ("assignment-edit", "Settings", INSTRUCTORS),
+)
+
+
+@dataclass(frozen=True)
+class Tab:
+    url: str
+    label: str
+    is_current: bool
+
+
+def enter_course(request: HttpRequest, course_id: int, roles: Roles) -> Enrolment:
+    me = access.in_course(request.user, course_id, roles)
+    timezone.activate(me.course.zone)
+    return me
+
+
+def enter_assignment(request: HttpRequest, assignment_id: int, roles: Roles) -> tuple[Enrolment, Assignment]:
+    me, assignment = access.in_assignment(request.user, assignment_id, roles)
+    timezone.activate(me.course.zone)
+    return me, assignment
+
+
+def show(
+    request: HttpRequest,
+    template: str,
+    me: Enrolment,
+    assignment: Assignment | None = None,
+    /,
+    *,
+    tab: str = "",
+    status: int = 200,
+    **context: Any,
+) -> HttpResponse:
+    """Render a page that extends course_base.html. `tab` is the route name of the tab that it belongs under."""
+    timezone.activate(me.course.zone)
+    frame = {
+        "me": me,
+        "course": me.course,
+        "assignment": assignment,
+        "course_tabs": _tabs(
+            COURSE_TABS, me, me.course_id, "course" if assignment and tab != "my-marks" else tab
+        ),
+        "assignment_tabs": _tabs(ASSIGNMENT_TABS, me, assignment.pk, tab) if assignment else [],
+    }
+    return render(request, template, frame | context, status=status)
+
+
+def paginate(request: HttpRequest, rows: QuerySet[Any], size: int = PAGE_SIZE) -> Page[Any]:
+    """For parts/pager.html."""
+    return Paginator(rows, size).get_page(request.GET.get("page"))
+
+
+def _tabs(menu: Menu, me: Enrolment, pk: int, current: str) -> list[Tab]:
+    tabs = []
+    for name, label, roles in menu:
+        try:
+            if me.role in roles:
+                tabs.append(Tab(reverse(name, args=[pk]), label, name == current))
+        except NoReverseMatch:
+            continue
+    return tabs

@@ -1,0 +1,42 @@
+import os
+import shutil
+from pathlib import Path
+
+from axe_playwright_python.sync_playwright import Axe
+from django.test import Client
+
+WIDE = {"width": 1280, "height": 900}
+PHONE = {"width": 375, "height": 740}
+QUIET_FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--no-first-run",
+]
+
+
+def find_chromium():
+    names = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+    return os.getenv("PEERGRADE_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+
+
+def sign_in_as(page, live_server, user):
+    """Skip the form, for a site that shares this process's database."""
+    client = Client()
+    client.force_login(user, "django.contrib.auth.backends.ModelBackend")
+    page.context.add_cookies(
+        [{"name": "sessionid", "value": client.cookies["sessionid"].value, "url": live_server.url}]
+    )
+
+
+def look(page, name):
+    """Check the page with axe, and that it fits a phone. PEERGRADE_SCREENSHOTS names a folder for pictures."""
+    for label, size in (("wide", WIDE), ("phone", PHONE)):
+        page.set_viewport_size(size)
+        if folder := os.getenv("PEERGRADE_SCREENSHOTS"):
+            page.screenshot(path=Path(folder) / f"{name}-{label}.png", full_page=True)
+        overflow = page.evaluate("document.documentElement.scrollWidth - window.innerWidth")
+        assert overflow <= 0, f"{name} is {overflow}px too wide ({label})"
+    page.set_viewport_size(WIDE)
+    results = Axe().run(page)
+    assert results.violations_count == 0, f"{name}: {results.generate_report()}"
