@@ -17,11 +17,10 @@ import numpy as np
 
 from mechanisms.core.arrays import Floats, Ints
 from mechanisms.core.ca_tables import BATCHES, FOLDS, WEIGHT, batch_tables, deal, fold_sums, without_panels
-from mechanisms.core.prior import prior_delta
+from mechanisms.core.prior import prior_delta, prior_strength
 from mechanisms.core.reports import Reports
 from mechanisms.core.terms import Terms, apply_known_signs
 
-PRIOR_SUBMISSIONS = 30
 ROUNDING_ERROR = 1e-12
 NUMBERS_AT_ONCE = 250_000
 
@@ -78,7 +77,7 @@ def _some_panels(panel: Ints, n_levels: int) -> Iterator[tuple[Ints, Ints]]:
 
 def _learn(pairs: Floats, levels: Floats, known_signs: Ints, ordered: bool) -> Rules:
     """`pairs` is (cells, folds, n, n) and `levels` is (cells, folds, n)."""
-    gamma, marginal = _estimate_delta((pairs.sum(1, keepdims=True) - pairs) / WEIGHT, ordered)
+    gamma, marginal = estimate_delta((pairs.sum(1, keepdims=True) - pairs) / WEIGHT, ordered)
     matrix = apply_known_signs(gamma > ROUNDING_ERROR, known_signs)
     joint = np.maximum(gamma + marginal[..., :, None] * marginal[..., None, :], ROUNDING_ERROR)
     gain = matrix - np.einsum("cfij,cfj->cfi", matrix, marginal)[..., None]
@@ -94,11 +93,12 @@ def _learn(pairs: Floats, levels: Floats, known_signs: Ints, ordered: bool) -> R
     )
 
 
-def _estimate_delta(pairs: Floats, ordered: bool) -> tuple[Floats, Floats]:
-    """Γ = (m (J − q qᵀ) + 30 Δ₀) / (m + 30), and q smoothed by half a count; `pairs` is m J."""
+def estimate_delta(pairs: Floats, ordered: bool) -> tuple[Floats, Floats]:
+    """Γ = (m (J − q qᵀ) + κ Δ₀) / (m + κ), and q smoothed by half a count; `pairs` is a stack of m J."""
     counts = np.einsum("...ij->...i", pairs)
-    size = counts.sum(-1, keepdims=True)
-    marginal = (counts + 0.5) / (size + 0.5 * counts.shape[-1])
+    size, n_levels = counts.sum(-1, keepdims=True), counts.shape[-1]
+    marginal = (counts + 0.5) / (size + 0.5 * n_levels)
     seen = pairs - counts[..., :, None] * (counts / np.maximum(size, ROUNDING_ERROR))[..., None, :]
-    prior = PRIOR_SUBMISSIONS * prior_delta(marginal, ordered=ordered)
-    return (seen + prior) / (size[..., None] + PRIOR_SUBMISSIONS), marginal
+    strength = prior_strength(n_levels)
+    prior = strength * prior_delta(marginal, ordered=ordered)
+    return (seen + prior) / (size[..., None] + strength), marginal

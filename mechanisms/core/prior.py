@@ -10,6 +10,11 @@ CATEGORICAL_SHARE = 0.25
 SERIES_TERMS = 10
 
 
+def prior_strength(n_levels: int) -> int:
+    """κ: how many submissions the prior counts for. A longer scale spreads the data over more cells."""
+    return max(30, 10 * (n_levels - 2))
+
+
 def prior_delta(marginal: Floats, *, ordered: bool) -> Floats:
     """Δ₀, of shape (..., n, n), for strictly positive marginals of shape (..., n)."""
     return _copula_delta(marginal) if ordered else _categorical_delta(marginal)

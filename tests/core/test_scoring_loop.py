@@ -23,7 +23,7 @@ def plain_rule(learn_from, n, known, ordered):
     joint /= max(m, 1)
     q = joint.sum(1)
     smooth = (m * q + 0.5) / (m + n / 2)
-    strength = 30
+    strength = 30 if n <= 5 else 10 * n - 20
     gamma = (m * (joint - np.outer(q, q)) + strength * prior_delta(smooth, ordered=ordered)) / (m + strength)
     matrix = np.where(known == 0, gamma > 1e-12, known > 0).astype(float)
     model = np.maximum(gamma + np.outer(smooth, smooth), 1e-12)
