@@ -30,6 +30,10 @@ class Trust:
     reliability: float
     honest_below_lazy: float
 
+    @property
+    def is_noisy(self) -> bool:
+        return self.honest_below_lazy > NOISY_SHARE
+
 
 def reviewing_marks(
     payment: Floats,

@@ -18,7 +18,7 @@ from peergrade.courses.signals import marks_released
 def why_not_releasable(assignment: Assignment) -> str:
     """Empty when it can be released."""
     if not assignment.reviewing_is_over:
-        return f"Close reviewing in “{assignment}” first. Students must not see reviews while others still write theirs."
+        return f"Close reviewing in “{assignment}” first, so that nobody sees a review before writing their own."
     scoring = current_scoring(assignment)
     if not scoring:
         return f"“{assignment}” has not been scored yet."
@@ -97,9 +97,5 @@ def _tell_students(course: Course, assignments: Sequence[Assignment]) -> None:
         return
     titles = "\n".join(f"  {assignment}" for assignment in assignments)
     body = f"Results are ready in {course}:\n\n{titles}\n\nSee yours at {site_link('my-marks', course.pk)}\n"
-    students = course.enrolments.filter(
-        role=Enrolment.Role.STUDENT, dropped=False, user__last_login__isnull=False
-    )
-    send_emails(
-        (to, f"{course}: your results are ready", body) for to in students.values_list("email", flat=True)
-    )
+    students = course.enrolments.filter(role=Enrolment.Role.STUDENT, dropped=False, user__last_login__isnull=False)
+    send_emails((to, f"{course}: your results are ready", body) for to in students.values_list("email", flat=True))

@@ -41,9 +41,7 @@ def note_change(assignment: Assignment) -> None:
 
 
 @transaction.atomic
-def request_scoring(
-    assignment: Assignment, reason: str, *, trial: Mapping[str, Any] | None = None
-) -> Scoring:
+def request_scoring(assignment: Assignment, reason: str, *, trial: Mapping[str, Any] | None = None) -> Scoring:
     """Score now, however few reviews there are. Asking again before a worker has started adds nothing."""
     ScoringState.objects.select_for_update().get_or_create(assignment=assignment)
     if trial is None:
@@ -51,9 +49,7 @@ def request_scoring(
         waiting = Scoring.objects.filter(assignment=assignment, trial__isnull=True, status=Job.Status.WAITING)
         if found := waiting.select_for_update().first():
             return found
-    scoring = Scoring.objects.create(
-        assignment=assignment, reason=reason, trial=None if trial is None else dict(trial)
-    )
+    scoring = Scoring.objects.create(assignment=assignment, reason=reason, trial=None if trial is None else dict(trial))
     jobs.start(scoring)
     return scoring
 
@@ -67,12 +63,8 @@ def rescore(assignment: Assignment, reason: str) -> Scoring:
 
 def score_what_is_ready() -> None:
     now = timezone.now()
-    settled = Q(changed_at__lte=now - settings.SCORING_QUIET) | Q(
-        unseen_since__lte=now - settings.SCORING_MAX_WAIT
-    )
-    for state in ScoringState.objects.filter(settled, unseen_since__isnull=False).select_related(
-        "assignment"
-    ):
+    settled = Q(changed_at__lte=now - settings.SCORING_QUIET) | Q(unseen_since__lte=now - settings.SCORING_MAX_WAIT)
+    for state in ScoringState.objects.filter(settled, unseen_since__isnull=False).select_related("assignment"):
         assignment = state.assignment
         if scorings_of(assignment).filter(IN_PROGRESS).exists():
             continue
@@ -93,10 +85,11 @@ def freeze(scoring: Scoring) -> None:
     options = options_of(assignment) | (scoring.trial or {})
     criteria = scored_criteria(assignment)
     table = report_table(assignment, criteria)
+    scoring.level_ids = {str(one.pk): [level.pk for level in one.levels.all()] for one in criteria}
     with jobs.finishing(scoring):
         described = scoring_criteria(criteria, options)
         scoring.run = create_run(table, described, mechanism=options["mechanism"], seed=assignment.seed)
-        scoring.save(update_fields=["revision", "run"])
+        scoring.save(update_fields=["revision", "level_ids", "run"])
 
 
 def forget_old_runs(assignment: Assignment) -> None:

@@ -8,9 +8,7 @@ from peergrade.courses.models.course import Course
 class ScoringState(models.Model):
     """Counts the changes to an assignment's reviews. Apart from the assignment, so saving that cannot undo it."""
 
-    assignment = models.OneToOneField(
-        Assignment, models.CASCADE, primary_key=True, related_name="scoring_state"
-    )
+    assignment = models.OneToOneField(Assignment, models.CASCADE, primary_key=True, related_name="scoring_state")
     revision = models.BigIntegerField(default=0)
     changed_at = models.DateTimeField(null=True)
     # The first change that the sweep has yet to look at.
@@ -32,6 +30,8 @@ class Scoring(Job):
     # Other values of mechanism, excluded_criteria and known_signs to try. A trial changes no mark.
     trial = models.JSONField(null=True, blank=True)
     revision = models.BigIntegerField(null=True)
+    # Criterion id (as text) to its levels' ids, in the run's order. A later import can add levels between them.
+    level_ids = models.JSONField(default=dict)
     run = models.OneToOneField(Run, models.RESTRICT, null=True, related_name="scoring")
 
     @property

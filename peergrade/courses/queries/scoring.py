@@ -6,7 +6,7 @@ from math import ceil
 from django.db.models import Count, Q, QuerySet
 
 from mechanisms.models import Job
-from peergrade.courses.models import Assessment, Assignment, MarkRefresh, MarkSheet, Scoring, ScoringState
+from peergrade.courses.models import Assessment, Assignment, Course, MarkRefresh, MarkSheet, Scoring, ScoringState
 from peergrade.courses.queries.reports import counted_reviews
 
 IN_PROGRESS = Q(status__in=Job.UNFINISHED) | Q(run__status__in=Job.UNFINISHED)
@@ -57,11 +57,7 @@ def readiness(assignment: Assignment) -> Readiness:
 
 def scorings_of(assignment: Assignment) -> QuerySet[Scoring]:
     """Newest first, without trials."""
-    return (
-        Scoring.objects.filter(assignment=assignment, trial__isnull=True)
-        .select_related("run")
-        .order_by("-pk")
-    )
+    return Scoring.objects.filter(assignment=assignment, trial__isnull=True).select_related("run").order_by("-pk")
 
 
 def current_scoring(assignment: Assignment) -> Scoring | None:
@@ -77,9 +73,7 @@ def scoring_status(assignment: Assignment) -> ScoringStatus:
     # Read in the order that the work flows, so that a step finishing meanwhile cannot make it look idle.
     scorings = scorings_of(assignment)
     running = scorings.filter(IN_PROGRESS).exists()
-    refreshes = MarkRefresh.objects.filter(
-        Q(assignment=assignment) | Q(assignment=None), course=assignment.course_id
-    )
+    refreshes = MarkRefresh.objects.filter(Q(assignment=assignment) | Q(assignment=None), course=assignment.course_id)
     refreshing = refreshes.filter(status__in=Job.UNFINISHED).exists()
     sheets = MarkSheet.objects.select_related("scoring__run")
     sheet = sheets.filter(assignment=assignment, stage=MarkSheet.Stage.PROVISIONAL).first()
@@ -91,3 +85,8 @@ def scoring_status(assignment: Assignment) -> ScoringStatus:
         out_of_date=bool(sheet and sheet.scoring and sheet.scoring.revision != revision_of(assignment)),
         failure=next((job.error for job in last_jobs if job and job.status == Job.Status.FAILED), ""),
     )
+
+
+def course_is_scoring(course: Course) -> bool:
+    scorings = Scoring.objects.filter(IN_PROGRESS, assignment__course=course, trial__isnull=True)
+    return scorings.exists() or course.mark_refreshes.filter(status__in=Job.UNFINISHED).exists()

@@ -51,3 +51,9 @@ def sort_heading(context: template.Context, key: str, label: str, css: str = "")
     query["sort"] = f"-{key}" if direction == "ascending" else key
     query.pop("page", None)
     return {"label": label, "css": css, "direction": direction, "query": query.urlencode()}
+
+
+@register.filter
+def one_in(share: float) -> str:
+    """0.25 is "about 1 time in 4"."""
+    return f"about 1 time in {max(round(1 / share), 2)}" if share >= 0.01 else "less than 1 time in 100"

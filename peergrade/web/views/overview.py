@@ -1,14 +1,67 @@
-from django.http import HttpRequest, HttpResponse
+"""A course's assignments, and where one of them stands."""
 
-from peergrade.courses.access import EVERYONE
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.views.decorators.http import require_POST
+
+from peergrade.courses.access import EVERYONE, STAFF
+from peergrade.courses.actions.scoring import request_scoring
+from peergrade.courses.errors import Refused
+from peergrade.courses.models import Assignment, Enrolment, Scoring
+from peergrade.courses.queries.scoring import course_is_scoring, readiness, scoring_status, scorings_of
+from peergrade.courses.queries.sheets import released_sheet
+from peergrade.courses.queries.standing import AssignmentState, assignment_states
+from peergrade.web.histogram import histogram
 from peergrade.web.pages import enter_assignment, enter_course, show
+
+RUNS_SHOWN = 5
 
 
 def course(request: HttpRequest, course_id: int) -> HttpResponse:
     me = enter_course(request, course_id, EVERYONE)
-    return show(request, "course_base.html", me, tab="course")
+    if not me.is_staff:
+        assignments = me.course.assignments.exclude(phase=Assignment.Phase.DRAFT)
+        return show(request, "results/student_course.html", me, tab="course", assignments=assignments)
+    return show(
+        request,
+        "results/course.html",
+        me,
+        tab="course",
+        is_scoring=course_is_scoring(me.course),
+        states=assignment_states(me.course),
+        has_students=me.course.enrolments.filter(role=Enrolment.Role.STUDENT).exists(),
+    )
 
 
 def assignment(request: HttpRequest, assignment_id: int) -> HttpResponse:
     me, assignment = enter_assignment(request, assignment_id, EVERYONE)
-    return show(request, "course_base.html", me, assignment, tab="assignment")
+    if not me.is_staff:
+        return redirect("my-assignment", assignment.pk)
+    scoring = scoring_status(assignment)
+    is_waiting = assignment.phase == Assignment.Phase.REVIEWING and not scoring.sheet
+    return show(
+        request,
+        "results/overview.html",
+        me,
+        assignment,
+        tab="assignment",
+        scoring=scoring,
+        sheet=scoring.sheet,
+        state=AssignmentState(
+            assignment, scoring.sheet, released_sheet(me.course, assignment), scoring.in_progress, scoring.out_of_date
+        ),
+        needs=readiness(assignment) if is_waiting else None,
+        chart=histogram(scoring.sheet, "payment"),
+        runs=scorings_of(assignment)[:RUNS_SHOWN],
+    )
+
+
+@require_POST
+def score_now(request: HttpRequest, assignment_id: int) -> HttpResponse:
+    _, assignment = enter_assignment(request, assignment_id, STAFF)
+    if assignment.phase in (Assignment.Phase.DRAFT, Assignment.Phase.SUBMITTING):
+        raise Refused("There is nothing to score until reviewing has started.")
+    request_scoring(assignment, Scoring.Reason.STAFF)
+    messages.success(request, "Scoring has started.")
+    return redirect("assignment", assignment.pk)

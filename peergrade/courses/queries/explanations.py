@@ -1,0 +1,77 @@
+"""A reviewer's payments, review by review, in the rubric's own words. Nothing here names another person."""
+
+from dataclasses import dataclass
+from itertools import groupby
+
+from mechanisms.runs import ExplainedReport, explain
+from peergrade.courses.models import Assessment, Criterion, Enrolment, Scoring
+
+# A pair of levels is described as agreeing if it did in most of the tables that the class was paid with.
+USUALLY = 0.5
+
+
+@dataclass(frozen=True)
+class LevelChoice:
+    name: str
+    is_mine: bool
+    others: int
+    agrees_with_mine: bool
+
+
+@dataclass(frozen=True)
+class CriterionExplanation:
+    criterion_id: int
+    name: str
+    left_out: bool
+    levels: list[LevelChoice]
+    report: ExplainedReport
+
+    @property
+    def mine(self) -> str:
+        return self.levels[self.report.level].name
+
+    @property
+    def chosen_by_others(self) -> list[LevelChoice]:
+        return [level for level in self.levels if level.others]
+
+    @property
+    def agreeing(self) -> list[str]:
+        return [level.name for level in self.levels if level.agrees_with_mine]
+
+
+@dataclass(frozen=True)
+class ReviewExplanation:
+    # For staff only: a submission's id can hint at its author.
+    submission_id: int
+    criteria: list[CriterionExplanation]
+    payment: float | None
+
+
+def explain_reviews(scoring: Scoring, reviewer: Enrolment) -> list[ReviewExplanation]:
+    """In the order in which the reviewer was given them."""
+    run = scoring.run
+    if run is None:
+        return []
+    weights = {stored["id"]: stored["weight"] for stored in run.criteria}
+    criteria = Criterion.objects.prefetch_related("levels").in_bulk(list(weights))
+
+    def described(report: ExplainedReport) -> CriterionExplanation:
+        key, criterion = str(report.criterion), criteria.get(report.criterion)
+        names = {level.pk: level.name for level in criterion.levels.all()} if criterion else {}
+        agreeing = run.matrices[key][report.level] if key in run.matrices else [0] * len(report.others)
+        levels = [
+            LevelChoice(names.get(pk, "A removed level"), n == report.level, report.others[n], agreeing[n] > USUALLY)
+            for n, pk in enumerate(scoring.level_ids[key])
+        ]
+        name = criterion.name if criterion else "A removed criterion"
+        return CriterionExplanation(report.criterion, name, not weights[report.criterion], levels, report)
+
+    reviews = []
+    for submission, group in groupby(explain(run, reviewer.pk), lambda report: report.submission):
+        reports = list(group)
+        paid = [(weights[report.criterion], report.payment) for report in reports if report.payment is not None]
+        mean = sum(weight * payment for weight, payment in paid) / sum(weight for weight, _ in paid) if paid else None
+        reviews.append(ReviewExplanation(submission, [described(report) for report in reports], mean))
+    given = Assessment.objects.filter(assignment=scoring.assignment_id, reviewer=reviewer, kind=Assessment.Kind.PEER)
+    place = {pk: n for n, pk in enumerate(given.order_by("position", "pk").values_list("submission", flat=True))}
+    return sorted(reviews, key=lambda review: place.get(review.submission_id, len(place)))

@@ -1,0 +1,57 @@
+"""A mark sheet's distribution, laid out for results/histogram.html.
+
+Across is in percent and up is in pixels, so the chart stretches to any width while its text stays readable.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from math import ceil
+
+from peergrade.courses.models import MarkSheet
+from peergrade.web.templatetags.ui import payment
+
+BASELINE, TALLEST, MARGIN, MOST_TICKS = 150, 126, 5, 6
+
+
+@dataclass(frozen=True)
+class Bar:
+    label: str
+    count: int
+    x: float
+    width: float
+    y: float
+    height: float
+    is_low: bool
+
+
+@dataclass(frozen=True)
+class Histogram:
+    bars: list[Bar]
+    ticks: list[tuple[float, str]]
+    # Where lazy reviewing lands on average.
+    lazy_x: float
+    tallest: int
+
+
+def histogram(sheet: MarkSheet | None, of: str) -> Histogram | None:
+    """`of` is "payment" or "mark". None where there is nothing to draw."""
+    if sheet is None or not any(counts := sheet.histograms[of]["counts"]):
+        return None
+    edges, lazy = sheet.histograms[of]["edges"], 0 if of == "payment" else sheet.base
+
+    def across(value: float) -> float:
+        return float(round(MARGIN + (100 - 2 * MARGIN) * (value - edges[0]) / (edges[-1] - edges[0]), 2))
+
+    def words(value: float) -> str:
+        return payment(value, 2 if round(value, 2) == value else 3) if of == "payment" else f"{value:g}"
+
+    bars = []
+    for (low, high), count in zip(pairwise(edges), counts, strict=True):
+        height = round(max(TALLEST * count / max(counts), 2 if count else 0), 1)
+        width = round(across(high) - across(low), 2)
+        bars.append(
+            Bar(f"{words(low)} to {words(high)}", count, across(low), width, BASELINE - height, height, high <= lazy)
+        )
+    step = ceil(len(edges) / MOST_TICKS)
+    ticks = [(across(edge), words(edge)) for edge in edges[edges.index(0) % step :: step]]
+    return Histogram(bars, ticks, across(lazy), max(counts))
