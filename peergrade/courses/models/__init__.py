@@ -5,6 +5,11 @@ from peergrade.courses.models.assignment import Extension as Extension
 from peergrade.courses.models.audit import AuditEntry as AuditEntry
 from peergrade.courses.models.course import Course as Course
 from peergrade.courses.models.course import Enrolment as Enrolment
+from peergrade.courses.models.course import JoinRequest as JoinRequest
+from peergrade.courses.models.disputes import Appeal as Appeal
+from peergrade.courses.models.disputes import CommentReport as CommentReport
+from peergrade.courses.models.flow import HeldWork as HeldWork
+from peergrade.courses.models.flow import Reminder as Reminder
 from peergrade.courses.models.marks import GradeRow as GradeRow
 from peergrade.courses.models.marks import MarkRow as MarkRow
 from peergrade.courses.models.marks import MarkSheet as MarkSheet

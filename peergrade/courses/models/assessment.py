@@ -29,6 +29,17 @@ class Assessment(Record):
         # Taken away through no fault of the reviewer. It counts for nothing.
         WITHDRAWN = "withdrawn", "Withdrawn"
 
+    class Ended(models.TextChoices):
+        """Why a review was missed or withdrawn, in words fit for its reviewer."""
+
+        EXPIRED = "expired", "Not started in time, so it went to someone else"
+        CLOSED = "closed", "Not finished when reviewing closed"
+        UNNEEDED = "unneeded", "An extra review that was not needed"
+        MOVED = "moved", "Swapped for another before it was started"
+        REPORTED = "reported", "Reported as missing or unreadable"
+        STAFF = "staff", "Moved by staff"
+        REDONE = "redone", "Staff started reviewing afresh"
+
     OPEN: ClassVar = (Status.ASSIGNED, Status.STARTED)
     DONE: ClassVar = (Status.SUBMITTED, Status.EXCLUDED)
 
@@ -43,16 +54,27 @@ class Assessment(Record):
     position = models.PositiveIntegerField(default=0)
     comment = models.TextField(blank=True)
     expires_at = models.DateTimeField(null=True, blank=True)
+    ended = models.CharField(max_length=8, choices=Ended, blank=True)
+    # Someone chose this pair, so taking in late work leaves it alone.
+    by_hand = models.BooleanField(default=False)
+    # Staff let this one review be written until then, whatever the deadline.
+    open_until = models.DateTimeField(null=True, blank=True)
+    reopened_after_release = models.BooleanField(default=False)
     submitted_at = models.DateTimeField(null=True, blank=True)
     # The id of the import that brought it, so that the import can be undone.
     import_id = models.BigIntegerField(null=True, blank=True)
 
     class Meta:
-        indexes = [models.Index(fields=["assignment", "kind", "status"])]
-        constraints = [
-            models.UniqueConstraint(
-                fields=["submission", "reviewer", "kind"], name="one_assessment_per_pair"
+        indexes = [
+            models.Index(fields=["assignment", "kind", "status"]),
+            models.Index(
+                fields=["expires_at"],
+                condition=models.Q(expires_at__isnull=False),
+                name="assessments_that_expire",
             ),
+        ]
+        constraints = [
+            models.UniqueConstraint(fields=["submission", "reviewer", "kind"], name="one_assessment_per_pair"),
             models.UniqueConstraint(
                 fields=["submission"], condition=models.Q(kind="staff"), name="one_staff_grade_per_submission"
             ),
@@ -72,6 +94,4 @@ class Answer(models.Model):
     comment = models.TextField(blank=True)
 
     class Meta:
-        constraints = [
-            models.UniqueConstraint(fields=["assessment", "criterion"], name="one_answer_per_criterion")
-        ]
+        constraints = [models.UniqueConstraint(fields=["assessment", "criterion"], name="one_answer_per_criterion")]

@@ -1,0 +1,183 @@
+"""What may be done now. It follows from the clock, so nothing waits for the sweep that stores the phase.
+
+A deadline is an instant: anything before it is in time, and anything at or after it is not.
+"""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.utils import timezone
+from django.utils.dateformat import format as format_date
+
+from peergrade.courses.models import Assessment, Assignment, Course, Enrolment, Extension, Submission
+
+Phase = Assignment.Phase
+
+# The date at which each phase ends by itself, and the phase that follows.
+ENDINGS: dict[str, tuple[str, str]] = {
+    Phase.DRAFT: ("opens_at", Phase.SUBMITTING),
+    Phase.SUBMITTING: ("submit_due", Phase.REVIEWING),
+    Phase.REVIEWING: ("review_due", Phase.CLOSED),
+}
+
+
+@dataclass(frozen=True)
+class Deadlines:
+    """One student's position. Each `why_not` is a sentence for them, or empty if they may."""
+
+    phase: str
+    submit_due: datetime | None
+    review_due: datetime | None
+    extended: bool
+    why_not_submit: str
+    why_not_review: str
+    # Both about work handed in at this moment. Final work goes straight to reviewers and cannot be replaced.
+    days_late: int
+    is_final: bool
+
+    @property
+    def may_submit(self) -> bool:
+        return not self.why_not_submit
+
+    @property
+    def may_review(self) -> bool:
+        return not self.why_not_review
+
+
+def phase_now(assignment: Assignment, now: datetime | None = None) -> str:
+    """Release is left out: it happens only when the results are stored."""
+    now = now or timezone.now()
+    phase: str = assignment.phase
+    while phase in ENDINGS and not assignment.imported:
+        field, following = ENDINGS[phase]
+        ends = getattr(assignment, field)
+        if ends is None or now < ends:
+            break
+        phase = following
+    return phase
+
+
+def deadlines_for(assignment: Assignment, enrolment: Enrolment, now: datetime | None = None) -> Deadlines:
+    now = now or timezone.now()
+    phase = phase_now(assignment, now)
+    extension = Extension.objects.filter(assignment=assignment, enrolment=enrolment).first() or Extension()
+    submit_due = own_deadline(assignment.submit_due, extension.submit_due, phase in _BEFORE_REVIEWING)
+    review_due = own_deadline(assignment.review_due, extension.review_due, phase in _BEFORE_CLOSING)
+
+    why_not_submit = why_not_review = _why_shut(assignment, enrolment, phase)
+    if not why_not_submit:
+        if phase == Phase.SUBMITTING:
+            why_not_review = "Reviewing has not started yet."
+        else:
+            in_time = is_ahead(submit_due if phase == Phase.REVIEWING else extension.submit_due, now)
+            why_not_submit = _why_too_late(assignment, enrolment, phase, in_time)
+            if phase == Phase.CLOSED and not is_ahead(extension.review_due, now):
+                why_not_review = "Reviewing has closed."
+    return Deadlines(
+        phase=phase,
+        submit_due=submit_due,
+        review_due=review_due,
+        extended=(submit_due, review_due) != (assignment.submit_due, assignment.review_due),
+        why_not_submit=why_not_submit,
+        why_not_review=why_not_review,
+        days_late=days_late(submit_due, now),
+        is_final=phase not in _BEFORE_REVIEWING,
+    )
+
+
+def why_not_writable(assessment: Assessment, now: datetime | None = None) -> str:
+    """Empty if the reviewer may save or submit this peer review now."""
+    now = now or timezone.now()
+    if assessment.status in Assessment.DONE:
+        return "This review has been submitted. Ask the course staff if it needs to be reopened."
+    if assessment.status not in Assessment.OPEN or assessment.reviewer is None:
+        why = assessment.get_ended_display()
+        return f"This review is no longer open. {why}." if why else "This review is no longer open."
+    deadlines = deadlines_for(assessment.assignment, assessment.reviewer, now)
+    if is_ahead(assessment.open_until, now) and (
+        deadlines.phase == Phase.CLOSED or (deadlines.phase == Phase.RELEASED and assessment.reopened_after_release)
+    ):
+        return ""
+    return deadlines.why_not_review
+
+
+def given_more_time(now: datetime) -> Q:
+    """Matches the reviews that may still be written after the class's deadline."""
+    extensions = Extension.objects.filter(
+        assignment=OuterRef("assignment"), enrolment=OuterRef("reviewer"), review_due__gt=now
+    )
+    return Q(open_until__gt=now) | Q(Exists(extensions))
+
+
+def still_working(assignment: Assignment) -> QuerySet[Enrolment]:
+    """Students whom staff gave time beyond the close, and who have work or reviews still to hand in."""
+    now = timezone.now()
+    reviews = assignment.assessments.filter(kind=Assessment.Kind.PEER, status__in=Assessment.OPEN)
+    writers = assignment.extensions.filter(submit_due__gt=now).exclude(
+        Exists(assignment.submissions.filter(author=OuterRef("enrolment"), held=None))
+    )
+    return Enrolment.objects.filter(
+        Q(pk__in=reviews.filter(given_more_time(now)).values("reviewer")) | Q(pk__in=writers.values("enrolment")),
+        course=assignment.course_id,
+        dropped=False,
+    )
+
+
+def own_deadline(shared: datetime | None, own: datetime | None, still_open: bool) -> datetime | None:
+    """An extension never shortens the time, not even in a phase that has no end date."""
+    if shared is None:
+        return None if still_open else own
+    return max(shared, own or shared)
+
+
+def days_late(due: datetime | None, moment: datetime) -> int:
+    """Each 24 hours or part of them, however the clocks change meanwhile."""
+    if due is None or moment < due:
+        return 0
+    return int((moment.timestamp() - due.timestamp()) // timedelta(days=1).total_seconds()) + 1
+
+
+def is_ahead(moment: datetime | None, now: datetime) -> bool:
+    return moment is not None and now < moment
+
+
+def in_words(moment: datetime, course: Course) -> str:
+    return format_date(moment.astimezone(course.zone), "D j M Y, H:i T")
+
+
+_BEFORE_REVIEWING = (Phase.DRAFT, Phase.SUBMITTING)
+_BEFORE_CLOSING = (*_BEFORE_REVIEWING, Phase.REVIEWING)
+
+
+def _why_shut(assignment: Assignment, enrolment: Enrolment, phase: str) -> str:
+    if enrolment.is_staff or enrolment.dropped:
+        return "Only the course's current students take part."
+    if assignment.imported:
+        return "This assignment was run in another tool."
+    if phase == Phase.DRAFT:
+        return "This assignment has not opened yet."
+    if phase == Phase.RELEASED:
+        return "Results have been released, so this assignment is closed."
+    return ""
+
+
+def _why_too_late(assignment: Assignment, enrolment: Enrolment, phase: str, in_time: bool) -> str:
+    work = Submission.objects.filter(assignment=assignment, author=enrolment).only("submitted_at").first()
+    if work and not in_time:
+        return "The deadline has passed, so your work can no longer be replaced."
+    if work:
+        reviews = work.assessments.filter(kind=Assessment.Kind.PEER)
+        if reviews.filter(status__in=(Assessment.Status.STARTED, Assessment.Status.SUBMITTED)).exists():
+            return "A classmate has started to review your work, so it can no longer be replaced."
+        # Otherwise they could hand in a stand-in, read their classmates' work, and then write their own.
+        was_final = work.submitted_at and days_late(assignment.submit_due, work.submitted_at)
+        if was_final and not reviews.filter(ended=Assessment.Ended.REPORTED).exists():
+            return "Your work has gone to its reviewers, so it can no longer be replaced."
+    if in_time:
+        return ""
+    if assignment.late_policy == Assignment.LatePolicy.REFUSE:
+        return "The deadline has passed, and late work is not accepted. Ask the course staff for an extension."
+    if phase == Phase.CLOSED:
+        return "Reviewing has closed, so late work is no longer accepted. Ask the course staff for an extension."
+    return ""
