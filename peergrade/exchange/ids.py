@@ -8,6 +8,7 @@ from peergrade.exchange import limits
 from peergrade.exchange.problems import Findings, quoted
 from peergrade.exchange.tables.columns import Codes, Column
 
+EMAIL = re.compile(r"[^\s@<>,;]+@[^\s@<>,;]+\.[^\s@<>,;]+")
 _ROUNDED = re.compile(r"-?\d(?:[.,]\d+)?[eE]\+\d\d")
 _SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?"}
 
@@ -29,9 +30,7 @@ def _fault(value: str, what: str) -> str:
     return ""
 
 
-def checked_ids(
-    column: Column, rows: Codes, what: str, findings: Findings, *, optional: bool = False
-) -> Column:
+def checked_ids(column: Column, rows: Codes, what: str, findings: Findings, *, optional: bool = False) -> Column:
     """The column with its addresses in lower case. Values that cannot be ids become problems."""
     together = "".join(column.values)
     suspect = any(sign in together for sign in "\n#+") or (not optional and "" in column.values)

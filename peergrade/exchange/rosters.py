@@ -5,13 +5,12 @@ from dataclasses import dataclass
 from typing import IO
 
 from peergrade.exchange.headings import is_familiar, plain
-from peergrade.exchange.ids import checked_ids
+from peergrade.exchange.ids import EMAIL, checked_ids
 from peergrade.exchange.problems import FileError, Findings, counted, in_rows, listed, quoted
 from peergrade.exchange.tables import Column, Table, read_table
 
 MAX_PEOPLE = 200_000
 
-_EMAIL = re.compile(r"[^\s@<>,;]+@[^\s@<>,;]+\.[^\s@<>,;]+")
 _FIRST = ("First name", "Given name", "Forename", "Vorname", "Prénom", "Nombre", "Nome", "Voornaam")
 _LAST = (
     "Last name",
@@ -56,9 +55,7 @@ def read_roster(file: IO[bytes]) -> Roster:
         raise FileError(f"A roster may hold {MAX_PEOPLE:,} people; this has {len(table):,} rows.")
     findings = Findings(table.notes)
     canvas = bool(table.heading("SIS Login ID") and table.heading("ID"))
-    moodle = not canvas and bool(
-        table.heading(*_FIRST) and table.heading("Email address", "Groups", "ID number")
-    )
+    moodle = not canvas and bool(table.heading(*_FIRST) and table.heading("Email address", "Groups", "ID number"))
     people = _people(table, canvas, findings)
     if canvas:
         people = _without_canvas_extras(people, findings)
@@ -89,7 +86,7 @@ def _people(table: Table, canvas: bool, findings: Findings) -> list[Person]:
         table.column("Role", "Roles"),
         strict=True,
     ):
-        address = _EMAIL.search(cell[:400])
+        address = EMAIL.search(cell[:400])
         rest = cell.replace(address[0], "").strip(' <>"') if address else cell
         if rest and (not address or "@" in rest):
             findings.add(f"{quoted(cell)} is not one email address.", row)
@@ -97,9 +94,7 @@ def _people(table: Table, canvas: bool, findings: Findings) -> list[Person]:
             findings.add(f"The role {quoted(role)} is not student, assistant or instructor.", row)
         email = address[0].removeprefix("mailto:").lower() if address else ""
         people.append(
-            Person(
-                row, name or rest, email, student_id, login, canvas_id, section, _ROLES.get(plain(role), "")
-            )
+            Person(row, name or rest, email, student_id, login, canvas_id, section, _ROLES.get(plain(role), ""))
         )
     return people
 
@@ -109,9 +104,7 @@ def _emails(table: Table) -> Column:
     if heading := table.heading("Email address", "Email", "Student email"):
         return table.columns[heading]
     for column in table.columns.values():
-        if column.where(lambda value: _EMAIL.search(value[:400])).sum() * 2 >= max(
-            1, (~column.blank()).sum()
-        ):
+        if column.where(lambda value: EMAIL.search(value[:400])).sum() * 2 >= max(1, (~column.blank()).sum()):
             return column.mapped(lambda value: value if "@" in value or len(table.columns) == 1 else "")
     return table.column()
 
@@ -129,9 +122,7 @@ def _spaced(*parts: str) -> str:
 def _unheaded(table: Table, no_ids: Column, findings: Findings) -> tuple[Column, Column]:
     """Names and ids where no heading says which is which: an id has a digit and no space."""
     others = [column for column in table.columns.values() if not any("@" in value for value in column.values)]
-    ids = [each for each in others if all(re.fullmatch(r"(?=\S*\d)\S{3,}", value) for value in each.values)][
-        :1
-    ]
+    ids = [each for each in others if all(re.fullmatch(r"(?=\S*\d)\S{3,}", value) for value in each.values)][:1]
     names = [column for column in others if column not in ids][:2]
     return (
         Column.of(map(_spaced, *names)) if names else table.column(),
@@ -141,12 +132,8 @@ def _unheaded(table: Table, no_ids: Column, findings: Findings) -> tuple[Column,
 
 def _without_canvas_extras(people: list[Person], findings: Findings) -> list[Person]:
     """The posting row, the Points Possible row and the test student are not people."""
-    people = [
-        each for each in people if each.canvas_id or each.login or each.name not in ("", "Points Possible")
-    ]
-    tests = [
-        each for each in people if each.name in ("Student, Test", "Test Student") and not each.student_id
-    ]
+    people = [each for each in people if each.canvas_id or each.login or each.name not in ("", "Points Possible")]
+    tests = [each for each in people if each.name in ("Student, Test", "Test Student") and not each.student_id]
     if tests:
         findings.notes.append(f"Canvas's test student was left out ({in_rows(each.row for each in tests)}).")
     return [each for each in people if each not in tests]
@@ -164,26 +151,18 @@ def _checked(people: list[Person], findings: Findings) -> list[Person]:
         }
         keys = [key for key in fields.items() if key[1]] or [("name", person.name)]
         if keys == [("name", "")]:
-            findings.add(
-                "There is no name, email address or id. Is the column's heading missing?", person.row
-            )
+            findings.add("There is no name, email address or id. Is the column's heading missing?", person.row)
         clash = next((key for key in keys if key in seen), None)
         if clash is None:
             seen.update(dict.fromkeys(keys, person))
             kept.append(person)
-        elif all(
-            vars(seen[clash])[each] == vars(person)[each] for each in ("name", "email", "student_id", "role")
-        ):
+        elif all(vars(seen[clash])[each] == vars(person)[each] for each in ("name", "email", "student_id", "role")):
             repeats.append(person.row)
         else:
-            message = (
-                f"The {clash[0]} {quoted(clash[1])} is also in row {seen[clash].row}, with other details."
-            )
+            message = f"The {clash[0]} {quoted(clash[1])} is also in row {seen[clash].row}, with other details."
             findings.add(f"{message} Correct or delete one of them.", person.row)
     if repeats:
         findings.notes.append(f"{counted(len(repeats), 'repeated row')} counted once ({in_rows(repeats)}).")
     if unreachable := [each.name or each.student_id or each.login for each in kept if not each.email]:
-        findings.notes.append(
-            f"No email address, so no invitation can be sent, for {listed(unreachable, 3)}."
-        )
+        findings.notes.append(f"No email address, so no invitation can be sent, for {listed(unreachable, 3)}.")
     return kept

@@ -24,6 +24,8 @@ class Criterion:
     name: str
     levels: tuple[Level, ...]
     description: str = ""
+    # Its levels are only those that earlier files used, so this one may add more.
+    growing: bool = False
     weight: float = 1.0
     paid: bool = True
     ordered: bool = True
@@ -66,9 +68,7 @@ def read_rubrics(file: IO[bytes]) -> tuple[Rubrics, list[str]]:
         elif any(criterion.name.casefold() == name.casefold() for criterion in criteria):
             findings.add(f"{quoted(rubric)} already has a criterion {quoted(name)}. Rename one.", row)
         if table.column("Criteria Enable Range")[index].lower() in ("true", "1"):
-            findings.notes.append(
-                f"{quoted(name)} uses ranges in Canvas. Here each level is worth its top points."
-            )
+            findings.notes.append(f"{quoted(name)} uses ranges in Canvas. Here each level is worth its top points.")
         description = table.column("Criteria Description", "Criterion Description")[index]
         criteria.append(Criterion(name, _levels(table, index, findings), description))
     findings.refuse_if_any()
@@ -96,7 +96,5 @@ def _levels(table: Table, index: int, findings: Findings) -> tuple[Level, ...]:
     if not 2 <= len(levels) <= limits.MAX_LEVELS:
         findings.add(f"A criterion needs from 2 to {limits.MAX_LEVELS} ratings; this has {len(levels)}.", row)
     if len({level.label.casefold() for level in levels}) < len(levels):
-        findings.add(
-            "Two ratings have the same name. Rename one, so that reviewers can tell them apart.", row
-        )
+        findings.add("Two ratings have the same name. Rename one, so that reviewers can tell them apart.", row)
     return lowest_first(levels)

@@ -4,7 +4,10 @@ import io
 import numpy as np
 import openpyxl
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 
+from peergrade.courses.queries.sheets import provisional_sheet
+from peergrade.exchange.importing.actions import start_import
 from peergrade.exchange.payments import score_reviews
 from peergrade.exchange.problems import FileError
 from peergrade.exchange.reviews import Choices, read_reviews, recognise
@@ -46,9 +49,7 @@ class Files:
     @staticmethod
     def scores(reviews):
         marks = reviews.marks
-        return set(
-            zip(marks.reviewer, marks.submission, marks.criterion, reviews.points.tolist(), strict=True)
-        )
+        return set(zip(marks.reviewer, marks.submission, marks.criterion, reviews.points.tolist(), strict=True))
 
     def payments(self, content, **choices):
         reviews = self.reviews(content, **choices)
@@ -69,7 +70,22 @@ def class_rows():
         ["Essay", f"{who:03}", f"{(who + step) % 16:03}", name, float(np.clip(seen, 0, 3)) / 2]
         for who in range(16)
         for step in (1, 3, 7)
-        for name, seen in zip(
-            ["Idées", "Style"], quality[(who + step) % 16] + rng.integers(-1, 2, 2), strict=True
-        )
+        for name, seen in zip(["Idées", "Style"], quality[(who + step) % 16] + rng.integers(-1, 2, 2), strict=True)
     ]
+
+
+@pytest.fixture
+def bring(instructor, files):
+    """Import rows, text or bytes as the instructor."""
+
+    def imported(content, *, kind="reviews", preview=False, pause_if_unsure=False, by=instructor, **choices):
+        upload = SimpleUploadedFile("upload.csv", files.open(content).read())
+        options = {"kind": kind, "preview": preview, "pause_if_unsure": pause_if_unsure}
+        return start_import(by.course, by, [upload], choices=Choices(**choices), **options)
+
+    return imported
+
+
+@pytest.fixture
+def stored_payments():
+    return lambda course: dict(provisional_sheet(course).marks.values_list("enrolment__external_id", "payment"))

@@ -92,8 +92,9 @@ def test_no_ora_comment_changes_a_score(files, comment, remark, overall):
 
 def test_ora_per_assessment_report(files):
     reviews = files.reviews(
-        "Username,Item ID,Submission ID,Anonymized Student ID,Assessment ID,Assessment Type,Anonymous Scorer Id,"
-        "Criterion 1: Method,Points 1,Feedback 1,Criterion 2: Questions,Points 2,Feedback 2,Overall Feedback\n"
+        "Username,Item ID,Submission ID,Anonymized Student ID,Assessment ID,Assessment Type,"
+        "Anonymous Scorer Id,Criterion 1: Method,Points 1,Feedback 1,"
+        "Criterion 2: Questions,Points 2,Feedback 2,Overall Feedback\n"
         "student01,x@lab,w1,u1,10,PE,u2,Sound,3,Neat,,0,Why?,Thanks\n"
         "student01,x@lab,w1,u1,9,PE,u3,Shaky,1,,,0,,\n"
         "student01,x@lab,w1,u1,11,ST,t1,Sound,3,,,0,,\n"
@@ -106,9 +107,7 @@ def test_ora_per_assessment_report(files):
 
 
 def canvas_rubric(*assessments):
-    ratings = [
-        {"id": f"r{points}", "description": f"Worth {points}", "points": points} for points in (6, 3, 0)
-    ]
+    ratings = [{"id": f"r{points}", "description": f"Worth {points}", "points": points} for points in (6, 3, 0)]
     return json.dumps(
         {
             "title": "Lab",
@@ -151,7 +150,8 @@ def test_canvas_group_copies_count_once_but_a_reviewer_may_give_equal_scores(fil
 
 def test_google_forms_keeps_the_latest_response(files):
     reviews = files.reviews(
-        "Timestamp,Email Address,Score,Who wrote the report?,Rate it [Method],Rate it [Results],Any advice for them?\n"
+        "Timestamp,Email Address,Score,Who wrote the report?,Rate it [Method],Rate it [Results],"
+        "Any advice for them?\n"
         "1/5/2026 9:00:00,S1@example.edu,0 / 0,Student 03,Poor,Good,Label the axes of your graph\n"
         "1/5/2026 9:05:00,s1@example.edu,0 / 0,Student 03,Fair,Good,\n"
         "1/5/2026 9:09:00,s2@example.edu,0 / 0,Student 03,Good,Good,\n"

@@ -43,9 +43,7 @@ def test_ids_stay_text(files):
 
 def test_ids_that_a_spreadsheet_rounded_are_refused(files):
     assert "Row 2: The reviewer" in files.refusal(HEAD + "3.56058E+18,a,1\n")
-    assert "rounded" in files.refusal(
-        files.workbook([HEAD.strip().split(","), [3.560581037833188e18, "a", 1]])
-    )
+    assert "rounded" in files.refusal(files.workbook([HEAD.strip().split(","), [3.560581037833188e18, "a", 1]]))
 
 
 @pytest.mark.parametrize("score", ["", "-1", "999", "two", "N/A", "nan", "inf"])

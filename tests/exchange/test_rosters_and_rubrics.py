@@ -43,9 +43,7 @@ def test_a_bare_list_loses_no_first_line(files):
 
 def test_roster_problems_name_their_rows(files):
     with pytest.raises(FileError, match=r"(?s)Row 3: The email .* row 2.*Row 4: “nobody” is not"):
-        read_roster(
-            files.open("name,email\nStudent 01,a@example.edu\nStudent 02,a@example.edu\nStudent 03,nobody\n")
-        )
+        read_roster(files.open("name,email\nStudent 01,a@example.edu\nStudent 02,a@example.edu\nStudent 03,nobody\n"))
 
 
 def test_canvas_rubrics_are_read_by_position(files):

@@ -37,9 +37,7 @@ def tidied(body):
     above=st.sampled_from([[], [["Peer reviews"], []], [["Assignment:", "Essay", ""]]]),
     declared=st.booleans(),
 )
-def test_any_table_saved_as_text_reads_back(
-    files, body, delimiter, encoding, quoting, ending, above, declared
-):
+def test_any_table_saved_as_text_reads_back(files, body, delimiter, encoding, quoting, ending, above, declared):
     text = files.text([*above, HEADER, *body, []], delimiter, quoting=quoting, lineterminator=ending)
     data = (f"sep={delimiter}{ending}" * declared + text).encode(encoding)
     assert read(data, encoding="cp1252" * (encoding == "cp1252")) == [HEADER, *tidied(body)]
@@ -58,9 +56,7 @@ def test_any_table_saved_as_a_workbook_reads_back(body):
 
 
 @seeded
-@given(
-    body=st.lists(st.lists(st.text('ab"é ,', max_size=20), min_size=3, max_size=3), min_size=1, max_size=9)
-)
+@given(body=st.lists(st.lists(st.text('ab"é ,', max_size=20), min_size=3, max_size=3), min_size=1, max_size=9))
 def test_the_quick_splitter_agrees_with_the_csv_module_or_declines(files, body):
     text = files.text([HEADER, *body], lineterminator="\n")
     columns = quick.split_columns(io.StringIO(text), ",", 3)
@@ -147,16 +143,12 @@ def test_formulas_stay_text_and_negative_numbers_stay_numbers():
     row = ["=1+1", "+x", "@x", "-2+3", "-1047342239766405766", -0.25, None]
     text = b"".join(writers.csv_chunks([row], bom=False)).decode()
     assert text == "'=1+1,'+x,'@x,'-2+3,-1047342239766405766,-0.25,\r\n"
-    sheet = openpyxl.load_workbook(
-        io.BytesIO(b"".join(writers.xlsx_chunks([list("abcdefg"), row], "T")))
-    ).active
+    sheet = openpyxl.load_workbook(io.BytesIO(b"".join(writers.xlsx_chunks([list("abcdefg"), row], "T")))).active
     assert [cell.value for cell in sheet[2]] == row
     assert [cell.data_type for cell in sheet[2]][:6] == list("sssssn")
 
 
 def test_rows_beyond_a_sheet_carry_on_in_the_next(monkeypatch):
     monkeypatch.setattr(writers, "XLSX_ROWS", 3)
-    book = openpyxl.load_workbook(
-        io.BytesIO(b"".join(writers.xlsx_chunks([["n"], *([n] for n in range(5))], "T")))
-    )
+    book = openpyxl.load_workbook(io.BytesIO(b"".join(writers.xlsx_chunks([["n"], *([n] for n in range(5))], "T"))))
     assert [[row[0] for row in sheet.values] for sheet in book] == [["n", 0, 1], ["n", 2, 3], ["n", 4]]

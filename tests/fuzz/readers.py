@@ -38,9 +38,7 @@ PIECES = [
 DETAILS = "Assessment #{}\n-- scored_at: today\n-- type: PE\n-- scorer_id: u{}\n-- overall_feedback: Fine\n"
 SCORES = "Assessment #{}\n-- Aim: Clear ({})\n-- Notes-- feedback: Why?\n-- Data: Level: {} (1)\n-- More"
 PLAIN = [["reviewer", "author", "criterion", "score", "comment", "teacher grade"]] + [
-    [f"u{who}", f"u{(who + step) % 5}", "Aim", who * step % 3, "é, yes", 2]
-    for who in range(5)
-    for step in (1, 2)
+    [f"u{who}", f"u{(who + step) % 5}", "Aim", who * step % 3, "é, yes", 2] for who in range(5) for step in (1, 2)
 ]
 TABLES = [
     PLAIN,
@@ -75,9 +73,7 @@ TABLES = [
 ]
 CANVAS = [
     {
-        "data": [
-            {"id": "c", "description": "Aim", "ratings": [{"id": "r", "description": "Yes", "points": 1}]}
-        ],
+        "data": [{"id": "c", "description": "Aim", "ratings": [{"id": "r", "description": "Yes", "points": 1}]}],
         "assessments": [{"assessor_id": 1, "artifact_id": 9, "data": [{"criterion_id": "c", "points": 1}]}],
     },
     [{"assessor_id": 1, "asset_id": 9, "user_id": 2}],
@@ -87,9 +83,7 @@ CANVAS = [
 def damaged(data, rng):
     for _ in range(rng.choice([1, 1, 2, 3, 8])):
         start, other = rng.randrange(len(data) + 1), rng.randrange(len(data) + 1)
-        piece = rng.choice(
-            [b"", rng.choice(PIECES), rng.choice(PIECES), data[other : other + rng.randrange(90)]]
-        )
+        piece = rng.choice([b"", rng.choice(PIECES), rng.choice(PIECES), data[other : other + rng.randrange(90)]])
         data = data[:start] + piece + data[start + rng.choice([0, 0, 1, 5, 40]) :]
     return data
 
@@ -132,9 +126,7 @@ def main(seconds=180, seed=0):
                 outcomes["refused"] += 1
             except Exception as error:
                 outcomes["crashed"] += 1
-                faults.setdefault(
-                    str(traceback.extract_tb(error.__traceback__)[-1]), (repr(error)[:200], data[:300])
-                )
+                faults.setdefault(str(traceback.extract_tb(error.__traceback__)[-1]), (repr(error)[:200], data[:300]))
             if time.process_time() - start > 5:
                 faults["slow"] = data[:300]
     print(dict(outcomes), *faults.items(), sep="\n")

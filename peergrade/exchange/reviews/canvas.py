@@ -50,9 +50,7 @@ def load(file: IO[bytes]) -> list[Any]:
             reply, place = json.JSONDecoder().raw_decode(text, gap.end())
             replies.append(reply)
     except (ValueError, RecursionError) as error:
-        raise FileError(
-            f"The file is not valid JSON ({error}). Save Canvas's reply again, unchanged."
-        ) from None
+        raise FileError(f"The file is not valid JSON ({error}). Save Canvas's reply again, unchanged.") from None
     return replies
 
 
@@ -81,17 +79,13 @@ def extract(replies: list[Any], findings: Findings) -> Extract:
     records = list(_records(replies))
     requests = [record for record in records if "asset_id" in record]
     authors = {_text(each, "asset_id"): _text(each, "user_id") for each in requests}
-    people = [
-        each[role] for each in requests for role in ("user", "assessor") if isinstance(each.get(role), dict)
-    ]
+    people = [each[role] for each in requests for role in ("user", "assessor") if isinstance(each.get(role), dict)]
     names = {_text(each, "id"): _text(each, "display_name") or _text(each, "name") for each in people}
     rubrics: Rubrics = {}
     assessments = [each for record in records for each in _assessments(record, rubrics, findings)]
     if not any(each.parts for each in assessments):
         lacking = (
-            "The list of peer reviews has no scores. Add"
-            if requests and not rubrics
-            else "There are no scores. Use"
+            "The list of peer reviews has no scores. Add" if requests and not rubrics else "There are no scores. Use"
         )
         raise FileError(f"{lacking} the reply to {_REQUEST}.")
     if not requests:
@@ -101,9 +95,7 @@ def extract(replies: list[Any], findings: Findings) -> Extract:
         )
     asked = {(_text(each, "assessor_id"), _text(each, "asset_id")) for each in requests}
     same = _group_work(assessments, asked)
-    kept = list(
-        dict.fromkeys(each._replace(artifact=same.get(each.artifact, each.artifact)) for each in assessments)
-    )
+    kept = list(dict.fromkeys(each._replace(artifact=same.get(each.artifact, each.artifact)) for each in assessments))
     if copies := len(assessments) - len(kept):
         findings.notes.append(
             f"{counted(copies, 'copy', 'copies')} of reviews counted once: "
@@ -133,16 +125,12 @@ def _criteria(rubric: Record) -> dict[str, tuple[Criterion, dict[str, Level]]]:
             label = _text(rating, "description") or written(points)
             if any(label.casefold() == level.label.casefold() for level in ratings.values()):
                 label = f"{label} ({written(points)})"
-            ratings[_text(rating, "id") or str(position)] = Level(
-                label, points, _text(rating, "long_description")
-            )
+            ratings[_text(rating, "id") or str(position)] = Level(label, points, _text(rating, "long_description"))
         name = _text(record, "description")[:180] or f"Criterion {len(criteria) + 1}"
         if any(name.casefold() == other.name.casefold() for other, _ in criteria.values()):
             name = f"{name} ({len(criteria) + 1})"
         if not 0 < len(ratings) <= limits.MAX_LEVELS:
-            raise FileError(
-                f"{quoted(name)} needs from 1 to {limits.MAX_LEVELS} ratings; it has {len(ratings)}."
-            )
+            raise FileError(f"{quoted(name)} needs from 1 to {limits.MAX_LEVELS} ratings; it has {len(ratings)}.")
         levels = lowest_first(list(ratings.values()))
         criteria[_text(record, "id")] = Criterion(name, levels, _text(record, "long_description")), ratings
     return criteria
@@ -170,9 +158,7 @@ def _assessments(rubric: Record, rubrics: Rubrics, findings: Findings) -> Iterat
                 continue
             if points is not None and (level is None or level.points != points):
                 # As in Canvas's ranges, a level covers the points above the level beneath it.
-                level = next(
-                    (each for each in criterion.levels if each.points >= points), criterion.levels[-1]
-                )
+                level = next((each for each in criterion.levels if each.points >= points), criterion.levels[-1])
                 between += level.points != points
             assert level is not None
             score = written(level.points if points is None else points)

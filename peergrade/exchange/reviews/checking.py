@@ -34,18 +34,14 @@ def with_checked_ids(marks: Marks, choices: Choices, findings: Findings, *, staf
         reviewer=ids(marks.reviewer, "reviewer", optional=staff),
         submission=submission,
         author=submission if marks.author is marks.submission else ids(marks.author, "author", optional=True),
-        criterion=ids(
-            marks.criterion, "criterion", optional=staff, default="" if staff else DEFAULT_CRITERION
-        ),
+        criterion=ids(marks.criterion, "criterion", optional=staff, default="" if staff else DEFAULT_CRITERION),
     )
     for column, limit, what in (
         (marks.assignment, limits.MAX_ASSIGNMENTS, "assignments"),
         (marks.criterion, limits.MAX_CRITERIA, "criteria"),
     ):
         if len(column.values) > limit:
-            raise FileError(
-                f"The file names more than {limit:,} {what}. Check that the right column was taken."
-            )
+            raise FileError(f"The file names more than {limit:,} {what}. Check that the right column was taken.")
     return marks
 
 
@@ -106,12 +102,10 @@ def self_reviews(marks: Marks, choices: Choices, findings: Findings) -> Bools:
     return own
 
 
-def repeats(
-    marks: Marks, value: Ints | Floats, keep: str, findings: Findings, *, staff: bool = False
-) -> Bools:
+def repeats(marks: Marks, value: Ints | Floats, keep: str, findings: Findings, *, staff: bool = False) -> Bools:
     """Rows to leave out because another scores the same thing. With no `keep`, they must agree."""
     key = combined(marks.assignment, marks.criterion, marks.reviewer, marks.submission)
-    surplus = np.zeros(len(marks), np.bool_)
+    surplus: Bools = np.zeros(len(marks), np.bool_)
     if np.diff(np.sort(key)).all():
         return surplus
     first, group = grouped(key[::-1] if keep == "last" else key)
@@ -154,18 +148,14 @@ def staff_points(staff: Marks, rubrics: Rubrics, keep: str, findings: Findings) 
         levels = [level for each in criteria if each.name == staff.criterion[row] for level in each.levels]
         named = [level.points for level in levels if level_key(level.label) == level_key(score)]
         values.append(
-            next(
-                (each for each in (number(score), *named, number_in_name(score)) if each is not None), np.nan
-            )
+            next((each for each in (number(score), *named, number_in_name(score)) if each is not None), np.nan)
         )
     points = np.array(values, np.float64)[group]
     readable = ~np.isnan(points)
     findings.add_each(
         np.flatnonzero(~readable),
         staff.rows,
-        lambda row: (
-            f"The staff grade {quoted(staff.score[row])} is not a number or a level's name. Correct it."
-        ),
+        lambda row: f"The staff grade {quoted(staff.score[row])} is not a number or a level's name. Correct it.",
     )
     staff, points = staff.take(readable), points[readable]
     kept = ~repeats(staff, points, keep, findings, staff=True)

@@ -1,7 +1,10 @@
 """What staff can correct about how a reviews file is read. The defaults ask nothing."""
 
-from dataclasses import dataclass, field
+import re
+from dataclasses import asdict, dataclass, field
 from typing import Literal
+
+from peergrade.exchange import limits
 
 
 @dataclass(frozen=True)
@@ -24,3 +27,15 @@ class Choices:
     keep_outliers: bool = False
     # The assignment of a file that names none.
     assignment: str = ""
+
+    def fault(self) -> tuple[str, str] | None:
+        """A message and the field that it is about, if a choice cannot be stored or used."""
+        for name, allowed in (("repeats", ("first", "last")), ("submissions", ("authors", "separate"))):
+            if getattr(self, name) not in ("", *allowed):
+                return f"Choose {' or '.join(allowed)}.", name
+        if len(self.assignment) > limits.MAX_ID_CHARACTERS:
+            return f"Use at most {limits.MAX_ID_CHARACTERS} characters.", "assignment"
+        for name, value in asdict(self).items():
+            if re.search(r"\\x00|\\ud[89a-f]", repr(value)):
+                return "This contains a character that cannot be stored.", name
+        return None

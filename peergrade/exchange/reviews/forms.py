@@ -39,9 +39,7 @@ _SELF = re.compile(
 def which_form(table: Table) -> str | None:
     if table.heading("Start time") and table.heading("Completion time"):
         return MICROSOFT
-    if table.heading(*_TIMESTAMPS) == table.headings[0] and Role.CRITERION not in map(
-        role_of, table.headings
-    ):
+    if table.heading(*_TIMESTAMPS) == table.headings[0] and Role.CRITERION not in map(role_of, table.headings):
         return GOOGLE
     return None
 
@@ -61,9 +59,7 @@ def own_roles(table: Table, chosen: Roles) -> Roles:
     taken = {*map(role_of, questions), *chosen.values()}
     explicit = any(role_of(each) is Role.REVIEWER and not _SELF.match(each) for each in questions)
     if Role.REVIEWER not in chosen.values() and not explicit:
-        addresses = [
-            each for each in questions[:4] if _holds_addresses(table, each) and not _WHOSE.search(each)
-        ]
+        addresses = [each for each in questions[:4] if _holds_addresses(table, each) and not _WHOSE.search(each)]
         addresses = [each for each in addresses if role_of(each) is not Role.AUTHOR]
         typed = [each for each in questions if _SELF.match(each) and any(table.columns[each].values)]
         roles.update(dict.fromkeys(typed, Role.IGNORE))
@@ -83,16 +79,13 @@ def extract(table: Table, roles: Roles, findings: Findings) -> Extract:
     reviewers = table.columns[headings_with(roles, Role.REVIEWER)[0]]
     for row in table.rows[reviewers.where(lambda value: plain(value) == "anonymous")][:1]:
         findings.add(
-            "The response is anonymous, so nobody can be paid for it. "
-            "Choose a column that names the reviewer.",
+            "The response is anonymous, so nobody can be paid for it. Choose a column that names the reviewer.",
             int(row),
             "columns",
         )
     named = next((each for each in table.headings if _SELF.match(each) and roles[each] is Role.IGNORE), None)
     names = (
-        {who.lower(): name for who, name in zip(reviewers, table.columns[named], strict=True) if name}
-        if named
-        else {}
+        {who.lower(): name for who, name in zip(reviewers, table.columns[named], strict=True) if name} if named else {}
     )
     # The author is typed as a name, and the reviewer is an address: where the form gives both, join them.
     owners: dict[str, set[str]] = {}

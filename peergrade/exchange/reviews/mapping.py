@@ -58,11 +58,7 @@ def guess_roles(table: Table, settled: Mapping[str, Role]) -> Roles:
         # "Rating" holding names beside "Points" holding numbers.
         roles.update({each: Role.LEVEL for each in scores if not _is_numeric(table.columns[each])})
         roles[scores[-1]] = roles[scores[-1]] if Role.SCORE in roles.values() else Role.SCORE
-    if (
-        len(named_scores) == 1
-        and Role.CRITERION not in roles.values()
-        and _is_total(table, scores[0], criteria)
-    ):
+    if len(named_scores) == 1 and Role.CRITERION not in roles.values() and _is_total(table, scores[0], criteria):
         roles[named_scores[0]] = Role.IGNORE
     elif named_scores or Role.LEVEL in roles.values() or (scores and Role.CRITERION in roles.values()):
         guessed.update(dict.fromkeys(criteria, Role.IGNORE))
@@ -101,9 +97,7 @@ def check_roles(table: Table, roles: Roles, *, needs_reviewer: bool = True) -> N
     one_score = Role.CRITERION in roles.values() or Role.LEVEL in roles.values()
     for role in (*_SINGLE, *[Role.SCORE] * one_score):
         if len(rivals := headings_with(roles, role)) > 1:
-            problems.append(
-                f"Only one column can be the {role}, but {listed(rivals)} all are. Leave out the others."
-            )
+            problems.append(f"Only one column can be the {role}, but {listed(rivals)} all are. Leave out the others.")
     for heading in headings_with(roles, Role.SCORE):
         if (twin := f"{heading} (2)") in roles and roles[twin] is Role.SCORE and role_of(heading):
             problems.append(f"Two columns are headed {quoted(heading)}. Rename them, or leave one out.")
@@ -113,19 +107,13 @@ def check_roles(table: Table, roles: Roles, *, needs_reviewer: bool = True) -> N
 
 def _preference(heading: str, role: Role, column: Column) -> tuple[bool, bool, int]:
     """Among several columns for one role: a full one, then the role's own name, then what identifies best."""
-    order = (
-        ("name", "title", "", "id")
-        if role in (Role.ASSIGNMENT, Role.CRITERION)
-        else ("email", "id", "", "name")
-    )
+    order = ("name", "title", "", "id") if role in (Role.ASSIGNMENT, Role.CRITERION) else ("email", "id", "", "name")
     ending = next((end for end in order if end and plain(heading).removesuffix("address").endswith(end)), "")
     return "" in column.values, not plain(heading).startswith(role), order.index(ending)
 
 
 def _is_criterion_in_disguise(heading: str, table: Table, roles: Mapping[str, Role | None]) -> bool:
-    rivals = [
-        other for other, role in roles.items() if role in (Role.SUBMISSION, Role.AUTHOR) and other != heading
-    ]
+    rivals = [other for other, role in roles.items() if role in (Role.SUBMISSION, Role.AUTHOR) and other != heading]
     return (
         bool(rivals)
         and not re.match("submission|.*id$", plain(heading))

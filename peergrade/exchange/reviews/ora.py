@@ -23,9 +23,7 @@ def which_report(table: Table) -> str | None:
     if table.heading("block_name") and table.heading("num_peers_graded"):
         raise FileError("This is ORA's summary report, which has no scores. Download the ORA data report.")
     if table.heading("block_id") and table.heading("file_found"):
-        raise FileError(
-            "This is ORA's list of submitted files, which has no scores. Download the ORA data report."
-        )
+        raise FileError("This is ORA's list of submitted files, which has no scores. Download the ORA data report.")
     return None
 
 
@@ -86,9 +84,7 @@ def extract_data_report(table: Table, choices: Choices, findings: Findings) -> E
     for index, why in [] if choices.skip_unreadable else unclear:
         remedy = "Use the per-assessment report, edit the comment, or choose to leave out unreadable scores."
         findings.add(f"{why} {remedy}", int(table.rows[index]), "skip_unreadable")
-    return Extract(
-        Marks.of(marks["PE"] + marks["SE"]), Marks.of(marks["ST"]), names=names, in_time_order=True
-    )
+    return Extract(Marks.of(marks["PE"] + marks["SE"]), Marks.of(marks["ST"]), names=names, in_time_order=True)
 
 
 def extract_assessment_report(table: Table, findings: Findings) -> Extract:
@@ -104,23 +100,16 @@ def extract_assessment_report(table: Table, findings: Findings) -> Extract:
         findings.notes.append(
             f"{counted(empty, 'submission')} had no assessment yet ({in_rows(table.rows[kind.blank()])})."
         )
-    numbered = [
-        match for each in table.headings if (match := re.fullmatch(r"(?i)Criterion (\d+): ?(.*)", each))
-    ]
+    numbered = [match for each in table.headings if (match := re.fullmatch(r"(?i)Criterion (\d+): ?(.*)", each))]
     # A criterion that only takes comments has no option's name in any row.
-    remarks = [
-        table.column(f"Feedback {match[1]}") for match in numbered if not any(table.columns[match[0]].values)
-    ]
+    remarks = [table.column(f"Feedback {match[1]}") for match in numbered if not any(table.columns[match[0]].values)]
     overall = Column.of(
-        "\n\n".join(filter(None, texts))
-        for texts in zip(table.column("Overall Feedback"), *remarks, strict=True)
+        "\n\n".join(filter(None, texts)) for texts in zip(table.column("Overall Feedback"), *remarks, strict=True)
     )
     scorers = zip(kind, authors, table.column("Anonymous Scorer Id"), strict=True)
     reviewer = Column.of({"SE": author, "ST": ""}.get(step, scorer) for step, author, scorer in scorers)
     ids = table.column("Assessment ID")
-    oldest_first = np.argsort(
-        np.array([each.zfill(20) for each in ids.values], object)[ids.codes], kind="stable"
-    )
+    oldest_first = np.argsort(np.array([each.zfill(20) for each in ids.values], object)[ids.codes], kind="stable")
     peers: list[Marks] = []
     staff: list[Marks] = []
     for match in numbered:

@@ -77,9 +77,7 @@ def split_assessments(details: str, scores: str) -> list[Assessment]:
         own = scores[marker.end() : after_marker.start() if after_marker else None]
         if (overall and not head[5]) or _MARKER.search(own.partition(_FEEDBACK)[0]):
             raise AmbiguousText(f"Assessment #{head[1]} is followed by text that belongs to no assessment.")
-        assessments.append(
-            Assessment(int(head[1]), head[2], head[4].strip(), (head[3] or "").strip(), overall, own)
-        )
+        assessments.append(Assessment(int(head[1]), head[2], head[4].strip(), (head[3] or "").strip(), overall, own))
     return assessments
 
 
@@ -93,13 +91,7 @@ def _lines(assessment: Assessment) -> Iterator[_Line]:
         for position, piece in enumerate(pieces, 1):
             glued = position < len(pieces)
             points = _POINTS.search(piece[-13:])
-            if (
-                points
-                and not glued
-                and piece.startswith("-- ")
-                and ": " in piece
-                and not piece.startswith(_FEEDBACK)
-            ):
+            if points and not glued and piece.startswith("-- ") and ": " in piece and not piece.startswith(_FEEDBACK):
                 yield _Line(piece, piece[3 : -len(points[0])], points[1], glued)
             else:
                 yield _Line(piece, "", "", glued)
@@ -130,9 +122,7 @@ def find_criteria(assessments: Sequence[Assessment]) -> dict[str, str]:
     return criteria
 
 
-def _split_labels(
-    choices: list[str], depth: int, holders: dict[str, list[int]]
-) -> Iterator[tuple[str, list[str]]]:
+def _split_labels(choices: list[str], depth: int, holders: dict[str, list[int]]) -> Iterator[tuple[str, list[str]]]:
     """Labels may contain colons. A criterion's label is the start that all of its options share."""
     groups = defaultdict(list)
     for choice in choices:
@@ -170,9 +160,7 @@ def read_parts(assessment: Assessment, criteria: dict[str, str]) -> tuple[list[P
         elif in_comment:
             comments[owner].append(line.text)
         elif line.text:
-            raise AmbiguousText(
-                f"Assessment #{assessment.number} has a line that is not a score: {quoted(line.text)}."
-            )
+            raise AmbiguousText(f"Assessment #{assessment.number} has a line that is not a score: {quoted(line.text)}.")
     if criteria and not scored:
         raise AmbiguousText(f"Assessment #{assessment.number} has no scores.")
     parts = [

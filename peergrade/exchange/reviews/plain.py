@@ -50,14 +50,10 @@ def extract(table: Table, roles: Roles, findings: Findings) -> Extract:
             else replace(common, criterion=Column.filled(criteria.get(heading, ""), len(table)))
         )
         for source in staff_headings.get(heading, []):
-            grades = replace(
-                marks, reviewer=blank, score=table.columns[source], label=blank, overall_comment=blank
-            )
+            grades = replace(marks, reviewer=blank, score=table.columns[source], label=blank, overall_comment=blank)
             staff.append(grades.take(~grades.score.blank()))
         if heading:
-            marks = replace(
-                marks, score=table.columns[heading], comment=_comments(table, comments.get(heading, []))
-            )
+            marks = replace(marks, score=table.columns[heading], comment=_comments(table, comments.get(heading, [])))
             peers.append(marks if long else _where_used(marks))
     return Extract(Marks.joined(peers), Marks.joined(staff))
 

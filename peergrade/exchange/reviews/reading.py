@@ -33,17 +33,16 @@ def recognise(files: Sequence[IO[bytes]], choices: Choices | None = None) -> Sou
     """One table, or any number of Canvas's JSON replies."""
     choices = choices or Choices()
     if all(map(canvas.is_json, files)):
-        return Source(
-            canvas.FORMAT, choices, replies=[reply for file in files for reply in canvas.load(file)]
-        )
+        return Source(canvas.FORMAT, choices, replies=[reply for file in files for reply in canvas.load(file)])
     if len(files) > 1:
         raise FileError("Import one table at a time. Only Canvas's JSON replies are read together.")
     table = read_table(files[0], sheet=choices.sheet, encoding=choices.encoding)
-    if report := ora.which_report(table):
-        return Source(report, choices, table)
+    report = ora.which_report(table)
     _refuse_other_kinds(table)
     if not len(table):
         raise FileError("The file has a header but no reviews.")
+    if report:
+        return Source(report, choices, table)
     if all(map(table.heading, research.HEADINGS)):
         return Source(research.FORMAT, choices, table)
     chosen = chosen_roles(table, choices.columns)
@@ -75,7 +74,8 @@ def _extract(source: Source, findings: Findings) -> Extract:
     if source.format == research.FORMAT:
         return research.extract(source.table, findings)
     check_roles(source.table, source.roles)
-    return (plain if source.format in (LONG, WIDE) else forms).extract(source.table, source.roles, findings)
+    extract = plain.extract if source.format in (LONG, WIDE) else forms.extract
+    return extract(source.table, source.roles, findings)
 
 
 def read_reviews(source: Source, rubrics: Mapping[str, list[Criterion]] | None = None) -> Reviews:
@@ -90,9 +90,7 @@ def read_reviews(source: Source, rubrics: Mapping[str, list[Criterion]] | None =
     staff = checking.with_checked_ids(found.staff, choices, findings, staff=True)
     criteria = [each.name for name in known if name in marks.assignment.values for each in known[name]]
     marks = replace(marks, criterion=checking.one_spelling(marks.criterion, criteria, findings))
-    staff = replace(
-        staff, criterion=checking.one_spelling(staff.criterion, list(marks.criterion.values), Findings())
-    )
+    staff = replace(staff, criterion=checking.one_spelling(staff.criterion, list(marks.criterion.values), Findings()))
     marks = checking.with_authors(marks, choices, findings)
     if (own := checking.self_reviews(marks, choices, findings)).any():
         marks = marks.take(~own)
@@ -118,6 +116,4 @@ def read_reviews(source: Source, rubrics: Mapping[str, list[Criterion]] | None =
     )
     used = {name: used[name] for name in marks.assignment.values}
     notes = list(dict.fromkeys(findings.notes))
-    return Reviews(
-        source.format, marks, level, points, used, staff, staff_points, found.names, found.methods, notes
-    )
+    return Reviews(source.format, marks, level, points, used, staff, staff_points, found.names, found.methods, notes)

@@ -60,6 +60,4 @@ def _read_settings(name: str, settings: Any) -> tuple[Criterion, Method]:
     ):
         raise ValueError(settings)
     signs = None if signs is None else [[int(sign) for sign in row] for row in signs]
-    return Criterion(
-        name, levels, "", weight, bool(settings["paid"]), bool(settings["ordered"]), signs
-    ), method
+    return Criterion(name, levels, "", False, weight, bool(settings["paid"]), bool(settings["ordered"]), signs), method

@@ -32,7 +32,7 @@ class Mark(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Marks:
-    """Scores as written. `score` is points or a level's name; `label` is the name beside points."""
+    """As written: `score` is points or a level's name; `label` is the name beside points."""
 
     rows: Codes
     assignment: Column

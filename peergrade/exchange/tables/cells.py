@@ -96,15 +96,11 @@ def build_table(
 
 
 def _is_data(row: Row, familiar: int) -> bool:
-    return any("@" in cell for cell in row) or (
-        not familiar and (len(row) < 3 or any(map(str.isdigit, "".join(row))))
-    )
+    return any("@" in cell for cell in row) or (not familiar and (len(row) < 3 or any(map(str.isdigit, "".join(row)))))
 
 
 def too_wide(row: int) -> FileError:
-    return FileError(
-        Problem(f"There are more than {limits.MAX_COLUMNS:,} columns. Delete the unused ones.", row)
-    )
+    return FileError(Problem(f"There are more than {limits.MAX_COLUMNS:,} columns. Delete the unused ones.", row))
 
 
 def _check_size(rows: int, cells: int, distinct: int) -> None:
@@ -150,9 +146,7 @@ def _fitted(row: Row, width: int, number: int) -> Row:
 
 
 def _table(header: list[str], header_row: int, columns: list[Column], notes: list[str]) -> Table:
-    columns = [
-        column.mapped(tidy) if _NOT_PLAIN.search("".join(column.values)) else column for column in columns
-    ]
+    columns = [column.mapped(tidy) if _NOT_PLAIN.search("".join(column.values)) else column for column in columns]
     rows = np.arange(len(columns[0]), dtype=np.int32) + np.int32(header_row + 1)
     unwanted = _rows_equal_to([""] * len(columns), columns)
     repeated_headers = _rows_equal_to(header, columns)

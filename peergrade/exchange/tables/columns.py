@@ -55,6 +55,9 @@ class Column:
     def __iter__(self) -> Iterator[str]:
         return map(self.values.__getitem__, self.codes.tolist())
 
+    def head(self, length: int) -> list[str]:
+        return [self.values[code] for code in self.codes[:length].tolist()]
+
     def take(self, rows: NDArray[Any]) -> "Column":
         return Column(self.values, self.codes[rows])
 
@@ -116,4 +119,4 @@ class Table:
         return Column.filled("", len(self)) if heading is None else self.columns[heading]
 
     def head(self, length: int) -> list[list[str]]:
-        return [[column[row] for column in self.columns.values()] for row in range(min(length, len(self)))]
+        return [list(row) for row in zip(*(column.head(length) for column in self.columns.values()), strict=True)]

@@ -63,9 +63,7 @@ def _text(file: IO[bytes], encoding: str) -> Iterator[IO[str]]:
 
 
 @contextmanager
-def _rows(
-    file: IO[bytes], encoding: str, delimiter: str, declared: bool, strict: bool
-) -> Iterator[Iterator[Row]]:
+def _rows(file: IO[bytes], encoding: str, delimiter: str, declared: bool, strict: bool) -> Iterator[Iterator[Row]]:
     with _text(file, encoding) as text:
         if declared:
             text.readline(_BLOCK)
@@ -89,9 +87,7 @@ def _blocks_of_lines(text: IO[str], delimiter: str) -> Iterator[IO[str]]:
 
 
 def _too_long(row: int) -> FileError:
-    message = (
-        f"A cell has more than {limits.MAX_CELL_CHARACTERS:,} characters. Shorten it, or close its quotes."
-    )
+    message = f"A cell has more than {limits.MAX_CELL_CHARACTERS:,} characters. Shorten it, or close its quotes."
     return FileError(Problem(message, row))
 
 

@@ -31,9 +31,7 @@ def split_columns(text: IO[str], delimiter: str, width: int) -> list[Column] | N
     rows = 0
     while block := text.read(_BLOCK):
         rest = text.readline(_BLOCK)
-        columns = _split_block(
-            (block + rest if rest else block.rstrip("\n")).removesuffix("\n"), delimiter, width
-        )
+        columns = _split_block((block + rest if rest else block.rstrip("\n")).removesuffix("\n"), delimiter, width)
         if columns is None or len(rest) == _BLOCK:
             return None
         rows += len(columns[0][0])

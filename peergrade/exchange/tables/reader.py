@@ -24,14 +24,10 @@ _NOT_TABLES = {
 def check_size(size: int, limit: int | None = None) -> None:
     limit = limit or limits.MAX_BYTES
     if size > limit:
-        raise FileError(
-            f"The file is larger than {limit // limits.MB} MB. Split it, for example by assignment."
-        )
+        raise FileError(f"The file is larger than {limit // limits.MB} MB. Split it, for example by assignment.")
 
 
-def read_table(
-    file: IO[bytes], *, sheet: str = "", encoding: str = "", header_optional: bool = False
-) -> Table:
+def read_table(file: IO[bytes], *, sheet: str = "", encoding: str = "", header_optional: bool = False) -> Table:
     """Read CSV, TSV or xlsx, told apart by content and never by name. `file` must be seekable.
 
     With `header_optional`, a first row that looks like a person and not like headings is data.

@@ -28,9 +28,7 @@ def read_workbook(file: IO[bytes], chosen_sheet: str, header_optional: bool) -> 
     except (FileError, MemoryError):
         raise
     except Exception as error:  # openpyxl and zipfile answer a damaged file with almost any exception.
-        raise FileError(
-            "The workbook is damaged and cannot be opened. Save it again as xlsx or CSV."
-        ) from error
+        raise FileError("The workbook is damaged and cannot be opened. Save it again as xlsx or CSV.") from error
 
 
 def _check_package(file: IO[bytes]) -> None:
@@ -42,10 +40,7 @@ def _check_package(file: IO[bytes]) -> None:
     parsed_whole = [
         size
         for name, size in sizes.items()
-        if name.endswith((".xml", ".rels"))
-        and name.count("/") < 2
-        and "Strings" not in name
-        and "calc" not in name
+        if name.endswith((".xml", ".rels")) and name.count("/") < 2 and "Strings" not in name and "calc" not in name
     ]
     if sum(sizes.values()) > limits.MAX_UNPACKED_BYTES or max(parsed_whole, default=0) > _MAX_OTHER_PART:
         raise FileError(

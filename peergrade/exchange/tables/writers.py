@@ -36,14 +36,14 @@ def _csv_cell(value: Cell) -> str:
     return "" if value is None else _number(value)
 
 
-def csv_chunks(rows: Rows, *, bom: bool = True) -> Iterator[bytes]:
+def csv_chunks(rows: Rows, *, bom: bool = True, line_end: str = "\r\n") -> Iterator[bytes]:
     """UTF-8. Without the byte-order mark Excel misreads accents, but some programs take it for text."""
     if bom:
         yield "\ufeff".encode()
     remaining = iter(rows)
     while chunk := list(islice(remaining, _CHUNK)):
         text = io.StringIO()
-        csv.writer(text).writerows(map(_csv_cell, row) for row in chunk)
+        csv.writer(text, lineterminator=line_end).writerows(map(_csv_cell, row) for row in chunk)
         yield text.getvalue().encode(errors="replace")
 
 
@@ -102,9 +102,7 @@ def xlsx_chunks(rows: Rows, title: str) -> Iterator[bytes]:
             with package.open(f"xl/worksheets/sheet{sheets}.xml", "w") as sheet:
                 sheet.write(_sheet_start(header).encode())
                 while chunk and room:
-                    sheet.write(
-                        "".join(f"<row>{''.join(map(_xlsx_cell, row))}</row>" for row in chunk).encode()
-                    )
+                    sheet.write("".join(f"<row>{''.join(map(_xlsx_cell, row))}</row>" for row in chunk).encode())
                     room -= len(chunk)
                     chunk = list(islice(remaining, min(_CHUNK, room) or 1))
                     yield pipe.drain()
@@ -139,8 +137,7 @@ def _other_parts(title: str, sheets: int) -> dict[str, str]:
         for kind, path in [*parts, ("sheet.main", "workbook.xml")]
     )
     tabs = "".join(
-        f'<sheet name={quoteattr(title if n == 1 else f"{title} {n}")} sheetId="{n}" r:id="r{n}"/>'
-        for n in numbers
+        f'<sheet name={quoteattr(title if n == 1 else f"{title} {n}")} sheetId="{n}" r:id="r{n}"/>' for n in numbers
     )
     return {
         "[Content_Types].xml": f'<Types xmlns="{_SCHEMAS}/package/2006/content-types">'

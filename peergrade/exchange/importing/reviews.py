@@ -1,0 +1,177 @@
+"""Save a file's peer reviews. Reviews that the course already has are recognised, never doubled."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import IO
+
+import numpy as np
+
+from mechanisms import jobs
+from mechanisms.core.arrays import Floats, Ints
+from peergrade.courses.actions import audit, scoring
+from peergrade.courses.actions.sheets import request_refresh
+from peergrade.courses.models import Assessment, Assignment, Scoring
+from peergrade.courses.queries.sheets import provisional_sheets
+from peergrade.exchange.importing import answers, assignments, preview, staff_grades, submissions
+from peergrade.exchange.importing.people import Directory
+from peergrade.exchange.importing.report import Report
+from peergrade.exchange.models import Change, Import
+from peergrade.exchange.problems import FileError, Findings, Problem, counted, in_rows, listed, quoted
+from peergrade.exchange.reviews import Choices, Reviews, canvas, forms, read_reviews, recognise
+from peergrade.exchange.reviews.result import DEFAULT_ASSIGNMENT, Marks, combined
+from peergrade.exchange.rubrics import Rubrics
+
+
+def prepare(record: Import, files: Sequence[IO[bytes]], report: Report) -> Callable[[], None]:
+    source = recognise(files, Choices(**record.choices))
+    record.advance(30)
+    report.format, report.preview = source.format, preview.of_source(source)
+    report.unsure = source.format in (forms.GOOGLE, forms.MICROSOFT)
+    known = assignments.known_rubrics(record.course)
+    reviews = read_reviews(source, known)
+    directory = Directory(record.course, canvas_ids=reviews.format == canvas.FORMAT)
+    # An address in one column and a name in another must meet before self-reviews and repeats are looked for.
+    if aliases := directory.aliases(_people(reviews), reviews.names):
+        chosen = {typed: aliases.get(key, key) for typed, key in source.choices.names.items()}
+        source = replace(source, choices=replace(source.choices, names=aliases | chosen))
+        reviews = read_reviews(source, known)
+    report.notes += reviews.notes
+    report.preview |= preview.of_rubrics(reviews.rubrics)
+    return partial(_write, record, reviews, known, report)
+
+
+def _people(reviews: Reviews) -> set[str]:
+    return {*reviews.marks.reviewer.values, *reviews.marks.author.compact().values} - {""}
+
+
+def _write(record: Import, reviews: Reviews, known: Rubrics, report: Report) -> None:
+    now_known = assignments.known_rubrics(record.course)
+    if any(known.get(name) != now_known.get(name) for name in reviews.rubrics):
+        raise jobs.TryLater("An assignment changed while the file was being read.")
+    people = _enrol(record, reviews, report)
+    existing = assignments.by_name(record.course)
+    report.unsure |= any(name in existing for name in reviews.rubrics)
+    marks = reviews.marks
+    order = np.argsort(marks.assignment.codes, kind="stable")
+    parts = np.split(order, np.cumsum(np.bincount(marks.assignment.codes))[:-1])
+    for name, places in zip(marks.assignment.values, parts, strict=True):
+        criteria = reviews.rubrics[name]
+        assignment = existing.get(name) or assignments.create(record, name, criteria, reviews.methods.get(name))
+        change = Change(source=record, assignment=assignment)
+        _write_assignment(change, name, reviews, places, people, report)
+    report.counts.update(assignments=len(parts), reviewers=len(marks.reviewer.values), scores=len(marks))
+    if strays := sorted(set(reviews.staff.assignment.compact().values) - set(reviews.rubrics)):
+        report.notes.append(f"Staff grades were left out for {listed(strays)}, which no peer reviewed.")
+
+
+def _enrol(record: Import, reviews: Reviews, report: Report) -> dict[str, int]:
+    canvas_ids = reviews.format == canvas.FORMAT
+    directory, keys = Directory(record.course, canvas_ids=canvas_ids), _people(reviews)
+    strangers = sorted(key for key in keys if not directory.find(key, reviews.names.get(key, "")))
+    if strangers and directory.has_students:
+        # People mistype names and addresses. Ids come from a machine, so a new one is a new student.
+        typed = any(" " in key or "@" in key or key.isalpha() for key in strangers)
+        report.unsure |= typed and len(strangers) < len(keys)
+        report.preview |= preview.of_strangers(strangers, directory)
+        report.notes.append(
+            f"{counted(len(strangers), 'name or id', 'names or ids')} matched nobody in the course, and "
+            f"count as new students: {listed(strangers)}."
+        )
+    findings = Findings()
+    for key in filter(directory.is_shared_name, strangers):
+        findings.add(f"Several people in the course are called {quoted(key)}. Say who is meant.", choice="names")
+    findings.refuse_if_any()
+    assert record.saved_at is not None
+    directory.enrol(strangers, reviews.names, record.saved_at, canvas_ids)
+    report.counts["new_people"] = len(strangers)
+    return {key: pk for key in keys if (pk := directory.find(key, reviews.names.get(key, "")))}
+
+
+def _write_assignment(
+    change: Change, name: str, reviews: Reviews, places: Ints, people: dict[str, int], report: Report
+) -> None:
+    record, assignment = change.source, change.assignment
+    assignments.open_for_reviews(assignment, change)
+    rubric = assignment.rubric
+    stored = assignments.stored_criteria(rubric)
+    if rubric.inferred and assignment.created_at != record.saved_at:
+        change.levels = assignments.snapshot(stored.values())
+        stored = assignments.store_criteria(rubric, reviews.rubrics[name])
+    marks = reviews.marks.take(places)
+    graded = reviews.staff.assignment.where(name.__eq__)
+    staff = reviews.staff.take(graded)
+    keys = submissions.authors_of(staff) | submissions.authors_of(marks)
+    authors = {key: people.get(author) for key, author in keys.items()}
+    named_before = report.counts["authors_named"]
+    work = submissions.find_or_add(
+        change, authors, report, by_author=all(key == author for key, author in keys.items())
+    )
+    rows = _rows(marks, reviews.level[places], reviews.points[places], stored, work, people)
+    difference = answers.compare(change, Assessment.Kind.PEER, rows)
+    _check_changes(change, name, marks, difference, report)
+    report.counts["submissions"] += len(work)
+    report.counts["reviews"] += len(np.unique(combined(marks.reviewer, marks.submission)))
+    # The bulk of the work, which a preview can do without.
+    if record.will_save(report.unsure) and (len(difference.new) or len(difference.changed)):
+        answers.write(change, Assessment.Kind.PEER, rows, difference)
+    staff_changed = staff_grades.write(change, staff, reviews.staff_points[graded], work, report)
+    if len(difference.new) or len(difference.changed):
+        _after_new_scores(change, len(difference.new), len(difference.changed))
+    elif staff_changed or report.counts["authors_named"] > named_before:
+        change.save()
+        request_refresh(record.course, assignment)
+
+
+def _rows(
+    marks: Marks,
+    level: Ints,
+    points: Floats,
+    stored: dict[str, assignments.Stored],
+    work: dict[str, int],
+    people: dict[str, int],
+) -> answers.Rows:
+    starts, levels = {}, []
+    for name, criterion in stored.items():
+        starts[name] = len(levels)
+        levels += [(each.pk, each.points) for each in criterion.levels]
+    level_id, level_points = np.array(levels, np.float64)[submissions.ids_for(marks.criterion, starts) + level].T
+    return answers.Rows(
+        marks,
+        submission=submissions.ids_for(marks.submission, work),
+        reviewer=submissions.ids_for(marks.reviewer, people),
+        criterion=submissions.ids_for(marks.criterion, {name: each.pk for name, each in stored.items()}),
+        level=level_id.astype(np.int64),
+        exact=np.where(points == level_points, np.nan, points),
+    )
+
+
+def _check_changes(change: Change, name: str, marks: Marks, difference: answers.Difference, report: Report) -> None:
+    new, changed = len(difference.new), len(difference.changed)
+    report.counts.update(new_scores=new, changed_scores=changed, unchanged_scores=len(marks) - new - changed)
+    if (new or changed) and change.assignment.phase == Assignment.Phase.RELEASED:
+        raise FileError(f"{quoted(name)} is released, and this file changes it. Take back the release first.")
+    if not changed:
+        return
+    where = f"{counted(changed, 'score')} already in {quoted(name)} ({in_rows(marks.rows[difference.changed])})"
+    if name == DEFAULT_ASSIGNMENT and not change.source.choices.get("assignment"):
+        message = (
+            f"The file names no assignment, and differs from {where}. If it is another assignment, name it. "
+            f"If it corrects this one, give the name {quoted(name)}."
+        )
+        raise FileError(Problem(message, choice="assignment"))
+    report.notes.append(f"The file replaces {where}. Undoing the import puts them back.")
+
+
+def _after_new_scores(change: Change, new: int, changed: int) -> None:
+    assignment = change.assignment
+    if change.levels is not None:
+        if changed:
+            assignments.drop_unused_levels(assignment.rubric)
+        if change.levels != assignments.snapshot(assignments.stored_criteria(assignment.rubric).values()):
+            # They number the levels as they were.
+            provisional_sheets(assignment.course).filter(assignment=assignment).delete()
+    change.save()
+    summary = f"Imported {counted(new, 'new score')} and replaced {changed:,}."
+    audit.record(assignment, change.source.actor, "import", summary)
+    scoring.rescore(assignment, Scoring.Reason.IMPORT)

@@ -1,0 +1,87 @@
+from argparse import ArgumentParser
+from contextlib import ExitStack
+from itertools import chain
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError
+
+from mechanisms.bulk import nullable
+from mechanisms.core import MECHANISMS
+from peergrade.exchange.headings import Role
+from peergrade.exchange.payments import score_reviews
+from peergrade.exchange.problems import FileError, counted
+from peergrade.exchange.reviews import Choices, Reviews, read_reviews, recognise
+from peergrade.exchange.tables.encodings import ENCODINGS
+from peergrade.exchange.tables.writers import csv_chunks
+
+_OPTION_FOR = {
+    "columns": "--column HEADING=ROLE",
+    "encoding": "--encoding",
+    "keep_outliers": "--keep-outliers",
+    "level_order": '--levels "LOWEST,...,HIGHEST"',
+    "repeats": "--repeats first|last",
+    "sheet": "--sheet",
+    "skip_unreadable": "--skip-unreadable",
+}
+
+
+class Command(BaseCommand):
+    help = "Print each reviewer's payment for a file of peer reviews, as CSV. Needs no database."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        add = parser.add_argument
+        add("files", nargs="+", metavar="FILE", help="a table of reviews, or Canvas's JSON replies")
+        add("--mechanism", choices=list(MECHANISMS), help="default: ca, or a research export's own")
+        add("--seed", type=int, help="default: 0, or a research export's own")
+        add("--column", action="append", default=[], metavar="HEADING=ROLE", help=", ".join(Role))
+        add("--levels", action="append", default=[], metavar="[CRITERION=]A,B,C", help="lowest first")
+        add("--repeats", choices=["first", "last"], default="", help="which of two different scores counts")
+        add("--submissions", choices=["authors", "separate"], default="", help="whose ids that column holds")
+        add("--skip-unreadable", action="store_true", help="leave out blank and unreadable scores")
+        add("--keep-outliers", action="store_true", help="accept a lone -1 or 999 as a score")
+        add("--sheet", default="", help="which sheet of a workbook to read")
+        add("--encoding", choices=list(ENCODINGS), default="", help="for text that is not Unicode")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        if not 0 <= (options["seed"] or 0) < 2**63:
+            raise CommandError("--seed must be from 0 to 2**63 - 1.")
+        reviews = _read(options["files"], _choices(options))
+        earned = score_reviews(reviews, options["mechanism"], options["seed"])
+        payments = nullable(earned.payment)
+        rows = zip(
+            reviews.marks.reviewer.values, earned.reviews.tolist(), payments, nullable(earned.error), strict=True
+        )
+        header = [("reviewer", "reviews", "payment", "standard_error")]
+        for chunk in csv_chunks(chain(header, rows), bom=False, line_end="\n"):
+            self.stdout.write(chunk.decode(), ending="")
+        notes = [f"{reviews.format}: {counted(len(reviews.marks), 'score')}.", *reviews.notes]
+        if unscored := payments.count(None):
+            notes.append(
+                f"{counted(unscored, 'reviewer')} could not be scored. A review needs another review of the "
+                "same submission, and at least three submissions must have two or more."
+            )
+        self.stderr.write("\n".join(notes), style_func=str)
+
+
+def _choices(options: dict[str, Any]) -> Choices:
+    orders = (each.rpartition("=")[::2] for each in options["levels"])
+    return Choices(
+        columns=dict(each.rpartition("=")[::2] for each in options["column"]),
+        level_order={criterion: [name.strip() for name in names.split(",")] for criterion, names in orders},
+        **{
+            name: options[name]
+            for name in ("repeats", "submissions", "skip_unreadable", "keep_outliers", "sheet", "encoding")
+        },
+    )
+
+
+def _read(paths: list[str], choices: Choices) -> Reviews:
+    try:
+        with ExitStack() as stack:
+            return read_reviews(recognise([stack.enter_context(open(path, "rb")) for path in paths], choices))
+    except OSError as error:
+        raise CommandError(f"Cannot read {error.filename or paths[0]}: {error.strerror or error}") from None
+    except FileError as error:
+        helpful = sorted({_OPTION_FOR[each.choice] for each in error.problems if each.choice in _OPTION_FOR})
+        raise CommandError(f"{error}" + f"\nSee {', '.join(helpful)}." * bool(helpful)) from None

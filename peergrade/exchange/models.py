@@ -1,0 +1,85 @@
+from django.db import models
+
+from mechanisms.models import Job
+from peergrade.courses.models import Assignment, Course, Enrolment
+
+
+class Import(Job):
+    """A file on its way into a course. The job runs once for each preview, and once more to save."""
+
+    class Kind(models.TextChoices):
+        REVIEWS = "reviews", "Peer reviews"
+        ROSTER = "roster", "Class list"
+        RUBRICS = "rubrics", "Canvas rubrics"
+        STAFF_GRADES = "staff_grades", "Staff grades"
+
+    class Goal(models.TextChoices):
+        PREVIEW = "preview"
+        # Save, unless there is something that staff should look at first.
+        SAVE_IF_CLEAR = "save_if_clear"
+        SAVE = "save"
+
+    class Outcome(models.TextChoices):
+        PREVIEW = "preview"
+        REFUSED = "refused"
+        IMPORTED = "imported"
+        UNDONE = "undone"
+
+    course = models.ForeignKey(Course, models.CASCADE, related_name="imports")
+    actor = models.ForeignKey(Enrolment, models.SET_NULL, null=True, related_name="+")
+    kind = models.CharField(max_length=12, choices=Kind, default=Kind.REVIEWS)
+    file_name = models.CharField(max_length=255)
+    # Names in the default storage. The files are deleted once they are saved or abandoned.
+    uploads = models.JSONField(default=list)
+    # In bytes, with a workbook counted at roughly its unpacked size.
+    size = models.PositiveBigIntegerField(default=0)
+    # The fields of reviews.Choices.
+    choices = models.JSONField(default=dict)
+    goal = models.CharField(max_length=13, choices=Goal)
+    progress = models.PositiveSmallIntegerField(default=0)
+
+    outcome = models.CharField(max_length=8, choices=Outcome, blank=True)
+    format = models.CharField(max_length=100, blank=True)
+    counts = models.JSONField(default=dict)
+    notes = models.JSONField(default=list)
+    # The first few of `problem_count`, each {"row", "message", "choice"}.
+    problems = models.JSONField(default=list)
+    problem_count = models.PositiveIntegerField(default=0)
+    # What the preview page shows: columns, level names, unmatched people.
+    preview = models.JSONField(default=dict)
+    # Also the `created_at` of the people, assignments and submissions that it added.
+    saved_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-pk"]
+
+    @property
+    def state(self) -> str:
+        """An `Outcome`, "working" or "failed"."""
+        if self.is_unfinished:
+            return "working"
+        return "failed" if self.status == self.Status.FAILED else self.outcome
+
+    @property
+    def is_open(self) -> bool:
+        """Whether staff can still correct it and try again."""
+        return bool(self.uploads) and self.state in ("preview", "refused", "failed")
+
+    def will_save(self, unsure: bool) -> bool:
+        return self.goal == self.Goal.SAVE or (self.goal == self.Goal.SAVE_IF_CLEAR and not unsure)
+
+    def advance(self, progress: int) -> None:
+        Import.objects.filter(pk=self.pk).update(progress=progress)
+
+
+class Change(models.Model):
+    """What an import did to one assignment, with what undoing it must put back."""
+
+    source = models.ForeignKey(Import, models.CASCADE, related_name="changes")
+    assignment = models.ForeignKey(Assignment, models.CASCADE, related_name="+")
+    was_draft = models.BooleanField(default=False)
+    # An inferred rubric's levels beforehand: criterion id → [[id, name, points], …]. Null: it was left alone.
+    levels = models.JSONField(null=True)
+    # Answers to assessments that were already there: [assessment, criterion, level, exact points, comment].
+    # A null level means that there was no answer.
+    answers = models.JSONField(default=list)

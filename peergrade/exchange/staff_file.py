@@ -1,0 +1,39 @@
+"""A file of staff grades: like the plain reviews file, with no reviewer."""
+
+from dataclasses import replace
+from typing import IO
+
+from peergrade.exchange.headings import Role
+from peergrade.exchange.problems import FileError, Findings
+from peergrade.exchange.reviews import Choices, Source, plain
+from peergrade.exchange.reviews.checking import with_checked_ids
+from peergrade.exchange.reviews.mapping import check_roles, chosen_roles, guess_roles
+from peergrade.exchange.reviews.result import Marks
+from peergrade.exchange.tables import read_table
+
+
+def recognise_staff_grades(file: IO[bytes], choices: Choices) -> Source:
+    table = read_table(file, sheet=choices.sheet, encoding=choices.encoding)
+    if not len(table):
+        raise FileError("The file has a header but no grades.")
+    chosen = chosen_roles(table, choices.columns)
+    roles = guess_roles(table, chosen)
+    if {Role.SUBMISSION, Role.AUTHOR}.isdisjoint(roles.values()):
+        person = table.heading("Email address", "Email", "SIS User ID", "ID number", "ID", "Username", "Name")
+        roles |= {person: Role.AUTHOR} if person and person not in chosen else {}
+    # Beside a column that says it is the staff's, any other score is the peers'.
+    becomes = {Role.REVIEWER: Role.IGNORE, Role.STAFF_SCORE: Role.SCORE}
+    if Role.STAFF_SCORE in roles.values():
+        becomes[Role.SCORE] = Role.IGNORE
+    return Source("Staff grades", choices, table, {heading: becomes.get(role, role) for heading, role in roles.items()})
+
+
+def read_staff_grades(source: Source, findings: Findings) -> Marks:
+    """A file with one score column and no criterion grades each submission as a whole."""
+    assert source.table is not None
+    check_roles(source.table, source.roles, needs_reviewer=False)
+    findings.notes += source.table.notes
+    marks = plain.extract(source.table, source.roles, findings).peers
+    if Role.CRITERION not in source.roles.values() and len(marks.criterion.values) == 1:
+        marks = replace(marks, criterion=marks.criterion.mapped(lambda _: ""))
+    return with_checked_ids(marks, source.choices, findings, staff=True)
