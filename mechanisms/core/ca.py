@@ -11,12 +11,21 @@ Each is averaged over the folds by their weight.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from mechanisms.core.arrays import Floats, Ints
-from mechanisms.core.ca_tables import BATCHES, FOLDS, WEIGHT, batch_tables, deal, fold_sums, without_panels
+from mechanisms.core.ca_tables import (
+    BATCHES,
+    FOLDS,
+    WEIGHT,
+    Tables,
+    batch_tables,
+    deal,
+    fold_sums,
+    without_panels,
+)
 from mechanisms.core.prior import prior_delta, prior_strength
 from mechanisms.core.reports import Reports
 from mechanisms.core.terms import Terms, apply_known_signs
@@ -25,8 +34,7 @@ ROUNDING_ERROR = 1e-12
 NUMBERS_AT_ONCE = 250_000
 
 
-@dataclass(frozen=True, eq=False)
-class Rules:
+class Rules(NamedTuple):
     """How each cell (one panel's reports on one batch) is paid, averaged over the folds."""
 
     matrix: Floats
@@ -48,13 +56,7 @@ def pay_ca(reports: Reports, seed: int, known_signs: Ints, *, ordered: bool) -> 
         place = panel * BATCHES + dealt.batch[submission]
         used = np.bincount(place)
         cell = (np.cumsum(used > 0) - 1)[place]
-        cell_panel, cell_batch = np.divmod(np.flatnonzero(used), BATCHES)
-        rules = _learn(
-            fold_sums(tables.pairs, cell_panel, cell_batch),
-            fold_sums(tables.levels, cell_panel, cell_batch),
-            known_signs,
-            ordered,
-        )
+        rules = _rules_for(np.flatnonzero(used), tables, known_signs, ordered)
         peers = reports.counts[submission].astype(np.float64)
         peers[np.arange(len(rows)), level] -= 1
         n_peers = np.einsum("rj->r", peers)
@@ -73,6 +75,17 @@ def _some_panels(panel: Ints, n_levels: int) -> Iterator[tuple[Ints, Ints]]:
     for first in range(0, n_panels, step):
         rows = np.flatnonzero((panel >= first) & (panel < first + step))
         yield rows, panel[rows] - first
+
+
+def _rules_for(cells: Ints, tables: Tables, known_signs: Ints, ordered: bool) -> Rules:
+    """Each cell's rules, learned a few cells at a time to bound memory when there are many levels."""
+    step = max(1, NUMBERS_AT_ONCE // (FOLDS * known_signs.size))
+    parts = []
+    for first in range(0, len(cells), step):
+        panel, batch = np.divmod(cells[first : first + step], BATCHES)
+        pairs, levels = fold_sums(tables.pairs, panel, batch), fold_sums(tables.levels, panel, batch)
+        parts.append(_learn(pairs, levels, known_signs, ordered))
+    return Rules(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def _learn(pairs: Floats, levels: Floats, known_signs: Ints, ordered: bool) -> Rules:
