@@ -3,6 +3,7 @@ from zoneinfo import ZoneInfo
 from django.conf import settings
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.utils import timezone
 
 from mechanisms.core.marks import DEFAULT_BASE, DEFAULT_TARGET, LOWEST_TARGET
 from peergrade.courses.models.base import Record, unique_when_set
@@ -13,9 +14,7 @@ class Course(Record):
     time_zone = models.CharField(max_length=64, default="UTC")
     # Empty while joining by link is off.
     join_code = models.CharField(max_length=32, blank=True, db_index=True)
-    mark_base = models.FloatField(
-        default=DEFAULT_BASE, validators=[MinValueValidator(0), MaxValueValidator(95)]
-    )
+    mark_base = models.FloatField(default=DEFAULT_BASE, validators=[MinValueValidator(0), MaxValueValidator(95)])
     mark_target = models.FloatField(
         default=DEFAULT_TARGET, validators=[MinValueValidator(LOWEST_TARGET), MaxValueValidator(1)]
     )
@@ -49,7 +48,10 @@ class Enrolment(Record):
     # What a Canvas gradebook calls "ID" and "SIS Login ID"; external_id is the student's id in files.
     lms_id = models.CharField(max_length=255, blank=True)
     login = models.CharField(max_length=255, blank=True)
+    # What imported files called this person before that record was merged with this one.
+    other_ids = models.JSONField(default=list, blank=True)
     dropped = models.BooleanField(default=False)
+    invited_at = models.DateTimeField(null=True, blank=True)
 
     class Meta:
         constraints = [
@@ -67,9 +69,22 @@ class Enrolment(Record):
         return self.external_id or self.email or f"person-{self.pk}"
 
     @property
+    def is_unlinked(self) -> bool:
+        """Known only by an id, with no way to sign in."""
+        return not self.user_id and not self.email
+
+    @property
     def is_staff(self) -> bool:
         return self.role != self.Role.STUDENT
 
     @property
     def is_instructor(self) -> bool:
         return self.role == self.Role.INSTRUCTOR
+
+
+class JoinRequest(models.Model):
+    """A confirmation email sent to someone who opened the join link. Kept for a day, to limit the rate."""
+
+    course = models.ForeignKey(Course, models.CASCADE, related_name="join_requests")
+    email = models.EmailField(db_index=True)
+    at = models.DateTimeField(default=timezone.now, db_index=True)

@@ -1,0 +1,37 @@
+"""Appeals, and reports of abusive comments."""
+
+from django.db.models import QuerySet
+
+from peergrade.courses.models import Appeal, Assignment, CommentReport, Course, Enrolment, Submission
+
+
+def appeals_of(student: Enrolment, assignment: Assignment | None = None) -> QuerySet[Appeal]:
+    """Newest first; all of the student's, unless an assignment is given."""
+    appeals = student.appeals.select_related("assignment")
+    return appeals.filter(assignment=assignment) if assignment else appeals
+
+
+def comment_reports(submission: Submission) -> dict[int, str]:
+    """The status of each reported review of this work, by the review's id."""
+    return dict(CommentReport.objects.filter(assessment__submission=submission).values_list("assessment", "status"))
+
+
+def hidden_comments(submission: Submission) -> set[int]:
+    """Ids of the reviews whose comments, overall and by criterion, the author must not see."""
+    return {pk for pk, status in comment_reports(submission).items() if status == CommentReport.Status.HIDDEN}
+
+
+def course_appeals(course: Course) -> QuerySet[Appeal]:
+    return Appeal.objects.filter(student__course=course).select_related("student", "assignment")
+
+
+def course_reports(course: Course) -> QuerySet[CommentReport]:
+    return CommentReport.objects.filter(assessment__assignment__course=course).select_related(
+        "assessment__assignment", "assessment__reviewer", "assessment__submission__author"
+    )
+
+
+def waiting_disputes(course: Course) -> int:
+    """How many appeals and reports staff have yet to answer."""
+    appeals = course_appeals(course).filter(status=Appeal.Status.OPEN)
+    return appeals.count() + course_reports(course).filter(status=CommentReport.Status.OPEN).count()
