@@ -26,9 +26,7 @@ def test_todays_rules_match_a_plain_loop(played):
     peers = [(submission == one) & (np.arange(len(level)) != row) for row, one in enumerate(submission)]
     for theirs, side in ((level, "alone"), (inflated, "together")):
         same = [(theirs[others] == mine).mean() for mine, others in zip(inflated, peers, strict=True)]
-        near = [
-            1 - abs(theirs[others].mean() - mine) / 3 for mine, others in zip(inflated, peers, strict=True)
-        ]
+        near = [1 - abs(theirs[others].mean() - mine) / 3 for mine, others in zip(inflated, peers, strict=True)]
         for rule, paid in (("agreement", same), ("distance", near)):
             earning = getattr(cheating.outcome(rule, "inflate"), side)
             assert (earning.mean, earning.spread) == pytest.approx((np.mean(paid), np.std(paid)))
@@ -76,6 +74,4 @@ def test_random_clicks_on_many_levels_do_not_seem_to_pay():
 @pytest.mark.parametrize(("mean", "spread"), [(0.1, 0.08), (0, 0.1), (0.3, 0), (-0.1, 0.02)])
 def test_expected_marks_allow_for_clipping(mean, spread):
     payments = np.random.default_rng(0).normal(mean, spread, 100_000)
-    assert expected_mark(mean, spread, base=60, target=0.1) == pytest.approx(
-        reviewing_marks(payments).mean(), abs=0.3
-    )
+    assert expected_mark(mean, spread, base=60, target=0.1) == pytest.approx(reviewing_marks(payments).mean(), abs=0.3)

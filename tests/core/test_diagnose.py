@@ -106,17 +106,13 @@ def test_levels_chosen_by_a_coin_toss_are_named():
 
 def test_one_level_for_nearly_everyone():
     reviewer, submission, _ = simulated(CLEAR, 100)
-    assert verdict(reviewer, submission, 3 - (np.arange(400) < 8)).sentence.startswith(
-        "98% chose the top level"
-    )
+    assert verdict(reviewer, submission, 3 - (np.arange(400) < 8)).sentence.startswith("98% chose the top level")
     assert verdict(reviewer, submission, np.ones(400, int)).sentence.startswith("Everyone chose “Fair”")
 
 
 def test_too_few_reviews_is_not_the_same_as_no_agreement():
     clicks = World([1, 1, 1, 1], 0)
-    assert verdict(*simulated(clicks, 20, reviews=2)).sentence == (
-        "Too few reviews to say: about 40 more are needed."
-    )
+    assert verdict(*simulated(clicks, 20, reviews=2)).sentence == ("Too few reviews to say: about 40 more are needed.")
     assert verdict(*simulated(clicks, 100)).code == "chance"
     assert reviews_short(np.full((20, 1), 4)) == 0
 

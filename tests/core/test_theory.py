@@ -161,9 +161,7 @@ def strongest_margin(joint):
     delta, eye = analyse(joint).delta, np.eye(3)
     maps = [list(one) for one in product(range(3), repeat=3)]
     rows = [
-        [*(eye[f].T @ delta @ eye[g] - delta).ravel(), 1]
-        for f, g in product(maps, maps)
-        if f != g or len(set(f)) < 3
+        [*(eye[f].T @ delta @ eye[g] - delta).ravel(), 1] for f, g in product(maps, maps) if f != g or len(set(f)) < 3
     ]
     return -linprog([0] * 9 + [-1], rows, np.zeros(len(rows)), bounds=[(0, 1)] * 9 + [(None, 1)]).fun
 

@@ -72,8 +72,7 @@ def named_strategies(joint: Floats, *, ordered: bool) -> dict[str, Floats]:
 def try_strategy(game: Game, name: str, strategy: Floats) -> tuple[Outcome, ...]:
     """One strategy under every rule."""
     return tuple(
-        Outcome(rule, name, game.play(rule, strategy), game.play(rule, strategy, strategy))
-        for rule in game.rules
+        Outcome(rule, name, game.play(rule, strategy), game.play(rule, strategy, strategy)) for rule in game.rules
     )
 
 
@@ -120,11 +119,7 @@ def _best_cheat(game: Game, rule: Rule, ca_matrix: Floats, resampled_deltas: Flo
 
     def gain(mine: tuple[int, ...], theirs: tuple[int, ...]) -> Estimate:
         change = score[np.ix_(mine, theirs)] - score
-        return Estimate.from_resamples(
-            (delta_of(joint) * change).sum(), (resampled_deltas * change).sum((1, 2))
-        )
+        return Estimate.from_resamples((delta_of(joint) * change).sum(), (resampled_deltas * change).sum((1, 2)))
 
     honest = tuple(range(len(joint)))
-    return BestCheat(
-        rule, alone, first, second, best.exhaustive, best.bound, gain(alone, honest), gain(first, second)
-    )
+    return BestCheat(rule, alone, first, second, best.exhaustive, best.bound, gain(alone, honest), gain(first, second))

@@ -118,7 +118,7 @@ def diagnose(
             analysis=analyse(joint),
             strong_share=structure.strong_share(joint, deltas),
             near_impossible_family=structure.near_impossible_family(joint, deltas),
-            blurred_levels=structure.blurred_levels(joint, resampled, ordered=ordered),
+            blurred_levels=structure.blurred_levels(joint, resampled, len(shared), ordered=ordered),
             learning=learning_curve(resampler, mechanism, signs, ordered=ordered, rng=rng),
             cheating=what_cheating_earns(game, game.matrix if mechanism == "msdg" else scores.matrix, deltas),
             sections=None if sections is None else compare_sections(reports, sections, rng),

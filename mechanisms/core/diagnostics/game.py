@@ -83,7 +83,7 @@ class Game:
         return self._by_level_seen(self._payments(rule, _shares(self._seats.peers), np.eye(self.n_levels)))
 
     def play(self, rule: Rule, mine: ArrayLike, theirs: ArrayLike | None = None) -> Earning:
-        """What a reviewer earns with a row-stochastic strategy, among peers with another (default: honest)."""
+        """What one earns with a row-stochastic strategy, while peers use another (default: honest)."""
         n, seats = self.n_levels, self._seats
         chance = check_strategy("strategy", mine, n)[seats.seen] * seats.weight[:, None]
         others = np.eye(n) if theirs is None else check_strategy("the peers' strategy", theirs, n)

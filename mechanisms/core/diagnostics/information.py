@@ -22,9 +22,7 @@ _OWN_MIX_REVIEWS = 6
 _Z_FOR_POWER = 1.645 + 0.842  # One-sided 5%, found four times in five.
 
 
-def permutation_p_value(
-    reports: Reports, *, ordered: bool, section: Ints | None, rng: np.random.Generator
-) -> float:
+def permutation_p_value(reports: Reports, *, ordered: bool, section: Ints | None, rng: np.random.Generator) -> float:
     """The chance that reviewers who ignored the work would seem to agree this much."""
     rows = _rows_to_test(reports, rng)
     submission = np.unique(reports.submission[rows], return_inverse=True)[1]
@@ -48,7 +46,7 @@ def permutation_p_value(
 
 
 def reviews_short(counts: Ints) -> int:
-    """About how many more reviews, spread evenly, would show even weak agreement. Zero if there are enough."""
+    """About how many more reviews, spread evenly, would show even weak agreement. Zero if none."""
     size = np.sort(counts.sum(1))
     needed = (_Z_FOR_POWER / WEAK_CORRELATION) ** 2
     short = needed - float((size * (size - 1) / 2).sum())

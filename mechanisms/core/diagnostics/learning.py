@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mechanisms.core.arrays import Floats, Ints
-from mechanisms.core.ca import _estimate_delta
+from mechanisms.core.ca import estimate_delta
 from mechanisms.core.ca_tables import FOLDS
 from mechanisms.core.diagnostics.resampling import Resampler
 from mechanisms.core.terms import apply_known_signs
@@ -27,7 +27,7 @@ class Shortfall:
 
 def learned_signs(pairs: Floats, known_signs: Ints, *, ordered: bool) -> Floats:
     """The score matrix that `ca` learns from each table of pairs, in which a submission weighs 1."""
-    return apply_known_signs(_estimate_delta(pairs, ordered)[0] > ROUNDING, known_signs)
+    return apply_known_signs(estimate_delta(pairs, ordered)[0] > ROUNDING, known_signs)
 
 
 def learning_curve(

@@ -113,9 +113,7 @@ def fit_world(joint: Floats) -> World:
         above = ndtr((np.sqrt(correlation) * quality[:, None] - cuts) / np.sqrt(1 - correlation))
         return float(np.cov(above @ np.diff(rank), aweights=weight, ddof=0) - rank @ delta_of(joint) @ rank)
 
-    return World(
-        share, 0.0 if excess(0) >= -1e-12 else 0.95 if excess(0.95) <= 0 else brentq(excess, 0, 0.95)
-    )
+    return World(share, 0.0 if excess(0) >= -1e-12 else 0.95 if excess(0.95) <= 0 else brentq(excess, 0, 0.95))
 
 
 def payment_overlap(table: Table, payments: Floats) -> float | None:
@@ -152,9 +150,7 @@ def _moments(world: World, students: int, reviews: int, lazy_share: float, seed:
     level = report(world.observe(quality[submission] / np.std(quality, ddof=1), rng), role[reviewer], rng)
     scores = score(reviewer, submission, level, n_levels=world.n_levels, seed=seed)
     counts = np.bincount(submission * world.n_levels + level, minlength=students * world.n_levels)
-    game = Game.of(
-        counts.reshape(students, -1), check_known_signs(None, world.n_levels), ordered=True, rng=rng
-    )
+    game = Game.of(counts.reshape(students, -1), check_known_signs(None, world.n_levels), ordered=True, rng=rng)
     strategies = named_strategies(game.joint, ordered=False)
     lazy = [game.play("ca", strategies[name]).spread ** 2 for name in ("random", "constant")]
     honest = scores.payments[role[reviewer] == Role.HONEST]

@@ -9,14 +9,28 @@ from dataclasses import dataclass
 import numpy as np
 
 from mechanisms.core.arrays import Bools, Floats, Ints, frozen
+from mechanisms.core.diagnostics.resampling import Estimate
 from mechanisms.core.marks import INTERVAL_WIDTH
 from mechanisms.core.rubric import Criterion, Earnings, Table, ratio
 
+FLAGS = ("constant", "below_chance", "harsh", "lenient")
 MIN_REVIEWS = 3
 UNLIKELY = 0.02
 """A flag needs evidence that an ordinary reviewer would produce less often than this."""
 NOTICEABLE_LENIENCY = 0.1
 _UNLIKELY_ERRORS = 2.326
+
+
+@dataclass(frozen=True)
+class Habits:
+    """One row of `Reviewers`, with 90% intervals. `flags` holds any of FLAGS."""
+
+    reviewer: int
+    reviews: int
+    flags: tuple[str, ...]
+    leniency: Estimate | None
+    payment: Estimate | None
+    constant_chance: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,10 +58,23 @@ class Reviewers:
     def flagged(self) -> Bools:
         return self.constant | self.harsh | self.lenient | self.below_chance
 
+    def by_concern(self) -> Ints:
+        """The rows, those with the most flags first and then the lowest paid."""
+        flags = np.sum([getattr(self, name) for name in FLAGS], axis=0)
+        return np.lexsort((self.payment, -flags)).astype(np.int64)
 
-def examine_reviewers(
-    assignments: Sequence[tuple[Table, Sequence[Criterion]]], earned: Earnings
-) -> Reviewers:
+    def habits(self, row: int) -> Habits:
+        return Habits(
+            reviewer=int(self.reviewer[row]),
+            reviews=int(self.reviews[row]),
+            flags=tuple(name for name in FLAGS if getattr(self, name)[row]),
+            leniency=_interval(self.leniency[row], self.leniency_error[row]),
+            payment=_interval(self.payment[row], self.payment_error[row]),
+            constant_chance=float(self.constant_chance[row]),
+        )
+
+
+def examine_reviewers(assignments: Sequence[tuple[Table, Sequence[Criterion]]], earned: Earnings) -> Reviewers:
     """`earned` is what the same reviewers earned over these assignments."""
     size = len(earned.reviewer)
     owners, gaps = [np.empty(0, np.int64)], [np.empty(0)]
@@ -66,9 +93,7 @@ def examine_reviewers(
         chance, changed = chance * repeats, changed | varied
     leniency, error, compared = _leniency(np.concatenate(owners), np.concatenate(gaps), size)
     chance = np.where(changed, 1.0, chance)
-    biased = (compared >= MIN_REVIEWS) & (
-        np.abs(leniency) > np.maximum(_UNLIKELY_ERRORS * error, NOTICEABLE_LENIENCY)
-    )
+    biased = (compared >= MIN_REVIEWS) & (np.abs(leniency) > np.maximum(_UNLIKELY_ERRORS * error, NOTICEABLE_LENIENCY))
     enough = earned.reviews >= MIN_REVIEWS
     return Reviewers(
         reviewer=frozen(earned.reviewer.copy()),
@@ -84,6 +109,11 @@ def examine_reviewers(
         below_chance=frozen(enough & (earned.payment + INTERVAL_WIDTH * earned.error < 0)),
         leniency_spread=_true_spread(np.concatenate(owners), np.concatenate(gaps)),
     )
+
+
+def _interval(value: float, error: float) -> Estimate | None:
+    margin = INTERVAL_WIDTH * error
+    return None if np.isnan(value + error) else Estimate(*map(float, (value, value - margin, value + margin)))
 
 
 def _gaps_to_peers(table: Table, criteria: Sequence[Criterion], what: Ints, review: Ints) -> Floats:

@@ -14,6 +14,8 @@ from mechanisms.core.theory.symmetry import SearchTooLong, paired_permutation
 SURE = 0.9
 """The share of resamples that must agree on a sign before we lean on it."""
 _COMMON_LEVEL = 0.08
+# Within the two levels. With fewer, the bootstrap is too sure of itself.
+_MIN_SUBMISSIONS = 25
 _BLURRED_KAPPA = 0.05
 _CLEAR_KAPPA = 0.2
 _STRUCTURES = 100
@@ -48,7 +50,7 @@ def near_impossible_family(joint: Floats, resampled_deltas: Floats) -> bool:
     return in_impossible_family(delta_of(joint)[np.ix_(used, used)], tolerance=2 * error)
 
 
-def blurred_levels(joint: Floats, resampled: Floats, *, ordered: bool) -> tuple[tuple[int, int], ...]:
+def blurred_levels(joint: Floats, resampled: Floats, submissions: int, *, ordered: bool) -> tuple[tuple[int, int], ...]:
     """Pairs of common levels that reviewers use as one, the commonest first.
 
     Identical rows of signs are not enough, for half of all real rubrics have them. The two levels must go
@@ -59,7 +61,8 @@ def blurred_levels(joint: Floats, resampled: Floats, *, ordered: bool) -> tuple[
     together = sign_of(delta_of(resampled)).mean(0) >= SURE
     found = []
     for i, j in pairwise(used) if ordered else combinations(used, 2):
-        if together[i, j] and min(share[i], share[j]) >= _COMMON_LEVEL:
+        enough = submissions * joint[np.ix_([i, j], [i, j])].sum() >= _MIN_SUBMISSIONS
+        if enough and together[i, j] and min(share[i], share[j]) >= _COMMON_LEVEL:
             kappa = Estimate.from_resamples(float(_kappa(joint, i, j)), _kappa(resampled, i, j))
             if (kappa.value < _BLURRED_KAPPA or kappa.low <= 0) and kappa.high < _CLEAR_KAPPA:
                 found.append((i, j))

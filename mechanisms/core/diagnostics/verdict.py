@@ -40,8 +40,7 @@ def findings(diagnosis: Diagnosis, labels: Sequence[str]) -> tuple[Finding, ...]
 _CHANCE = Finding(
     "chance",
     "poor",
-    "Reviewers agree too little to rule out random clicking, "
-    "so this criterion cannot show who read the work.",
+    "Reviewers agree too little to rule out random clicking, so this criterion cannot show who read the work.",
     "Reword the levels so that each names something a reviewer can point to, and go through an example "
     "with the class. For now, consider leaving it out of the payments.",
 )

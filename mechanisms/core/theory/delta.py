@@ -17,9 +17,7 @@ def square_matrix(name: str, values: ArrayLike, size: int | None = None) -> Floa
     except (TypeError, ValueError):
         raise ValueError(f"{name} must be a square matrix of numbers.") from None
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not 1 <= len(matrix) <= MAX_LEVELS:
-        raise ValueError(
-            f"{name} must be square with 1 to {MAX_LEVELS} levels, but has shape {matrix.shape}."
-        )
+        raise ValueError(f"{name} must be square with 1 to {MAX_LEVELS} levels, but has shape {matrix.shape}.")
     if size is not None and len(matrix) != size:
         raise ValueError(f"{name} must be {size} by {size} like joint, but has shape {matrix.shape}.")
     if not np.isfinite(matrix).all():
