@@ -45,6 +45,11 @@ class Evidence:
     sections: Sections | None
     unintended: UnintendedSignal | None
 
+    @property
+    def signs_are_settled(self) -> bool:
+        """Learning the signs, instead of knowing them, leaves a cheat at most a quarter of honest pay."""
+        return all(point.epsilon <= self.payment.value / 4 for point in self.learning[:1])
+
 
 @dataclass(frozen=True, eq=False)
 class Diagnosis:

@@ -11,6 +11,8 @@ from mechanisms.core.theory.extensions import unintended_bound
 
 MIN_SUBMISSIONS = 10
 _MAX_SUBMISSIONS = 2000
+_FOLLOWED = 0.1
+_CLEAR_EXCESS = 0.05
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,16 @@ class UnintendedSignal:
     staff_correlation: Estimate | None
     excess: Estimate | None
     """How much more the peers follow the signal than staff do, on the work that both marked."""
+
+    @property
+    def is_followed(self) -> bool:
+        """The peers' levels clearly rise, or clearly fall, with the signal."""
+        return self.peer_correlation.low > _FOLLOWED or self.peer_correlation.high < -_FOLLOWED
+
+    @property
+    def is_leaned_on(self) -> bool:
+        """Longer work is often better work, so only following it more than staff do is an alarm."""
+        return self.is_followed and self.excess is not None and self.excess.low > _CLEAR_EXCESS
 
 
 def examine_signal(

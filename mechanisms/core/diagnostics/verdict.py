@@ -101,12 +101,11 @@ def _cautions(diagnosis: Diagnosis, evidence: Evidence, labels: Sequence[str]) -
             if exact
             else "Use standard Correlated Agreement and let it learn every sign, or gather more reviews.",
         )
-    signal = evidence.unintended
-    if signal and signal.excess and signal.excess.low > 0.05 and signal.peer_correlation.low > 0.2:
+    if evidence.unintended and evidence.unintended.is_leaned_on:
         yield Finding(
             "length",
             "caution",
-            "Reviewers reward long submissions more than staff do.",
+            "Reviewers go by the length of a submission more than staff do.",
             "Say in the rubric that length earns nothing, and spot-check a few long and short submissions.",
         )
     if evidence.sections and evidence.sections.conflicts:

@@ -38,6 +38,11 @@ class Report:
     def paid(self) -> list[CriterionReport]:
         return [one for one in self.criteria if one.weight]
 
+    @property
+    def rule(self) -> str:
+        """Which of the compared rules the run paid with."""
+        return "msdg" if self.scoring.run and self.scoring.run.mechanism == "msdg" else "ca"
+
     def about(self, criterion_id: int) -> CriterionReport | None:
         return next((one for one in self.criteria if one.criterion.pk == criterion_id), None)
 
@@ -56,10 +61,9 @@ def report_on(scoring: Scoring) -> Report | None:
     reports = []
     for scored, diagnosis in zip(criteria_of(scoring.run), results.criteria, strict=True):
         if criterion := today.get(scored.id):
-            labels = [level.name for level in criterion.levels.all()]
-            if len(labels) != scored.n_levels:
-                # An import has added a level since, and a new run is on its way.
-                labels = [f"Level {number + 1}" for number in range(scored.n_levels)]
+            # An import may have added or removed a level since the run.
+            names = {level.pk: level.name for level in criterion.levels.all()}
+            labels = [names.get(pk, f"Level {n}") for n, pk in enumerate(scoring.level_ids[str(scored.id)], 1)]
             reports.append(CriterionReport(criterion, labels, scored.weight, diagnosis, findings(diagnosis, labels)))
     return Report(scoring, results, reports)
 

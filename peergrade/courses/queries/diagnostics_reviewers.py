@@ -6,6 +6,7 @@ from hashlib import sha256
 
 from django.core.cache import cache
 
+from mechanisms.core.diagnostics.resampling import Estimate
 from mechanisms.core.diagnostics.reviewers import Habits, Reviewers
 from mechanisms.diagnostics import reviewers_of
 from mechanisms.models import Run
@@ -28,6 +29,11 @@ class ReviewerReport:
     person: Enrolment
     habits: Habits
     prompts: list[Prompt]
+
+    @property
+    def leniency_percent(self) -> Estimate | None:
+        share = self.habits.leniency
+        return Estimate(100 * share.value, 100 * share.low, 100 * share.high) if share else None
 
 
 def worth_a_look(assignment: Assignment) -> list[ReviewerReport]:
