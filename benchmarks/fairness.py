@@ -103,9 +103,7 @@ def laziness(title: str, courses: Iterable[Sequence[Sheet]], rng: np.random.Gene
             paid = mean_payments(sheets, (pay(rule, sheet, seed) for sheet in sheets))
             honest, random, constant = (paid[(role == one) & ~np.isnan(paid)] for one in Role)
             lazy = np.concatenate([random, constant])
-            found.append(
-                [auc(honest, random), auc(honest, constant), honest.mean(), lazy.mean(), (honest < 0).mean()]
-            )
+            found.append([auc(honest, random), auc(honest, constant), honest.mean(), lazy.mean(), (honest < 0).mean()])
     print_table(title, ("AUC, random", "AUC, constant", "honest pay", "lazy pay", "honest below 0"), rows)
 
 

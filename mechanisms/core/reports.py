@@ -66,9 +66,7 @@ def check_reports(reviewer: ArrayLike, submission: ArrayLike, level: ArrayLike, 
         )
     outside = np.flatnonzero((chosen < 0) | (chosen >= n_levels))
     if len(outside):
-        raise ValueError(
-            f"level must be from 0 to {n_levels - 1}, but report {outside[0]} has {chosen[outside[0]]}."
-        )
+        raise ValueError(f"level must be from 0 to {n_levels - 1}, but report {outside[0]} has {chosen[outside[0]]}.")
     reviewer_ids, who = _ranks(who)
     submission_ids, what = _ranks(what)
     pair = who * len(submission_ids) + what

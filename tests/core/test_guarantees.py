@@ -31,9 +31,7 @@ def test_1_no_report_moves_its_reviewers_matrix_chance_or_luck(columns, mechanis
     first, *rest = np.flatnonzero(reviewer == 3)
     changed = level.copy()
     changed[first] = (level[first] + 2) % 4
-    before, after = (
-        score(reviewer, submission, x, n_levels=4, mechanism=mechanism) for x in (level, changed)
-    )
+    before, after = (score(reviewer, submission, x, n_levels=4, mechanism=mechanism) for x in (level, changed))
     for term in ("agreement", "chance", "luck", "payments"):
         np.testing.assert_array_equal(getattr(after, term)[rest], getattr(before, term)[rest])
     assert after.luck[first] == before.luck[first]
@@ -80,9 +78,7 @@ def test_2_ca_paper_pays_lazy_reviewers_nothing_on_average():
     for seed in range(300):
         reviewer, submission, level = honest_class(30, seed)
         lazy = reviewer < 10
-        scores = score(
-            reviewer, submission, np.where(lazy, 3, level), n_levels=4, mechanism="ca-paper", seed=seed
-        )
+        scores = score(reviewer, submission, np.where(lazy, 3, level), n_levels=4, mechanism="ca-paper", seed=seed)
         paid.append(scores.payments[lazy].mean())
     assert abs(np.mean(paid)) < 3 * np.std(paid) / np.sqrt(len(paid)) < 0.02
 
@@ -130,9 +126,7 @@ def test_5_three_shared_submissions_are_needed_and_enough(mechanism):
 
 def test_5_holds_when_one_panel_wrote_every_other_review():
     crowd = np.arange(90)
-    panel = ca_tables.deal(
-        check_reports([*crowd, *crowd, *crowd], np.repeat([0, 1, 2], 90), [0] * 270, 2), 0
-    ).panel
+    panel = ca_tables.deal(check_reports([*crowd, *crowd, *crowd], np.repeat([0, 1, 2], 90), [0] * 270, 2), 0).panel
     pair = np.flatnonzero(panel == panel[0])[:2]
     reviewer, submission = [*crowd, *pair, *pair], [0] * 90 + [1, 1, 2, 2]
     assert np.isfinite(score(reviewer, submission, np.arange(94) % 2, n_levels=2).payments).all()

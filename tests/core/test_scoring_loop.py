@@ -163,9 +163,7 @@ def test_ca_paper_samples_as_the_paper_says(allocation, seed):
     assert abs(2 * drawn.half.sum() - len(drawn.half)) <= 1
     assert list(task[drawn.first]) == list(task[drawn.second]) == list(range(reports.n_submissions))
     assert (drawn.first != drawn.second).all()
-    for row, (peer, own, theirs) in enumerate(
-        zip(drawn.peer, drawn.own_penalty, drawn.peer_penalty, strict=True)
-    ):
+    for row, (peer, own, theirs) in enumerate(zip(drawn.peer, drawn.own_penalty, drawn.peer_penalty, strict=True)):
         assert task[peer] == task[row]
         assert who[own] == who[row] not in (who[peer], who[theirs])
         assert task[theirs] not in (task[row], task[own])
