@@ -18,19 +18,21 @@ def insert_rows(model: type[Model], fields: Sequence[str], rows: Iterable[Sequen
     blank = model()
     rest = [field for field in model._meta.fields if field not in given and not field.primary_key]
     defaults = tuple(field.get_db_prep_save(field.pre_save(blank, add=True), connection) for field in rest)
+    columns = [str(field.column) for field in [*given, *rest]]
+    insert_prepared(model._meta.db_table, columns, ((*row, *defaults) for row in rows) if defaults else rows)
+
+
+def insert_prepared(table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Insert values that are already in the database's own form."""
     quote = connection.ops.quote_name
-    columns = [quote(str(field.column)) for field in [*given, *rest]]
-    target = f"{quote(model._meta.db_table)} ({', '.join(columns)})"
-    whole_rows = ((*row, *defaults) for row in rows) if defaults else rows
+    target = f"{quote(table)} ({', '.join(map(quote, columns))})"
     with connection.cursor() as cursor, connection.wrap_database_errors:
         if connection.vendor == "postgresql":
             with cursor.cursor.copy(f"COPY {target} FROM STDIN") as copy:
-                for row in whole_rows:
+                for row in rows:
                     copy.write_row(row)
         else:
-            cursor.cursor.executemany(
-                f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})", whole_rows
-            )
+            cursor.cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})", rows)
 
 
 def read_numbers(query: QuerySet[Any], *fields: str) -> Floats:

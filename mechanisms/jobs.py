@@ -90,6 +90,7 @@ def perform(model: type[Job], pk: int) -> None:
     job = _claim(model, pk)
     if job is None:
         return
+    began = time.monotonic()
     try:
         if job.attempts > model.max_attempts:
             raise GiveUp(job.error or "The worker stopped each time it tried. It may be short of memory.")
@@ -97,6 +98,13 @@ def perform(model: type[Job], pk: int) -> None:
             handlers[model](job)
         if job.status == Job.Status.RUNNING:
             _finish(job)
+        facts = {
+            "job": model._meta.label,
+            "id": pk,
+            "attempt": job.attempts,
+            "seconds": round(time.monotonic() - began, 3),
+        }
+        logger.info("%s %s is done", model._meta.label, pk, extra={"facts": facts})
     except Superseded:
         logger.info("%s %s was taken over", model._meta.label, pk)
     except Exception as error:

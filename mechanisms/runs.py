@@ -6,6 +6,7 @@ from itertools import repeat
 
 import numpy as np
 from django.db import transaction
+from django.db.models import QuerySet
 from django.dispatch import Signal
 
 from mechanisms import jobs, storage
@@ -84,7 +85,12 @@ def score_run(run: Run) -> None:
 
 def earnings_of(run: Run) -> Earnings:
     """The stored payments, in order of reviewer id."""
-    columns = read_numbers(Payment.objects.filter(run=run), *EARNINGS_FIELDS)
+    return read_earnings(Payment.objects.filter(run=run))
+
+
+def read_earnings(payments: QuerySet[Payment]) -> Earnings:
+    """Payments from several runs list a reviewer several times, until `combine` adds them up."""
+    columns = read_numbers(payments, *EARNINGS_FIELDS)
     reviewer, reviews, payment, error, scored, unscored = columns[:, np.argsort(columns[0])]
     return Earnings(reviewer.astype(np.int64), reviews.astype(np.int64), payment, error, scored, unscored)
 
@@ -104,7 +110,5 @@ def explain(run: Run, reviewer: int) -> list[ExplainedReport]:
         others = counts[submission][index]
         others[level] -= 1
         agreement, chance, luck = nullable(np.array(parts))
-        reports.append(
-            ExplainedReport(submission, criteria[index].id, level, others, agreement, chance, luck)
-        )
+        reports.append(ExplainedReport(submission, criteria[index].id, level, others, agreement, chance, luck))
     return reports

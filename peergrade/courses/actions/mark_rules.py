@@ -1,5 +1,7 @@
 """Staff's say in the marks: the scale from payments to marks, and overrides."""
 
+from math import isfinite
+
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import F
@@ -19,6 +21,8 @@ def set_mark_scale(
     """Changes provisional marks only; students see it at the next release."""
     if (base, target, per_assignment) == (course.mark_base, course.mark_target, course.marks_per_assignment):
         return
+    if not isfinite(base + target):
+        raise Refused("The base and the target must be numbers.")
     course.mark_base, course.mark_target, course.marks_per_assignment = base, target, per_assignment
     try:
         course.clean_fields()
@@ -27,9 +31,7 @@ def set_mark_scale(
         raise Refused(messages[0], field) from error
     course.save(update_fields=["mark_base", "mark_target", "marks_per_assignment", "updated_at"])
     scope = "a mark for each assignment too" if per_assignment else "one mark for the course"
-    audit.record(
-        course, actor, "mark-scale", f"Set reviewing marks to base {base:g}, target {target:g}, {scope}."
-    )
+    audit.record(course, actor, "mark-scale", f"Set reviewing marks to base {base:g}, target {target:g}, {scope}.")
     sheets.request_refresh(course)
 
 
@@ -61,9 +63,7 @@ def set_override(
             raise Refused("There is no override to remove.", "value")
         for sheet in live:
             if is_grade:
-                sheet.grades.filter(submission__author=student).update(
-                    grade=F("earned_grade"), overridden=False
-                )
+                sheet.grades.filter(submission__author=student).update(grade=F("earned_grade"), overridden=False)
             else:
                 sheet.marks.filter(enrolment=student).update(mark=F("earned_mark"), overridden=False)
         summary = f"Removed the override of the {what}."

@@ -6,8 +6,8 @@ from itertools import groupby
 from mechanisms.runs import ExplainedReport, explain
 from peergrade.courses.models import Assessment, Criterion, Enrolment, Scoring
 
-# A pair of levels is described as agreeing if it did in most of the tables that the class was paid with.
-USUALLY = 0.5
+# How often a pair of levels counted as agreeing, over the tables that the class was paid with.
+USUALLY, SOMETIMES = 0.75, 0.1
 
 
 @dataclass(frozen=True)
@@ -16,6 +16,7 @@ class LevelChoice:
     is_mine: bool
     others: int
     agrees_with_mine: bool
+    partly_agrees: bool
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,10 @@ class CriterionExplanation:
     @property
     def agreeing(self) -> list[str]:
         return [level.name for level in self.levels if level.agrees_with_mine]
+
+    @property
+    def also_agreeing(self) -> list[str]:
+        return [level.name for level in self.levels if level.agrees_with_mine and not level.is_mine]
 
 
 @dataclass(frozen=True)
@@ -60,7 +65,13 @@ def explain_reviews(scoring: Scoring, reviewer: Enrolment) -> list[ReviewExplana
         names = {level.pk: level.name for level in criterion.levels.all()} if criterion else {}
         agreeing = run.matrices[key][report.level] if key in run.matrices else [0] * len(report.others)
         levels = [
-            LevelChoice(names.get(pk, "A removed level"), n == report.level, report.others[n], agreeing[n] > USUALLY)
+            LevelChoice(
+                names.get(pk, "A removed level"),
+                n == report.level,
+                report.others[n],
+                agreeing[n] >= USUALLY,
+                SOMETIMES <= agreeing[n] < USUALLY,
+            )
             for n, pk in enumerate(scoring.level_ids[key])
         ]
         name = criterion.name if criterion else "A removed criterion"

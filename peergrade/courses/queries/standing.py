@@ -6,7 +6,8 @@ from django.db.models import QuerySet
 
 from mechanisms.core.marks import Trust, trust
 from mechanisms.core.rubric import combine
-from mechanisms.runs import earnings_of
+from mechanisms.models import Payment
+from mechanisms.runs import read_earnings
 from peergrade.courses.models import (
     Assignment,
     Course,
@@ -19,6 +20,9 @@ from peergrade.courses.models import (
     ScoringState,
 )
 from peergrade.courses.queries.scoring import IN_PROGRESS
+
+# A thousand people give the figure closely enough, and keep the page quick in a huge course.
+TRUST_SAMPLE = 1000
 
 
 @dataclass(frozen=True)
@@ -85,7 +89,10 @@ def assignment_states(course: Course) -> list[AssignmentState]:
     return states
 
 
-def trust_if_released(states: list[AssignmentState]) -> Trust | None:
+def trust_if_released(course: Course, states: list[AssignmentState]) -> Trust | None:
     """How far the course's mark could be trusted, were it made from just these assignments."""
-    scorings = [state.provisional.scoring for state in states if state.provisional]
-    return trust(combine([earnings_of(scoring.run) for scoring in scorings if scoring and scoring.run]))
+    runs = [state.provisional.scoring.run_id for state in states if state.provisional and state.provisional.scoring]
+    if not runs:
+        return None
+    sample = course.enrolments.order_by("pk").values("pk")[:TRUST_SAMPLE]
+    return trust(combine([read_earnings(Payment.objects.filter(run__in=runs, reviewer__in=sample))]))

@@ -75,7 +75,7 @@ def release(request: HttpRequest, course_id: int) -> HttpResponse:
         states=states,
         ready=ready,
         ticked=ticked,
-        trust=trust_if_released([state for state in states if state.released or state in ticked]),
+        trust=trust_if_released(course, [state for state in states if state.released or state in ticked]),
         unlinked=students.filter(user=None).count(),
     )
 
