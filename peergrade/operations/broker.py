@@ -1,4 +1,4 @@
-"""Upkeep of the SQLite broker that stands in for Redis."""
+"""Checking the broker, and upkeep of the SQLite one that stands in for Redis."""
 
 import sqlite3
 from contextlib import closing
@@ -25,3 +25,13 @@ def delete_delivered_messages() -> None:
     if not settings.REDIS_URL and settings.BROKER_FILE.exists():
         with closing(sqlite3.connect(settings.BROKER_FILE, timeout=5)) as database, database:
             database.execute("DELETE FROM kombu_message WHERE NOT visible")
+
+
+def broker_problem() -> str:
+    """Empty if the broker answers."""
+    try:
+        with current_app.connection_for_write() as connection:
+            connection.ensure_connection(max_retries=0)
+    except Exception as error:
+        return str(error) or type(error).__name__
+    return ""

@@ -31,9 +31,7 @@ def listen(host: str, port: int) -> socket.socket:
     try:
         return socket.create_server((host, port), backlog=1024)
     except (OSError, OverflowError) as error:
-        raise CommandError(
-            f"Cannot listen on {host}:{port} ({error}). Choose another port with --port."
-        ) from error
+        raise CommandError(f"Cannot listen on {host}:{port} ({error}). Choose another port with --port.") from error
 
 
 @contextmanager
@@ -41,9 +39,7 @@ def running_site(listener: socket.socket) -> Iterator[dict[str, subprocess.Popen
     environment = os.environ | {
         "PEERGRADE_DATA_DIR": str(settings.DATA_DIR),
         "PEERGRADE_URL": settings.SITE_URL,
-        "PYTHONPATH": os.pathsep.join(
-            filter(None, [str(settings.PACKAGE_DIR.parent), os.getenv("PYTHONPATH")])
-        ),
+        "PYTHONPATH": os.pathsep.join(filter(None, [str(settings.PACKAGE_DIR.parent), os.getenv("PYTHONPATH")])),
         "PYTHONUNBUFFERED": "1",
     }
     children = {}
@@ -74,9 +70,7 @@ def watch(children: dict[str, subprocess.Popen[bytes]]) -> None:
         time.sleep(0.5)
         for name, child in children.items():
             if child.poll() is not None:
-                raise CommandError(
-                    f"The {name} stopped with status {child.returncode}, so the site has stopped too."
-                )
+                raise CommandError(f"The {name} stopped with status {child.returncode}, so the site has stopped too.")
 
 
 def _stop(children: list[subprocess.Popen[bytes]]) -> None:

@@ -27,9 +27,7 @@ class Command(BaseCommand):
         prepare_broker()
         notes = self.prepare()
         with processes.running_site(listener) as children:
-            self.stdout.write(
-                f"\npeergrade is running at {settings.SITE_URL}/\n\n{notes}Stop it with Ctrl-C.\n"
-            )
+            self.stdout.write(f"\npeergrade is running at {settings.SITE_URL}/\n\n{notes}Stop it with Ctrl-C.\n")
             self.stdout.flush()
             processes.watch(children)
 

@@ -1,0 +1,53 @@
+"""Checking a released sheet by scoring its frozen input again."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from mechanisms.bulk import read_numbers
+from mechanisms.core.arrays import Floats, Ints
+from mechanisms.core.rubric import Earnings, earnings
+from mechanisms.models import Run
+from mechanisms.runs import compute
+from peergrade.courses.models import MarkSheet
+from peergrade.courses.queries.marks import compute_marks, effort_on
+
+# Far below anything shown, and above the rounding that differs between machines.
+TOLERANCE = 1e-7
+CHECKED = ("payment", "counted_payment", "earned_mark")
+
+
+class Recomputer:
+    """Scores each run once, though a course's sheets share their runs."""
+
+    def __init__(self) -> None:
+        self._earned: dict[int, Earnings] = {}
+
+    def differences(self, sheet: MarkSheet) -> list[str]:
+        """Empty if every payment and mark on the sheet is what its runs' frozen input gives."""
+        parts = [sheet] if sheet.assignment_id else list(sheet.parts.select_related("scoring__run"))
+        inputs = [(self._earnings(p.scoring.run), effort_on(p)) for p in parts if p.scoring and p.scoring.run]
+        return list(_compare(sheet, compute_marks(inputs, base=sheet.base, target=sheet.target).columns))
+
+    def _earnings(self, run: Run) -> Earnings:
+        if run.pk not in self._earned:
+            self._earned[run.pk] = earnings(*compute(run))
+        return self._earned[run.pk]
+
+
+def _compare(sheet: MarkSheet, fresh: Mapping[str, Floats | Ints]) -> Iterator[str]:
+    # A row that only carries an override has no reviews behind it.
+    rows = sheet.marks.exclude(reviews_due=0)
+    stored = read_numbers(rows, "enrolment", *CHECKED)
+    people, *columns = stored[:, np.argsort(stored[0])]
+    reviewed = fresh["reviews_due"] > 0
+    if not np.array_equal(people, fresh["enrolment"][reviewed]):
+        yield "it lists other people than its runs do"
+        return
+    for name, old in zip(CHECKED, columns, strict=True):
+        new = fresh[name][reviewed]
+        for row in np.flatnonzero(~np.isclose(old, new, rtol=0, atol=TOLERANCE, equal_nan=True)):
+            yield f"enrolment {people[row]:.0f}: {name} is {old[row]:.6g}, but recomputes as {new[row]:.6g}"
+    for row_shown in rows.filter(overridden=False).values_list("enrolment", "mark", "earned_mark"):
+        if row_shown[1] != row_shown[2]:
+            yield f"enrolment {row_shown[0]}: the mark shown is not the mark earned, and there is no override"
