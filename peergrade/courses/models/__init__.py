@@ -8,6 +8,9 @@ from peergrade.courses.models.course import Enrolment as Enrolment
 from peergrade.courses.models.course import JoinRequest as JoinRequest
 from peergrade.courses.models.disputes import Appeal as Appeal
 from peergrade.courses.models.disputes import CommentReport as CommentReport
+from peergrade.courses.models.feedback import ProblemReport as ProblemReport
+from peergrade.courses.models.feedback import Rating as Rating
+from peergrade.courses.models.feedback import ReleasedCopy as ReleasedCopy
 from peergrade.courses.models.flow import HeldWork as HeldWork
 from peergrade.courses.models.flow import Reminder as Reminder
 from peergrade.courses.models.marks import GradeRow as GradeRow

@@ -1,0 +1,36 @@
+"""A rubric to fill in, and what a review says on it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from peergrade.courses.models import Assessment, Assignment, Criterion
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The answer to one criterion. `level` is a level's id."""
+
+    level: int | None = None
+    comment: str = ""
+
+
+# By criterion id.
+Answers = Mapping[int, Choice]
+
+
+def level_field(criterion_id: int) -> str:
+    """What forms and refusals call a criterion's level."""
+    return f"level-{criterion_id}"
+
+
+def comment_field(criterion_id: int) -> str:
+    return f"comment-{criterion_id}"
+
+
+def criteria_of(assignment: Assignment) -> list[Criterion]:
+    """All of them, in order, with their levels loaded."""
+    return list(Criterion.objects.filter(rubric=assignment.rubric_id).prefetch_related("levels"))
+
+
+def answers_of(assessment: Assessment) -> dict[int, Choice]:
+    return {answer.criterion_id: Choice(answer.level_id, answer.comment) for answer in assessment.answers.all()}

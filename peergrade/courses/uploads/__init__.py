@@ -1,0 +1,1 @@
+"""Reading students' files and removing their authors' details. Nothing here imports Django."""

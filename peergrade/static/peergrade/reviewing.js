@@ -1,0 +1,46 @@
+// The work beside the rubric. Without this script the two are simply stacked, and PDFs are pictures.
+
+const sideBySide = matchMedia("(min-width: 56rem)");
+
+// A laptop's own PDF viewer can search and zoom. A phone's cannot be put inside a page.
+if (navigator.pdfViewerEnabled && sideBySide.matches && matchMedia("(pointer: fine)").matches) {
+  for (const pages of document.querySelectorAll("[data-pdf]")) {
+    const frame = document.createElement("iframe");
+    Object.assign(frame, { title: pages.dataset.name, loading: "lazy", src: `${pages.dataset.pdf}#navpanes=0&view=FitH` });
+    pages.replaceChildren(frame);
+  }
+}
+
+// On a phone the work and the rubric take turns, and each keeps its place.
+const desk = document.querySelector(".desk:has(.desk-switch)");
+if (desk) {
+  const places = {};
+  const buttons = desk.querySelectorAll(".desk-switch button");
+  const show = (side) => {
+    desk.dataset.showing = side;
+    buttons.forEach((button) => button.setAttribute("aria-pressed", button.value === side));
+  };
+  for (const button of buttons) {
+    button.addEventListener("click", () => {
+      places[desk.dataset.showing] = scrollY;
+      const top = Math.min(scrollY, desk.getBoundingClientRect().top + scrollY);
+      show(button.value);
+      scrollTo(0, places[button.value] ?? top);
+    });
+  }
+  show(desk.querySelector("[data-focus]") ? "rubric" : (desk.dataset.first ?? "work"));
+}
+document.querySelector("[data-focus]")?.focus();
+
+// How much of the rubric is answered.
+function countAnswers() {
+  const criteria = [...document.querySelectorAll("[data-criterion]")];
+  const answered = criteria.filter((one) =>
+    one.querySelector(".level") ? one.querySelector(":checked") : one.querySelector("textarea").value.trim(),
+  );
+  for (const counter of document.querySelectorAll("[data-answered]")) {
+    counter.textContent = `${answered.length} of ${criteria.length} ${counter.dataset.answered}`.trim();
+  }
+}
+document.addEventListener("input", countAnswers);
+countAnswers();
