@@ -8,13 +8,15 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
-from peergrade.courses.actions import audit
+from peergrade.courses.actions import allocation, audit, notices
 from peergrade.courses.actions.cleaning import check_fields, clean_line, clean_text
-from peergrade.courses.actions.locks import lock_assignment, lock_course
+from peergrade.courses.actions.locks import lock_course
+from peergrade.courses.actions.phases import catch_up
 from peergrade.courses.actions.scoring import note_change
 from peergrade.courses.actions.sheets import request_refresh
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Answer, Assignment, Course, Enrolment
+from peergrade.courses.queries.deadlines import phase_now
 
 MAX_INSTRUCTIONS = 100_000
 YEARS = range(2000, 2200)
@@ -60,7 +62,7 @@ def save_assignment(
         audit.record(assignment, actor, "assignment-created", f"Created “{assignment}”.")
         return assignment
 
-    lock_assignment(assignment)
+    catch_up(assignment)
     before = {name: getattr(assignment, name) for name in values}
     try:
         _apply(assignment, {name: value for name, value in values.items() if value != before[name]})
@@ -82,8 +84,11 @@ def why_fixed(assignment: Assignment) -> dict[str, str]:
     fixed = {}
     if assignment.pk and Answer.objects.filter(assessment__assignment=assignment).exists():
         fixed["rubric"] = "Reviews already use this rubric, so it cannot be swapped for another."
-    if assignment.reviewing_is_over and not assignment.imported:
-        fixed["reviews_per_student"] = "Reviewing has closed, so what was asked of students cannot change."
+    if not assignment.imported:
+        passed = Assignment.Phase.values.index(phase_now(assignment))
+        fixed |= dict.fromkeys(list(DATES)[:passed], "This has passed. Reopen the phase from the overview to move it.")
+        if "review_due" in fixed:
+            fixed["reviews_per_student"] = "Reviewing has closed, so what was asked of students cannot change."
     return fixed
 
 
@@ -128,8 +133,11 @@ def _check_dates(assignment: Assignment, changed: Collection[str]) -> None:
 def _follow(assignment: Assignment, changed: set[str]) -> None:
     if assignment.phase in (Assignment.Phase.DRAFT, Assignment.Phase.SUBMITTING):
         return
-    if changed & {"late_penalty", "late_policy", "submit_due", "grade_rule"}:
+    if changed & {"late_penalty", "grade_rule"}:
         request_refresh(assignment.course, assignment)
+    if "reviews_per_student" in changed and assignment.phase == Assignment.Phase.REVIEWING and not assignment.imported:
+        news = "The course staff have raised the number of reviews for each student."
+        notices.tell(assignment, allocation.share_out(assignment), "you have more reviews to do", news, "review_due")
     thresholds = changed & {"min_submissions", "min_percent_done"} and not assignment.reviewing_is_over
     if thresholds or changed & {"reviews_per_student", "rubric"}:
         note_change(assignment)

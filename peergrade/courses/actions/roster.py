@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from django.db import IntegrityError, transaction
 from django.utils import timezone
 
-from peergrade.courses.actions import audit, invitations
+from peergrade.courses.actions import allocation, audit, invitations
 from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.actions.merging import Merger
 from peergrade.courses.actions.roster_matching import Directory
@@ -90,13 +90,14 @@ def drop(person: Enrolment, actor: Enrolment | None, *, reason: str = "") -> Non
         if person.is_instructor:
             _keep_an_instructor(person)
         audit.record(person.course, actor, "dropped", "Dropped from the course.", student=person, reason=reason)
-        _leave_reviewing(person)
+        allocation.remove_student(person, actor)
 
 
 @transaction.atomic
 def restore(person: Enrolment, actor: Enrolment | None) -> None:
     if _set_dropped(person, False):
         audit.record(person.course, actor, "restored", "Restored to the course.", student=person)
+        allocation.restore_student(person)
 
 
 def give_accounts(course: Course, people: list[Enrolment]) -> None:
@@ -118,13 +119,9 @@ def follow_role(person: Enrolment, actor: Enrolment | None, old_role: str) -> No
     summary = f"Changed the role from {old_role} to {person.role}."
     audit.record(person.course, actor, "role", summary, student=person)
     if old_role == Role.STUDENT:
-        _leave_reviewing(person)
-
-
-def _leave_reviewing(person: Enrolment) -> None:
-    from peergrade.courses.actions import allocation
-
-    allocation.remove_student(person)
+        allocation.remove_student(person, actor)
+    elif person.role == Role.STUDENT:
+        allocation.restore_student(person)
 
 
 def _find(course: Course, person: Person, directory: Directory, merger: Merger) -> Enrolment:

@@ -83,7 +83,7 @@ class Enrolment(Record):
 
 
 class JoinRequest(models.Model):
-    """A confirmation email sent to someone who opened the join link. Kept for a day, to limit the rate."""
+    """A confirmation email sent to someone who opened the join link. Kept for an hour, to limit the rate."""
 
     course = models.ForeignKey(Course, models.CASCADE, related_name="join_requests")
     email = models.EmailField(db_index=True)

@@ -1,8 +1,59 @@
 """Appeals, and reports of abusive comments."""
 
+from dataclasses import dataclass
+
 from django.db.models import QuerySet
 
-from peergrade.courses.models import Appeal, Assignment, CommentReport, Course, Enrolment, Submission
+from peergrade.courses.models import (
+    Appeal,
+    Assessment,
+    Assignment,
+    CommentReport,
+    Course,
+    Enrolment,
+    Override,
+    Submission,
+)
+from peergrade.courses.queries.sheets import released_sheet
+
+
+@dataclass(frozen=True)
+class Result:
+    """A released number. With no assignment, it is the course's reviewing mark."""
+
+    label: str
+    assignment: Assignment | None
+    value: float | None
+
+
+def appealable(student: Enrolment, assignment: Assignment) -> dict[str, Result]:
+    """By kind, what the student can see of an assignment's results. A missing number can be appealed too."""
+    sheet = released_sheet(student.course, assignment)
+    if sheet is None:
+        return {}
+    results: dict[str, Result] = {}
+    if grade := sheet.grades.filter(submission__author=student).first():
+        results[Override.Kind.GRADE] = Result("The grade for my work", assignment, grade.grade)
+    marks = sheet if sheet.marks_per_assignment else released_sheet(student.course)
+    if marks and (row := marks.marks.filter(enrolment=student).first()):
+        label = f"My reviewing mark for {'this assignment' if marks.assignment_id else 'the course'}"
+        results[Override.Kind.MARK] = Result(label, marks.assignment, row.mark)
+    return results
+
+
+def reportable(author: Enrolment) -> QuerySet[Assessment]:
+    return Assessment.objects.filter(
+        submission__author=author,
+        assignment__phase=Assignment.Phase.RELEASED,
+        kind=Assessment.Kind.PEER,
+        status=Assessment.Status.SUBMITTED,
+    )
+
+
+def comments_of(assessment: Assessment) -> str:
+    answers = assessment.answers.exclude(comment="").select_related("criterion").order_by("criterion__position")
+    parts = [*(f"{answer.criterion}: {answer.comment}" for answer in answers), assessment.comment]
+    return "\n\n".join(filter(None, parts))
 
 
 def appeals_of(student: Enrolment, assignment: Assignment | None = None) -> QuerySet[Appeal]:

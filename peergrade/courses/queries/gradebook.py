@@ -1,0 +1,94 @@
+"""The gradebook: for a page of students, their grades, what they completed and their reviewing marks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from django.db.models import Count, Q
+
+from peergrade.courses.models import Assessment, Assignment, Course, Enrolment, GradeRow, MarkRow, MarkSheet, Submission
+
+# By enrolment and sheet: the number, and whether staff overrode it.
+Numbers = dict[tuple[int, int], tuple[float | None, bool]]
+
+
+@dataclass(frozen=True)
+class Column:
+    """An assignment or, with None, the whole course."""
+
+    assignment: Assignment | None
+    released: MarkSheet | None
+    provisional: MarkSheet | None
+
+
+@dataclass(frozen=True)
+class Figure:
+    """The released number if the column is released, and otherwise the provisional one."""
+
+    value: float | None
+    overridden: bool
+    # What the next release would show, where that differs.
+    newer: float | None
+
+
+@dataclass(frozen=True)
+class Cell:
+    column: Column
+    grade: Figure
+    mark: Figure
+    # Null where they handed in nothing.
+    days_late: int | None
+    reviews_done: int
+    reviews_due: int
+
+
+@dataclass(frozen=True)
+class Line:
+    student: Enrolment
+    cells: list[Cell]
+    course: Cell
+
+
+def columns_of(course: Course) -> list[Column]:
+    """Every assignment that has opened, and lastly the course."""
+    live = course.sheets.exclude(stage=MarkSheet.Stage.SUPERSEDED)
+    sheets = {(sheet.assignment_id, sheet.stage): sheet for sheet in live}
+    stages = (MarkSheet.Stage.RELEASED, MarkSheet.Stage.PROVISIONAL)
+    return [
+        Column(each, *(sheets.get((each.pk if each else None, stage)) for stage in stages))
+        for each in (*course.assignments.exclude(phase=Assignment.Phase.DRAFT), None)
+    ]
+
+
+def lines_of(students: Sequence[Enrolment], columns: Sequence[Column]) -> list[Line]:
+    sheets = [sheet for column in columns for sheet in (column.released, column.provisional) if sheet]
+    work = Submission.objects.filter(author__in=students)
+    mark_rows = MarkRow.objects.filter(sheet__in=sheets, enrolment__in=students)
+    grade_rows = GradeRow.objects.filter(sheet__in=sheets, submission__in=work)
+    marks = {row[:2]: row[2:] for row in mark_rows.values_list("enrolment", "sheet", "mark", "overridden")}
+    grades = {row[:2]: row[2:] for row in grade_rows.values_list("submission__author", "sheet", "grade", "overridden")}
+    lateness = {row[:2]: row[2] for row in work.values_list("author", "assignment", "days_late")}
+    reviews = Assessment.objects.filter(reviewer__in=students, kind=Assessment.Kind.PEER)
+    counts = reviews.exclude(status=Assessment.Status.WITHDRAWN).values_list("reviewer", "assignment")
+    counted = counts.annotate(held=Count("pk"), done=Count("pk", filter=Q(status__in=Assessment.DONE)))
+    effort = {row[:2]: row[2:] for row in counted}
+
+    def cell(student: int, column: Column) -> Cell:
+        assignment = column.assignment
+        key = (student, assignment.pk if assignment else 0)
+        held, done = effort.get(key, (0, 0))
+        due = max(done, min(held, assignment.reviews_per_student if assignment else 0))
+        return Cell(
+            column, _figure(grades, student, column), _figure(marks, student, column), lateness.get(key), done, due
+        )
+
+    rows = ((student, [cell(student.pk, column) for column in columns]) for student in students)
+    return [Line(student, cells[:-1], cells[-1]) for student, cells in rows]
+
+
+def _figure(numbers: Numbers, student: int, column: Column) -> Figure:
+    def on(sheet: MarkSheet | None) -> tuple[float | None, bool]:
+        return numbers.get((student, sheet.pk if sheet else 0), (None, False))
+
+    (value, overridden), (latest, _) = on(column.released or column.provisional), on(column.provisional)
+    differs = latest is not None and (value is None or round(latest) != round(value))
+    return Figure(value, overridden, latest if differs else None)
