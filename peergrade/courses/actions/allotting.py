@@ -67,7 +67,7 @@ def store_pairs(assignment: Assignment, pairs: Sequence[Pair]) -> None:
         earlier[reviewer, submission] = pk
         last_place[reviewer] = max(place, last_place.get(reviewer, 0))
 
-    expiry = _expiry(assignment)
+    expiry = expiry_from_now(assignment)
     unhurried = set(assignment.extensions.exclude(review_due=None).values_list("enrolment", flat=True))
     stored_expiry = connection.ops.adapt_datetimefield_value(expiry)
     rows, again = [], []
@@ -106,7 +106,7 @@ def _work_of(assignment: Assignment, authors: Collection[int]) -> dict[int, int]
     return dict(work.values_list("author", "pk"))
 
 
-def _expiry(assignment: Assignment) -> datetime | None:
+def expiry_from_now(assignment: Assignment) -> datetime | None:
     if not assignment.review_expiry_hours:
         return None
     expiry = timezone.now() + timedelta(hours=assignment.review_expiry_hours)

@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from peergrade.courses.actions import allotting, audit, notices
 from peergrade.courses.actions.allocation import GRACE
+from peergrade.courses.actions.cleaning import clean_text
 from peergrade.courses.actions.locks import lock_assignment
 from peergrade.courses.actions.scoring import note_change
 from peergrade.courses.errors import Refused
@@ -64,9 +65,7 @@ def include(assessment: Assessment, actor: Enrolment | None, reason: str = "") -
 
 
 def clean_reason(reason: str) -> str:
-    if len(reason) > LONGEST_REASON:
-        raise Refused(f"Keep the reason to {LONGEST_REASON:,} characters.", "reason")
-    return reason.replace("\0", "").strip()
+    return clean_text(reason, "reason", "The reason", LONGEST_REASON)
 
 
 def _locked(assessment: Assessment) -> QuerySet[Assessment]:

@@ -19,8 +19,6 @@ Phase, Status, Ended = Assignment.Phase, Assessment.Status, Assessment.Ended
 
 AT_ONCE = 2000
 TRY_AGAIN = timedelta(hours=1)
-# A review can be paid only if the same work has another.
-ENOUGH_TO_COMPARE = 2
 
 
 def expire_overdue() -> None:
@@ -91,7 +89,7 @@ def cover_neglected(assignment: Assignment, actor: Enrolment | None) -> tuple[in
     finishers = find.peer_reviews(assignment).filter(find.DONE).values("reviewer")
     likely = Q(status__in=(Status.STARTED, Status.SUBMITTED)) | Q(status=Status.ASSIGNED, reviewer__in=finishers)
     work = find.work_in_play(assignment).annotate(likely=find.how_many(find.reviews_of("pk"), likely))
-    enough = min(ENOUGH_TO_COMPARE, find.quota(assignment))
+    enough = min(find.ENOUGH_TO_COMPARE, find.quota(assignment))
     rows = work.filter(likely__lt=enough).order_by("likely").values_list("author", "likely")[:AT_ONCE]
     repair = allotting.plan_repair(assignment, {}, {author: enough - has for author, has in rows})
     wanted = len(repair.getters)

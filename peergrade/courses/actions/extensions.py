@@ -5,14 +5,15 @@ from datetime import datetime
 from django.db import transaction
 from django.utils import timezone
 
-from peergrade.courses.actions import allocation, allotting, audit, notices, sheets
+from peergrade.courses.actions import allocation, allotting, audit, notices
 from peergrade.courses.actions.corrections import clean_reason
 from peergrade.courses.actions.phases import catch_up
+from peergrade.courses.actions.rescheduling import recount_lateness
 from peergrade.courses.actions.scoring import note_change
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Extension
 from peergrade.courses.queries.allocation import peer_reviews
-from peergrade.courses.queries.deadlines import days_late, deadlines_for, in_words
+from peergrade.courses.queries.deadlines import deadlines_for, in_words
 
 
 @transaction.atomic
@@ -39,7 +40,7 @@ def grant(
     audit.record(
         assignment, actor, "extension", f"Let a student {dates}.", student=enrolment, reason=clean_reason(reason)
     )
-    _recount_lateness(assignment, enrolment)
+    recount_lateness(assignment, assignment.submissions.filter(author=enrolment))
     if review_due and deadlines_for(assignment, enrolment).may_review:
         theirs = peer_reviews(assignment).filter(reviewer=enrolment)
         theirs.update(expires_at=None)
@@ -59,7 +60,7 @@ def revoke(extension: Extension, actor: Enrolment | None) -> None:
     catch_up(assignment)
     if Extension.objects.filter(pk=extension.pk).delete()[0]:
         audit.record(assignment, actor, "extension-removed", "Removed an extension.", student=enrolment)
-        _recount_lateness(assignment, enrolment)
+        recount_lateness(assignment, assignment.submissions.filter(author=enrolment))
         if assignment.phase != Assignment.Phase.DRAFT:
             news = "Your extension has been removed, so the class's deadlines apply to you."
             notices.tell(assignment, [enrolment.pk], "your deadlines have changed", news)
@@ -85,13 +86,3 @@ def _check(
     reviews_end = review_due or assignment.review_due
     if submit_due and reviews_end and submit_due >= reviews_end:
         raise Refused("Their reviews must be due after their work, or they would have no time to review.", "review_due")
-
-
-def _recount_lateness(assignment: Assignment, enrolment: Enrolment) -> None:
-    work = assignment.submissions.filter(author=enrolment).first()
-    if work and work.submitted_at:
-        late = days_late(deadlines_for(assignment, enrolment).submit_due, work.submitted_at)
-        if late != work.days_late:
-            work.days_late = late
-            work.save(update_fields=["days_late", "updated_at"])
-            sheets.request_refresh(assignment.course, assignment)

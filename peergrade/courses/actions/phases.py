@@ -12,9 +12,16 @@ from peergrade.courses.actions import allocation, allotting, audit, expiry, noti
 from peergrade.courses.actions.locks import lock_assignment, lock_course
 from peergrade.courses.actions.scoring import note_change, rescore
 from peergrade.courses.errors import Refused
-from peergrade.courses.models import Assessment, Assignment, Enrolment, Extension, HeldWork, MarkSheet, Scoring
+from peergrade.courses.models import Assessment, Assignment, Enrolment, Extension, HeldWork, Scoring
 from peergrade.courses.queries.allocation import OPEN, peer_reviews
-from peergrade.courses.queries.deadlines import ENDINGS, given_more_time, is_ahead, phase_now, still_working
+from peergrade.courses.queries.deadlines import (
+    ENDINGS,
+    given_more_time,
+    is_ahead,
+    phase_now,
+    results_were_seen,
+    still_working,
+)
 from peergrade.courses.queries.reports import scored_criteria
 
 logger = logging.getLogger(__name__)
@@ -158,7 +165,7 @@ def _go_back(
         return
     reviews = peer_reviews(assignment)
     if assignment.phase == Phase.CLOSED:
-        if not knowingly and assignment.sheets.filter(stage=MarkSheet.Stage.SUPERSEDED).exists():
+        if not knowingly and results_were_seen(assignment):
             raise Refused(
                 "Students have seen results, so new reviews may not be independent. "
                 "Confirm that you want to reopen reviewing all the same.",

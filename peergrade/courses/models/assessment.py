@@ -47,7 +47,9 @@ class Assessment(Record):
     assignment = models.ForeignKey(Assignment, models.CASCADE, related_name="assessments", db_index=False)
     submission = models.ForeignKey(Submission, models.CASCADE, related_name="assessments", db_index=False)
     # Null only for an imported staff grade.
-    reviewer = models.ForeignKey(Enrolment, models.CASCADE, null=True, blank=True, related_name="assessments")
+    reviewer = models.ForeignKey(
+        Enrolment, models.CASCADE, null=True, blank=True, related_name="assessments", db_index=False
+    )
     kind = models.CharField(max_length=8, choices=Kind, default=Kind.PEER)
     status = models.CharField(max_length=9, choices=Status, default=Status.ASSIGNED)
     # Its place in the reviewer's list.
@@ -67,6 +69,7 @@ class Assessment(Record):
     class Meta:
         indexes = [
             models.Index(fields=["assignment", "kind", "status"]),
+            models.Index(fields=["reviewer", "assignment", "kind", "status"]),
             models.Index(
                 fields=["expires_at"],
                 condition=models.Q(expires_at__isnull=False),

@@ -13,6 +13,8 @@ Status = Assessment.Status
 
 # Nobody is asked for more than this many reviews beyond the quota.
 MOST_EXTRA = 2
+# A review can be paid only if the same work has another.
+ENOUGH_TO_COMPARE = 2
 # Reviews that are done or on their way, and those that count towards a reviewer's quota.
 LIVE = Q(status__in=(*Assessment.OPEN, Status.SUBMITTED))
 HELD = ~Q(status=Status.WITHDRAWN)

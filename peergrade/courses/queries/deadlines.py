@@ -10,7 +10,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 from django.utils.dateformat import format as format_date
 
-from peergrade.courses.models import Assessment, Assignment, Course, Enrolment, Extension, Submission
+from peergrade.courses.models import Assessment, Assignment, Course, Enrolment, Extension, MarkSheet, Submission
 
 Phase = Assignment.Phase
 
@@ -56,6 +56,10 @@ def phase_now(assignment: Assignment, now: datetime | None = None) -> str:
             break
         phase = following
     return phase
+
+
+def reviewing_has_begun(assignment: Assignment) -> bool:
+    return phase_now(assignment) not in _BEFORE_REVIEWING
 
 
 def deadlines_for(assignment: Assignment, enrolment: Enrolment, now: datetime | None = None) -> Deadlines:
@@ -122,6 +126,11 @@ def still_working(assignment: Assignment) -> QuerySet[Enrolment]:
         course=assignment.course_id,
         dropped=False,
     )
+
+
+def results_were_seen(assignment: Assignment) -> bool:
+    """True even after a release is taken back."""
+    return assignment.sheets.exclude(stage=MarkSheet.Stage.PROVISIONAL).exists()
 
 
 def own_deadline(shared: datetime | None, own: datetime | None, still_open: bool) -> datetime | None:

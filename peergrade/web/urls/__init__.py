@@ -1,5 +1,5 @@
 from django.urls import include, path
 
-AREAS = ["accounts", "setup", "reviewing", "results", "diagnostics", "checks", "files"]
+AREAS = ["accounts", "setup", "reviewing", "flow", "results", "diagnostics", "checks", "files"]
 
 urlpatterns = [path("", include(f"{__name__}.{area}")) for area in AREAS]

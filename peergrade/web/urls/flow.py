@@ -1,0 +1,20 @@
+from django.urls import path
+
+from peergrade.web.views import oversight, progress, schedule, spot_checks
+
+_ASSIGNMENT = "assignments/<int:assignment_id>/"
+
+urlpatterns = [
+    path(f"{_ASSIGNMENT}phase/", schedule.phase, name="phase"),
+    path(f"{_ASSIGNMENT}phase/back/", schedule.phase_back, name="phase-back"),
+    path(f"{_ASSIGNMENT}extensions/", schedule.extensions, name="extensions"),
+    path(f"{_ASSIGNMENT}extensions/<int:enrolment_id>/remove/", schedule.remove_extension, name="extension-remove"),
+    path(f"{_ASSIGNMENT}progress/", progress.progress, name="progress"),
+    path(f"{_ASSIGNMENT}remind/", progress.remind, name="remind"),
+    path(f"{_ASSIGNMENT}find-reviewers/", progress.find_reviewers, name="find-reviewers"),
+    path(f"{_ASSIGNMENT}reallocate/", progress.reallocate, name="reallocate"),
+    path(f"{_ASSIGNMENT}take-back-reviews/", progress.take_back_reviews, name="take-back-reviews"),
+    path(f"{_ASSIGNMENT}spot-checks/", spot_checks.spot_checks, name="spot-checks"),
+    path("submissions/<int:submission_id>/", oversight.submission, name="submission"),
+    path("reviews/<int:assessment_id>/change/", oversight.change_review, name="review-change"),
+]

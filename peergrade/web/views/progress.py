@@ -1,0 +1,120 @@
+"""How reviewing is going, and what staff can do for the whole class."""
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.views.decorators.http import require_POST
+
+from peergrade.courses.access import STAFF, STUDENTS
+from peergrade.courses.actions import allocation, expiry, reminders
+from peergrade.courses.models import Assignment
+from peergrade.courses.queries import progress as find
+from peergrade.courses.queries.deadlines import phase_now, reviewing_has_begun
+from peergrade.web.forms.base import refusals
+from peergrade.web.forms.flow import ReallocateForm
+from peergrade.web.pages import enter_assignment, paginate, show
+from peergrade.web.tables import ordered, searched
+from peergrade.web.templatetags.ui import count_of
+
+Phase = Assignment.Phase
+
+STUDENT_COLUMNS = {"name": ("name", "external_id"), "done": ("done", "name")}
+WORK_COLUMNS = {"name": ("author__name", "external_id"), "finished": ("finished", "started")}
+PROBLEMS_SHOWN = 20
+
+
+def progress(request: HttpRequest, assignment_id: int) -> HttpResponse:
+    me, assignment = enter_assignment(request, assignment_id, STAFF)
+    phase = phase_now(assignment)
+    under_review = reviewing_has_begun(assignment)
+    lists = {
+        "behind": find.behind(assignment),
+        "lacking": find.lacking_reviews(assignment),
+        "students": find.students_in(assignment),
+        "work": find.work_in(assignment),
+    }
+    shown = request.GET.get("show", "")
+    shown = shown if shown in lists else "behind"
+    of_students = shown in ("behind", "students")
+    if of_students:
+        rows, sort = ordered(request, searched(request, lists[shown]), STUDENT_COLUMNS, "name")
+    else:
+        rows = searched(request, lists[shown], "author", also=("external_id",))
+        rows, sort = ordered(request, rows, WORK_COLUMNS, "finished" if shown == "lacking" else "name")
+    problems = find.reported_work(assignment)
+    return show(
+        request,
+        "flow/progress.html",
+        me,
+        assignment,
+        tab="progress",
+        totals=find.totals(assignment),
+        behind=lists["behind"].count(),
+        lacking=lists["lacking"].count() if under_review else 0,
+        problems=problems[:PROBLEMS_SHOWN],
+        problem_count=problems.count(),
+        under_review=under_review,
+        is_reviewing=phase == Phase.REVIEWING,
+        is_running=not assignment.imported and phase not in (Phase.DRAFT, Phase.RELEASED),
+        rest_hours=reminders.REST_HOURS,
+        shown=shown,
+        of_students=of_students,
+        page=paginate(request, rows),
+        sort=sort,
+    )
+
+
+@require_POST
+def remind(request: HttpRequest, assignment_id: int) -> HttpResponse:
+    me, assignment = enter_assignment(request, assignment_id, STAFF)
+    chosen = request.POST.get("student", "")
+    student = None
+    if chosen:
+        student = get_object_or_404(me.course.enrolments, pk=int(chosen[:18]) if chosen.isdecimal() else 0)
+    sent = reminders.remind(assignment, student)
+    parts = [f"Reminded {count_of(sent.reminded, 'student')}."]
+    if sent.too_soon:
+        parts.append(f"Skipped {sent.too_soon:,} already reminded in the last {reminders.REST_HOURS} hours.")
+    if sent.no_address:
+        parts.append(f"Skipped {sent.no_address:,} with no email address.")
+    (messages.success if sent.reminded else messages.warning)(request, " ".join(parts))
+    return redirect("progress", assignment.pk)
+
+
+@require_POST
+def find_reviewers(request: HttpRequest, assignment_id: int) -> HttpResponse:
+    me, assignment = enter_assignment(request, assignment_id, STAFF)
+    added, wanted = expiry.cover_neglected(assignment, me)
+    if added:
+        messages.success(request, f"Handed out {count_of(added, 'extra review')}, and emailed the reviewers.")
+    if added < wanted:
+        messages.warning(
+            request,
+            f"Found nobody for {count_of(wanted - added, 'review')}: too few students have finished one yet. "
+            "Try again later, or open the work to name a reviewer or grade it yourself.",
+        )
+    if not wanted:
+        messages.info(request, "All of the work is already with students who have begun reviewing.")
+    return redirect("progress", assignment.pk)
+
+
+def reallocate(request: HttpRequest, assignment_id: int) -> HttpResponse:
+    me, assignment = enter_assignment(request, assignment_id, STAFF)
+    form = ReallocateForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        with refusals(form):
+            choice = form.cleaned_data["finished"]
+            allocation.reallocate(assignment, me, keep_finished=choice == "keep", keep_credit=choice != "redo")
+            messages.success(request, "The reviews have been shared out again, and students have been emailed.")
+            return redirect("progress", assignment.pk)
+    return show(
+        request, "flow/reallocate.html", me, assignment, tab="progress", form=form, totals=find.totals(assignment)
+    )
+
+
+@require_POST
+def take_back_reviews(request: HttpRequest, assignment_id: int) -> HttpResponse:
+    me, assignment = enter_assignment(request, assignment_id, STUDENTS)
+    count = expiry.take_back_expired(assignment, me)
+    messages.success(request, f"You have {count_of(count, 'review')} back.")
+    return redirect("assignment", assignment.pk)
