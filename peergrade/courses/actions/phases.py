@@ -143,7 +143,8 @@ def _step_forward(assignment: Assignment, actor: Enrolment | None) -> None:
         summary = "Opened the assignment for submissions."
     elif following == Phase.REVIEWING:
         extended = assignment.extensions.filter(submit_due__gt=now).values("enrolment")
-        unfinished = assignment.submissions.filter(author__in=extended).values_list("pk", flat=True)
+        early = assignment.submissions.filter(submitted_at__lte=assignment.submit_due)
+        unfinished = early.filter(author__in=extended).values_list("pk", flat=True)
         HeldWork.objects.bulk_create([HeldWork(submission_id=pk) for pk in unfinished], ignore_conflicts=True)
         reviewers = allocation.share_out(assignment)
         if phase_now(assignment) == Phase.REVIEWING:

@@ -105,4 +105,4 @@ def reviews_touching(assignment: Assignment, students: Collection[int]) -> list[
 
 
 def _reported(submission: str) -> Exists:
-    return Exists(reviews_of(submission).filter(ended=Assessment.Ended.REPORTED))
+    return Exists(reviews_of(submission).filter(Q(ended=Assessment.Ended.REPORTED) | Q(problem_report__isnull=False)))

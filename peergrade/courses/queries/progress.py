@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet, Subquery, Value
-from django.db.models.functions import Greatest, Least
+from django.db.models.functions import Coalesce, Greatest, Least
 
-from peergrade.courses.models import Assessment, Assignment, Enrolment
+from peergrade.courses.models import Assessment, Assignment, Enrolment, ProblemReport
 from peergrade.courses.queries import allocation as find
 from peergrade.courses.queries.allocation import DONE, HELD, OPEN, how_many
 
@@ -112,12 +112,17 @@ def lacking_reviews(assignment: Assignment) -> QuerySet[Any]:
 
 
 def reported_work(assignment: Assignment) -> QuerySet[Any]:
-    """Work that a reviewer could not read, with its `reports`, until it is replaced or staff grade it."""
-    reported = Q(ended=Assessment.Ended.REPORTED, updated_at__gte=F("submission__submitted_at"))
-    reviews = find.peer_reviews(assignment).filter(reported, status=Status.WITHDRAWN)
-    work = _work(assignment).filter(~has_staff_grade(), pk__in=reviews.values("submission"))
-    work = work.annotate(reports=how_many(find.reviews_of("pk"), reported))
-    return work.select_related("author").defer("text").order_by("-reports", "pk")
+    """Work that reviewers could not read, until it is replaced or staff grade it.
+
+    Each has its `reports`, and `stuck`: the reporters who still hold it, and need staff to move them.
+    """
+    since = Coalesce("submission__submitted_at", "submission__created_at")
+    recent = Q(problem_report__created_at__gte=since)
+    reported = ProblemReport.objects.filter(assessment__assignment=assignment).values("assessment__submission")
+    reviews = find.reviews_of("pk")
+    work = _work(assignment).filter(pk__in=reported).select_related("author").defer("text")
+    work = work.annotate(reports=how_many(reviews, recent), stuck=how_many(reviews, recent & OPEN))
+    return work.filter(Q(~has_staff_grade(), reports__gt=0) | Q(stuck__gt=0)).order_by("-stuck", "-reports", "pk")
 
 
 def has_staff_grade() -> Exists:

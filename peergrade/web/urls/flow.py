@@ -16,5 +16,6 @@ urlpatterns = [
     path(f"{_ASSIGNMENT}take-back-reviews/", progress.take_back_reviews, name="take-back-reviews"),
     path(f"{_ASSIGNMENT}spot-checks/", spot_checks.spot_checks, name="spot-checks"),
     path("submissions/<int:submission_id>/", oversight.submission, name="submission"),
+    path("submissions/<int:submission_id>/grade/", spot_checks.staff_grade, name="staff-grade"),
     path("reviews/<int:assessment_id>/change/", oversight.change_review, name="review-change"),
 ]

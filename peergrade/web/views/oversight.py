@@ -13,6 +13,7 @@ from peergrade.courses.queries.scoring import scoring_status
 from peergrade.web.forms.base import refusals
 from peergrade.web.forms.flow import CorrectionForm, ReviewerForm
 from peergrade.web.pages import enter_assignment, paginate, show
+from peergrade.web.work import work_of
 
 Phase, Kind = Assignment.Phase, Assessment.Kind
 
@@ -42,7 +43,9 @@ def submission(request: HttpRequest, submission_id: int) -> HttpResponse:
             messages.success(request, f"{review.reviewer} has been asked to review this work.")
             return redirect("submission", work.pk)
     answers = Answer.objects.select_related("criterion", "level").order_by("criterion__position", "criterion")
-    assessments = work.assessments.select_related("reviewer").prefetch_related(Prefetch("answers", answers))
+    assessments = work.assessments.select_related("reviewer", "problem_report", "rating").prefetch_related(
+        Prefetch("answers", answers)
+    )
     finished = assessments.filter(status=Assessment.Status.SUBMITTED)
     staff_grade = finished.filter(kind=Kind.STAFF).first()
     reviews = assessments.filter(kind=Kind.PEER).exclude(ended=Assessment.Ended.MOVED)
@@ -54,6 +57,7 @@ def submission(request: HttpRequest, submission_id: int) -> HttpResponse:
         assignment,
         tab="progress",
         submission=work,
+        work=work_of(work),
         staff_grade=staff_grade,
         self_assessment=finished.filter(kind=Kind.SELF).first(),
         page=paginate(request, reviews.order_by("submitted_at", "pk")),

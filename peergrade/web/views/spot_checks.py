@@ -1,12 +1,20 @@
 """Staff grading a few pieces of work themselves."""
 
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 
 from peergrade.courses.access import STAFF
+from peergrade.courses.actions.reviews import save_staff_grade
+from peergrade.courses.models import Assessment
 from peergrade.courses.queries import spot_checks as find
 from peergrade.courses.queries.deadlines import reviewing_has_begun
 from peergrade.courses.queries.scoring import scoring_status
+from peergrade.web.forms.base import refusals
+from peergrade.web.forms.rubric_answers import RubricForm
 from peergrade.web.pages import enter_assignment, show
+from peergrade.web.views.oversight import enter_submission
+from peergrade.web.work import work_of
 
 
 def spot_checks(request: HttpRequest, assignment_id: int) -> HttpResponse:
@@ -34,4 +42,36 @@ def spot_checks(request: HttpRequest, assignment_id: int) -> HttpResponse:
         round=find.ROUND,
         close=find.CLOSE,
         fewest=find.FEWEST_TO_JUDGE,
+    )
+
+
+def staff_grade(request: HttpRequest, submission_id: int) -> HttpResponse:
+    """Nothing that a peer said reaches this page."""
+    me, submission = enter_submission(request, submission_id)
+    assignment = submission.assignment
+    if not reviewing_has_begun(assignment):
+        messages.info(request, "Work can be graded once reviewing starts, as it can be replaced until then.")
+        return redirect("submission", submission.pk)
+    earlier = submission.assessments.filter(kind=Assessment.Kind.STAFF).first()
+    form = RubricForm(assignment, request.POST if request.method == "POST" else None, earlier)
+    if form.is_valid():
+        with refusals(form):
+            save_staff_grade(submission, me, form.answers(), form.overall())
+            messages.success(request, f"Your grade for the work of {submission} is saved.")
+            if "next" not in request.POST:
+                return redirect("submission", submission.pk)
+            waiting = find.queue_for(assignment).waiting
+            if waiting:
+                return redirect("staff-grade", waiting[0].submission.pk)
+            return redirect("spot-checks", assignment.pk)
+    return show(
+        request,
+        "flow/staff_grade.html",
+        me,
+        assignment,
+        tab="spot-checks",
+        submission=submission,
+        work=work_of(submission),
+        earlier=earlier,
+        form=form,
     )
