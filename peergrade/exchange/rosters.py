@@ -24,7 +24,8 @@ _LAST = (
 )
 _ID = ("SIS User ID", "ID number", "Student ID", "Student number", "External ID", "User ID")
 _ROLES = {
-    **dict.fromkeys(("", "student", "learner"), "student"),
+    "": "",
+    **dict.fromkeys(("student", "learner"), "student"),
     **dict.fromkeys(("assistant", "ta", "teachingassistant", "tutor", "noneditingteacher"), "assistant"),
     **dict.fromkeys(("instructor", "teacher", "lecturer", "professor"), "instructor"),
 }
@@ -35,9 +36,9 @@ class Person:
     row: int
     name: str
     email: str
-    student_id: str
+    external_id: str
     login: str
-    canvas_id: str
+    lms_id: str
     section: str
     role: str
 
@@ -49,8 +50,8 @@ class Roster:
     notes: list[str]
 
 
-def read_roster(file: IO[bytes]) -> Roster:
-    table = read_table(file, header_optional=True)
+def read_roster(file: IO[bytes], *, sheet: str = "", encoding: str = "") -> Roster:
+    table = read_table(file, sheet=sheet, encoding=encoding, header_optional=True)
     if len(table) > MAX_PEOPLE:
         raise FileError(f"A roster may hold {MAX_PEOPLE:,} people; this has {len(table):,} rows.")
     findings = Findings(table.notes)
@@ -65,7 +66,7 @@ def read_roster(file: IO[bytes]) -> Roster:
     findings.refuse_if_any()
     if not people:
         raise FileError("The file lists nobody.")
-    kind = "Canvas gradebook" if canvas else "Moodle participants list" if moodle else "plain list"
+    kind = "Canvas gradebook" if canvas else "Moodle participants list" if moodle else "Plain list of people"
     return Roster(kind, people, findings.notes)
 
 
@@ -74,15 +75,15 @@ def _people(table: Table, canvas: bool, findings: Findings) -> list[Person]:
         return checked_ids(table.column(*names), table.rows, what, findings, optional=True)
 
     emails, names = _emails(table), _names(table)
-    student_ids = ids("id", *_ID, *(() if canvas else ("ID",)))
+    external_ids = ids("id", *_ID, *(() if canvas else ("ID",)))
     if not any(map(is_familiar, table.headings)) and not any(names.values):
-        names, student_ids = _unheaded(table, student_ids, findings)
+        names, external_ids = _unheaded(table, external_ids, findings)
     logins = ids("login", "SIS Login ID", "Username", "Login", "Login ID")
-    canvas_ids = ids("Canvas id", "Canvas ID", *(("ID",) if canvas else ()))
+    lms_ids = ids("Canvas id", "Canvas ID", *(("ID",) if canvas else ()))
     sections = table.column("Section", "Sections", "Groups", "Group", "Gruppen", "Groupes", "Grupos")
     people = []
-    for row, name, cell, student_id, login, canvas_id, section, role in zip(
-        *(table.rows.tolist(), names, emails, student_ids, logins, canvas_ids, sections),
+    for row, name, cell, external_id, login, lms_id, section, role in zip(
+        *(table.rows.tolist(), names, emails, external_ids, logins, lms_ids, sections),
         table.column("Role", "Roles"),
         strict=True,
     ):
@@ -94,7 +95,7 @@ def _people(table: Table, canvas: bool, findings: Findings) -> list[Person]:
             findings.add(f"The role {quoted(role)} is not student, assistant or instructor.", row)
         email = address[0].removeprefix("mailto:").lower() if address else ""
         people.append(
-            Person(row, name or rest, email, student_id, login, canvas_id, section, _ROLES.get(plain(role), ""))
+            Person(row, name or rest, email, external_id, login, lms_id, section, _ROLES.get(plain(role), ""))
         )
     return people
 
@@ -132,8 +133,8 @@ def _unheaded(table: Table, no_ids: Column, findings: Findings) -> tuple[Column,
 
 def _without_canvas_extras(people: list[Person], findings: Findings) -> list[Person]:
     """The posting row, the Points Possible row and the test student are not people."""
-    people = [each for each in people if each.canvas_id or each.login or each.name not in ("", "Points Possible")]
-    tests = [each for each in people if each.name in ("Student, Test", "Test Student") and not each.student_id]
+    people = [each for each in people if each.lms_id or each.login or each.name not in ("", "Points Possible")]
+    tests = [each for each in people if each.name in ("Student, Test", "Test Student") and not each.external_id]
     if tests:
         findings.notes.append(f"Canvas's test student was left out ({in_rows(each.row for each in tests)}).")
     return [each for each in people if each not in tests]
@@ -145,9 +146,9 @@ def _checked(people: list[Person], findings: Findings) -> list[Person]:
     for person in people:
         fields = {
             "email": person.email,
-            "id": person.student_id,
+            "id": person.external_id,
             "login": person.login,
-            "Canvas id": person.canvas_id,
+            "Canvas id": person.lms_id,
         }
         keys = [key for key in fields.items() if key[1]] or [("name", person.name)]
         if keys == [("name", "")]:
@@ -156,13 +157,13 @@ def _checked(people: list[Person], findings: Findings) -> list[Person]:
         if clash is None:
             seen.update(dict.fromkeys(keys, person))
             kept.append(person)
-        elif all(vars(seen[clash])[each] == vars(person)[each] for each in ("name", "email", "student_id", "role")):
+        elif all(vars(seen[clash])[each] == vars(person)[each] for each in ("name", "email", "external_id", "role")):
             repeats.append(person.row)
         else:
             message = f"The {clash[0]} {quoted(clash[1])} is also in row {seen[clash].row}, with other details."
             findings.add(f"{message} Correct or delete one of them.", person.row)
     if repeats:
         findings.notes.append(f"{counted(len(repeats), 'repeated row')} counted once ({in_rows(repeats)}).")
-    if unreachable := [each.name or each.student_id or each.login for each in kept if not each.email]:
+    if unreachable := [each.name or each.external_id or each.login for each in kept if not each.email]:
         findings.notes.append(f"No email address, so no invitation can be sent, for {listed(unreachable, 3)}.")
     return kept

@@ -41,9 +41,9 @@ def lowest_first(levels: list[Level]) -> tuple[Level, ...]:
     return tuple(sorted(levels if rising else reversed(levels), key=lambda level: level.points))
 
 
-def read_rubrics(file: IO[bytes]) -> tuple[Rubrics, list[str]]:
+def read_rubrics(file: IO[bytes], *, sheet: str = "", encoding: str = "") -> tuple[Rubrics, list[str]]:
     """The rubrics of a Canvas rubric CSV by name, and notes on how it was read."""
-    table = read_table(file)
+    table = read_table(file, sheet=sheet, encoding=encoding)
     findings = Findings(table.notes)
     for needed, found in (
         ("Rubric Name", table.heading("Rubric Name")),

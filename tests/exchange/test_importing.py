@@ -95,12 +95,13 @@ def test_a_large_file_waits_for_a_worker(course, bring, class_rows, monkeypatch,
     assert len(stored_payments(course)) == 16
 
 
-def test_an_abandoned_upload_is_deleted(course, bring, class_rows, monkeypatch):
+def test_an_abandoned_upload_is_deleted(course, bring, class_rows, monkeypatch, django_capture_on_commit_callbacks):
     [upload] = bring(class_rows, preview=True).uploads
     actions.discard_abandoned()
     assert default_storage.exists(upload)
     monkeypatch.setattr(actions, "KEPT_UNSAVED", -actions.KEPT_UNSAVED)
-    actions.discard_abandoned()
+    with django_capture_on_commit_callbacks(execute=True):
+        actions.discard_abandoned()
     assert (default_storage.exists(upload), course.imports.count()) == (False, 0)
 
 
@@ -167,6 +168,12 @@ def test_people_are_matched_by_id_address_or_name(course, students, bring):
     assert (record.counts["new_people"], "1 self-review" in record.notes[0]) == (0, True)
     pairs = Assessment.objects.values_list("reviewer", "submission__author")
     assert sorted(pairs) == [(students[0].pk, students[1].pk), (students[2].pk, students[1].pk)]
+
+
+def test_an_address_links_a_reviewer_to_their_account_elsewhere(course, outsider, bring):
+    bring(HEAD + "A,Other@example.edu,new@example.edu,1\n")
+    linked = dict(course.enrolments.filter(role="student").values_list("email", "user"))
+    assert linked == {"other@example.edu": outsider.user_id, "new@example.edu": None}
 
 
 def test_staff_grades_by_criterion_or_as_a_whole_and_their_undo(course, instructor, scored, bring):

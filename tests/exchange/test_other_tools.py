@@ -173,7 +173,7 @@ def test_microsoft_forms_joins_typed_names_to_addresses(files):
     reviews = files.reviews(files.workbook(rows))
     assert (reviews.format, files.scores(reviews)) == (
         "Microsoft Forms responses",
-        {("s1@example.edu", "student 02", "Method", 4)},
+        {("s1@example.edu", "Student 02", "Method", 4)},
     )
     assert list(reviews.marks.author) == ["s2@example.edu"]
     rows[1][3:5] = rows[2][3:5] = "anonymous", ""

@@ -17,7 +17,7 @@ def test_canvas_gradebook_without_its_extra_rows(files):
         )
     )
     [person] = roster.people
-    assert (roster.format, person.canvas_id, person.student_id) == ("Canvas gradebook", "77", "0007")
+    assert (roster.format, person.lms_id, person.external_id) == ("Canvas gradebook", "77", "0007")
     assert (person.login, person.email, person.section) == ("s7@example.edu", "s7@example.edu", "Tuesday")
 
 
@@ -37,7 +37,7 @@ def test_lists_with_and_without_headings(files, text):
 
 
 def test_a_bare_list_loses_no_first_line(files):
-    assert [each.student_id for each in read_roster(files.open("0041\n0042\n")).people] == ["0041", "0042"]
+    assert [each.external_id for each in read_roster(files.open("0041\n0042\n")).people] == ["0041", "0042"]
     assert len(read_roster(files.open("s1@example.edu\ns2@example.edu\n")).people) == 2
 
 

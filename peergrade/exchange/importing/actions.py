@@ -9,6 +9,8 @@ from typing import Any
 from django.core.files import File
 from django.core.files.storage import default_storage
 from django.db import transaction
+from django.db.models.signals import post_delete
+from django.dispatch import receiver
 from django.utils import timezone
 
 from mechanisms import jobs
@@ -84,7 +86,6 @@ def discard_import(record: Import) -> None:
     record = Import.objects.select_for_update().get(pk=record.pk)
     if not record.is_open:
         raise Refused("Only an import that is waiting for a decision can be discarded.")
-    transaction.on_commit(lambda: job.delete_files(record.uploads))
     record.delete()
 
 
@@ -92,8 +93,13 @@ def discard_abandoned() -> None:
     """Files hold students' data, so those that nobody went on with are not kept."""
     stale = Import.objects.filter(saved_at=None, finished_at__lt=timezone.now() - KEPT_UNSAVED)
     for record in stale.exclude(status__in=Import.UNFINISHED)[:20]:
-        job.delete_files(record.uploads)
         record.delete()
+
+
+@receiver(post_delete, sender=Import)
+def _delete_uploads(instance: Import, **_: object) -> None:
+    """Also when the whole course is deleted."""
+    transaction.on_commit(lambda: job.delete_files(instance.uploads), robust=True)
 
 
 def _stored(choices: Choices) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from django.utils import timezone
 from mechanisms import jobs
 from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.errors import Refused
-from peergrade.exchange.importing import reviews, staff_grades
+from peergrade.exchange.importing import lists, reviews, staff_grades
 from peergrade.exchange.importing.report import Report
 from peergrade.exchange.models import Import
 from peergrade.exchange.problems import FileError
@@ -22,6 +22,8 @@ Reader = Callable[[Import, Sequence[IO[bytes]], Report], Callable[[], None]]
 _READERS: dict[str, Reader] = {
     Import.Kind.REVIEWS: reviews.prepare,
     Import.Kind.STAFF_GRADES: staff_grades.prepare,
+    Import.Kind.ROSTER: lists.prepare_roster,
+    Import.Kind.RUBRICS: lists.prepare_rubrics,
 }
 
 

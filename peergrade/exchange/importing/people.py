@@ -8,6 +8,7 @@ from datetime import datetime
 from django.db import connection
 
 from mechanisms.bulk import insert_rows
+from peergrade.accounts.models import User
 from peergrade.courses.models import Course, Enrolment
 from peergrade.exchange.ids import EMAIL, name_key
 
@@ -22,10 +23,11 @@ class Directory:
         fields = (
             ("lms_id", "external_id", "email", "login") if canvas_ids else ("external_id", "email", "login", "lms_id")
         )
-        rows = list(course.enrolments.values_list("pk", "name", "role", *fields))
+        rows = list(course.enrolments.values_list("pk", "name", "role", *fields, "other_ids"))
         self.course = course
         self.has_students = any(row[2] == Enrolment.Role.STUDENT for row in rows)
         self._by_id = {f"person-{row[0]}": row[0] for row in rows}
+        self._by_id.update((key, row[0]) for row in rows for key in row[-1])
         for place in reversed(range(3, 7)):
             self._by_id.update((row[place], row[0]) for row in rows if row[place])
         self._names = {row[0]: row[1] for row in rows if row[1]}
@@ -61,6 +63,9 @@ class Directory:
     def enrol(self, keys: Collection[str], names: Mapping[str, str], stamp: datetime, canvas_ids: bool) -> None:
         """In order of id, since the order of the rows' keys decides how the class is dealt into folds."""
         created_at = connection.ops.adapt_datetimefield_value(stamp)
+        addresses = [key for key in keys if "@" in key]
+        outsiders = User.objects.exclude(enrolments__course=self.course).only("email")
+        accounts = {email: user.pk for email, user in outsiders.in_bulk(addresses, field_name="email").items()}
         rows = (
             (
                 self.course.pk,
@@ -68,9 +73,13 @@ class Directory:
                 key if "@" in key and EMAIL.fullmatch(key) else "",
                 names.get(key, key if " " in key else "")[:200],
                 key if canvas_ids else "",
+                accounts.get(key),
+                created_at,
                 created_at,
             )
             for key in sorted(keys)
         )
-        insert_rows(Enrolment, ["course", "external_id", "email", "name", "lms_id", "created_at"], rows)
+        insert_rows(
+            Enrolment, ["course", "external_id", "email", "name", "lms_id", "user", "created_at", "updated_at"], rows
+        )
         self._by_id.update(self.course.enrolments.filter(created_at=stamp).values_list("external_id", "pk"))

@@ -63,8 +63,8 @@ def find_or_add(
         )
     now = connection.ops.adapt_datetimefield_value(change.source.saved_at)
     # In order of id, since the order of the rows' keys decides how the class is dealt into folds.
-    rows = ((change.assignment_id, key, new[key], now, now) for key in sorted(new))
-    insert_rows(Submission, ["assignment", "external_id", "author", "created_at", "submitted_at"], rows)
+    rows = ((change.assignment_id, key, new[key], now, now, "") for key in sorted(new))
+    insert_rows(Submission, ["assignment", "external_id", "author", "created_at", "submitted_at", "receipt"], rows)
     return found | dict(held.filter(created_at=change.source.saved_at).values_list("external_id", "pk"))
 
 

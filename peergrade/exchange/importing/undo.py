@@ -1,10 +1,11 @@
 """Take an import of reviews or staff grades out again."""
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, F, OuterRef
 
 from mechanisms.bulk import insert_rows
 from peergrade.courses.actions import audit, scoring
+from peergrade.courses.actions.deleting import delete_assignment
 from peergrade.courses.actions.locks import lock_assignment, lock_course
 from peergrade.courses.actions.sheets import request_refresh
 from peergrade.courses.errors import Refused
@@ -41,12 +42,12 @@ def undo_import(record: Import, actor: Enrolment | None) -> None:
     changes = list(record.changes.select_related("assignment__rubric"))
     record.changes.all().delete()
     for change in changes:
-        _undo(record, change)
+        _undo(record, change, actor)
     record.outcome = Import.Outcome.UNDONE
     record.save(update_fields=["outcome"])
-    # Also those whom an earlier undo had to leave, because this import still needed them.
+    # People whom nobody has edited since, including those whom an earlier undo had to leave for this import.
     undone = course.imports.filter(outcome=Import.Outcome.UNDONE).values("saved_at")
-    course.enrolments.filter(created_at__in=undone, user=None, section="", login="").exclude(
+    course.enrolments.filter(created_at__in=undone, updated_at=F("created_at"), invited_at=None).exclude(
         Exists(Assessment.objects.filter(reviewer=OuterRef("pk")))
         | Exists(Submission.objects.filter(author=OuterRef("pk")))
         | Exists(Override.objects.filter(enrolment=OuterRef("pk")))
@@ -55,14 +56,14 @@ def undo_import(record: Import, actor: Enrolment | None) -> None:
     request_refresh(course)
 
 
-def _undo(record: Import, change: Change) -> None:
+def _undo(record: Import, change: Change, actor: Enrolment | None) -> None:
     assignment, rubric = change.assignment, change.assignment.rubric
     lock_assignment(assignment)
     added = assignment.assessments.filter(import_id=record.pk)
     Answer.objects.filter(assessment__in=added).delete()
     added.only("pk").delete()
     if assignment.created_at == record.saved_at and not assignment.assessments.exists():
-        assignment.delete()
+        delete_assignment(assignment, actor)
         if not rubric.assignments.exists():
             rubric.delete()
         return

@@ -13,7 +13,7 @@ class Choices:
     encoding: str = ""
     # Heading → `Role`, for the columns that were guessed wrongly.
     columns: dict[str, str] = field(default_factory=dict)
-    # Criterion (or "" for all) → level names, lowest first.
+    # Criterion → level names, lowest first. A criterion that is not named takes the list that fits it best.
     level_order: dict[str, list[str]] = field(default_factory=dict)
     # A name as typed → the id of the person meant.
     names: dict[str, str] = field(default_factory=dict)

@@ -95,5 +95,10 @@ def extract(table: Table, roles: Roles, findings: Findings) -> Extract:
     def identified(name: str) -> str:
         return next(iter(same)) if len(same := owners.get(name_key(name), ())) == 1 else name
 
-    peers = replace(found.peers, author=found.peers.author.mapped(identified))
+    peers = found.peers
+    if Role.SUBMISSION not in roles.values():
+        spelling = {name_key(name): name for name in sorted(peers.author.values, reverse=True)}
+        authors = peers.author.mapped(lambda name: spelling[name_key(name)])
+        peers = replace(peers, submission=authors, author=authors)
+    peers = replace(peers, author=peers.author.mapped(identified))
     return replace(found, peers=peers, names=names, in_time_order=True)

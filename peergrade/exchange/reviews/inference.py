@@ -40,9 +40,11 @@ def infer_levels(
     findings: Findings,
 ) -> tuple[Level, ...]:
     """Gives each answer its level and points, or a fault. The `earlier` levels of other files are kept."""
-    order = choices.level_order.get(name) or choices.level_order.get("", [])
+    used = {level_key(answer.score) for answer in answers}
+    orders = [[], *choices.level_order.values()]
+    order = choices.level_order.get(name) or max(orders, key=lambda each: len(used.intersection(map(level_key, each))))
     numeric = sum(answer.count for answer in answers if number(answer.score) is not None)
-    ordered = {level_key(each) for each in order} >= {level_key(answer.score) for answer in answers}
+    ordered = {level_key(each) for each in order} >= used
     if numeric * 2 >= sum(answer.count for answer in answers) and not ordered:
         answers = answers + [Answer(written(level.points), level.label, 0) for level in earlier]
         _read_numbers(answers, choices)

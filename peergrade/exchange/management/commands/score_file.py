@@ -68,7 +68,7 @@ def _choices(options: dict[str, Any]) -> Choices:
     orders = (each.rpartition("=")[::2] for each in options["levels"])
     return Choices(
         columns=dict(each.rpartition("=")[::2] for each in options["column"]),
-        level_order={criterion: [name.strip() for name in names.split(",")] for criterion, names in orders},
+        level_order={criterion or names: [name.strip() for name in names.split(",")] for criterion, names in orders},
         **{
             name: options[name]
             for name in ("repeats", "submissions", "skip_unreadable", "keep_outliers", "sheet", "encoding")

@@ -1,0 +1,43 @@
+"""Payments and grades as plain tables. An empty cell is "not scored", never zero."""
+
+from peergrade.exchange.exports.selection import CHUNK, Selection, rounded
+from peergrade.exchange.tables.writers import Rows
+
+
+def payment_rows(selection: Selection) -> Rows:
+    sheet = selection.own_sheet()
+    has_marks = not selection.assignment or bool(sheet and sheet.marks_per_assignment)
+    yield [
+        *("reviewer", "reviews", "payment", "standard_error", "name", "email", "section", "reviews_due"),
+        *("mark", "mark_low", "mark_high", "overridden") * has_marks,
+        "status",
+    ]
+    if sheet is None:
+        return
+    for row in sheet.marks.select_related("enrolment").order_by("enrolment").iterator(CHUNK):
+        person = row.enrolment
+        marks = (*map(rounded, (row.mark, row.mark_low, row.mark_high)), "yes" * row.overridden)
+        yield [
+            *(person.key, row.reviews_done, row.payment, row.error),
+            *(person.name, person.email, person.section, row.reviews_due),
+            *marks * has_marks,
+            sheet.stage,
+        ]
+
+
+def grade_rows(selection: Selection) -> Rows:
+    yield [
+        *("assignment", "submission", "author", "name", "email", "section", "reviews"),
+        *("peer_percent", "staff_percent", "late_penalty", "percent", "points", "out_of", "overridden", "status"),
+    ]
+    for title, sheet in selection.assignment_sheets():
+        for row in sheet.grades.select_related("submission__author").order_by("submission").iterator(CHUNK):
+            author = row.submission.author
+            points = None if row.grade is None or sheet.out_of is None else row.grade * sheet.out_of / 100
+            yield [
+                *(title, row.submission.key),
+                *((author.key, author.name, author.email, author.section) if author else [""] * 4),
+                row.reviews,
+                *map(rounded, (row.peer_grade, row.staff_grade, row.penalty, row.grade, points, sheet.out_of)),
+                *("yes" * row.overridden, sheet.stage),
+            ]

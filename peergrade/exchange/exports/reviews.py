@@ -1,0 +1,58 @@
+"""The peer reviews that count, as a plain reviews file that can be imported again."""
+
+from itertools import groupby
+from operator import itemgetter
+
+from django.db.models import OuterRef, Subquery
+from django.db.models.functions import Coalesce
+
+from peergrade.courses.models import Answer, Assessment, Assignment, Criterion
+from peergrade.exchange.exports.selection import CHUNK, Selection, distinct, person_fields, person_key
+from peergrade.exchange.tables.writers import Rows
+
+
+def review_rows(selection: Selection) -> Rows:
+    yield [
+        *("assignment", "reviewer", "submission", "criterion", "score", "level", "comment", "overall comment"),
+        *("staff score", "author", "reviewer name", "author name"),
+    ]
+    assignments = [selection.assignment] if selection.assignment else list(selection.course.assignments.all())
+    for title, assignment in zip(distinct(map(str, assignments)), assignments, strict=True):
+        yield from _rows_of(assignment, title)
+
+
+def _rows_of(assignment: Assignment, title: str) -> Rows:
+    criteria = dict(Criterion.objects.filter(rubric=assignment.rubric_id).values_list("pk", "name"))
+    done = Answer.objects.filter(assessment__status=Assessment.Status.SUBMITTED)
+    done = done.annotate(score=Coalesce("exact_points", "level__points"))
+    staff = done.filter(
+        assessment__kind=Assessment.Kind.STAFF,
+        assessment__submission=OuterRef("assessment__submission"),
+        criterion=OuterRef("criterion"),
+    )
+    answers = (
+        done.filter(assessment__assignment=assignment, assessment__kind=Assessment.Kind.PEER)
+        .annotate(staff_score=Subquery(staff.values("score")[:1]))
+        .order_by("assessment", "criterion__position")
+        .values_list(
+            *("criterion", "score", "level__name", "comment", "staff_score"),
+            *("assessment__comment", "assessment__submission", "assessment__submission__external_id"),
+            *("assessment__reviewer__name", "assessment__submission__author__name"),
+            *person_fields("assessment__reviewer"),
+            *person_fields("assessment__submission__author"),
+        )
+    )
+    for review, group in groupby(answers.iterator(CHUNK), itemgetter(slice(5, None))):
+        overall, submission, external_id, reviewer_name, author_name = review[:5]
+        reviewer, author = person_key(*review[5:8]), person_key(*review[8:])
+        parts = [row[:5] for row in group]
+        # A criterion with no score has no row, so its comment joins the overall one.
+        remarks = [f"{criteria[pk]}: {comment}" for pk, score, _, comment, _ in parts if score is None and comment]
+        overall = "\n\n".join(filter(None, [overall, *remarks]))
+        for pk, score, level, comment, staff_score in parts:
+            if score is not None:
+                yield [
+                    *(title, reviewer, external_id or f"submission-{submission}", criteria[pk], score, level),
+                    *(comment, overall, staff_score, author, reviewer_name, author_name),
+                ]
+                overall = ""
