@@ -9,6 +9,7 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from peergrade.courses.models import Assignment, Enrolment
+from peergrade.courses.queries.deadlines import phase_now
 
 Visitor = AbstractBaseUser | AnonymousUser
 Roles = Collection[str]
@@ -35,7 +36,7 @@ def in_course(user: Visitor, course_id: int, roles: Roles) -> Enrolment:
 def in_assignment(user: Visitor, assignment_id: int, roles: Roles) -> tuple[Enrolment, Assignment]:
     assignment = get_object_or_404(Assignment, pk=assignment_id)
     me = in_course(user, assignment.course_id, roles)
-    if assignment.phase == Assignment.Phase.DRAFT and not me.is_staff:
+    if phase_now(assignment) == Assignment.Phase.DRAFT and not me.is_staff:
         raise Http404
     assignment.course = me.course
     return me, assignment

@@ -10,6 +10,7 @@ from peergrade.courses.actions import audit, sheets
 from peergrade.courses.actions.locks import lock_assignment, lock_course
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment, Course, Enrolment, MarkSheet
+from peergrade.courses.queries.deadlines import still_working
 from peergrade.courses.queries.scoring import current_scoring, revision_of
 from peergrade.courses.queries.sheets import released_sheets
 from peergrade.courses.signals import marks_released
@@ -19,6 +20,8 @@ def why_not_releasable(assignment: Assignment) -> str:
     """Empty when it can be released."""
     if not assignment.reviewing_is_over:
         return f"Close reviewing in “{assignment}” first, so that nobody sees a review before writing their own."
+    if assignment.phase == Assignment.Phase.CLOSED and still_working(assignment).exists():
+        return f"Some students were given more time in “{assignment}” and have not finished. Wait, or end their extensions."
     scoring = current_scoring(assignment)
     if not scoring:
         return f"“{assignment}” has not been scored yet."

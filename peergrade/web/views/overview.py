@@ -9,6 +9,9 @@ from peergrade.courses.access import EVERYONE, STAFF
 from peergrade.courses.actions.scoring import request_scoring
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment, Enrolment, Scoring
+from peergrade.courses.queries.deadlines import phase_now
+from peergrade.courses.queries.diagnostics import progress_of, report_on
+from peergrade.courses.queries.disputes import waiting_disputes
 from peergrade.courses.queries.scoring import course_is_scoring, readiness, scoring_status, scorings_of
 from peergrade.courses.queries.sheets import released_sheet
 from peergrade.courses.queries.standing import AssignmentState, assignment_states
@@ -21,7 +24,7 @@ RUNS_SHOWN = 5
 def course(request: HttpRequest, course_id: int) -> HttpResponse:
     me = enter_course(request, course_id, EVERYONE)
     if not me.is_staff:
-        assignments = me.course.assignments.exclude(phase=Assignment.Phase.DRAFT)
+        assignments = [one for one in me.course.assignments.all() if phase_now(one) != Assignment.Phase.DRAFT]
         return show(request, "results/student_course.html", me, tab="course", assignments=assignments)
     return show(
         request,
@@ -30,6 +33,7 @@ def course(request: HttpRequest, course_id: int) -> HttpResponse:
         tab="course",
         is_scoring=course_is_scoring(me.course),
         states=assignment_states(me.course),
+        disputes=waiting_disputes(me.course),
         has_students=me.course.enrolments.filter(role=Enrolment.Role.STUDENT).exists(),
     )
 
@@ -40,6 +44,8 @@ def assignment(request: HttpRequest, assignment_id: int) -> HttpResponse:
         return redirect("my-assignment", assignment.pk)
     scoring = scoring_status(assignment)
     is_waiting = assignment.phase == Assignment.Phase.REVIEWING and not scoring.sheet
+    scored_by = scoring.sheet.scoring if scoring.sheet else None
+    is_diagnosing = scored_by is not None and progress_of(scored_by)[0]
     return show(
         request,
         "results/overview.html",
@@ -53,6 +59,8 @@ def assignment(request: HttpRequest, assignment_id: int) -> HttpResponse:
         ),
         needs=readiness(assignment) if is_waiting else None,
         chart=histogram(scoring.sheet, "payment"),
+        report=report_on(scored_by) if scored_by else None,
+        is_diagnosing=is_diagnosing,
         runs=scorings_of(assignment)[:RUNS_SHOWN],
     )
 

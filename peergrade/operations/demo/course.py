@@ -1,0 +1,163 @@
+"""Simulated students take a course through the product's own phases and allocation. The workers score it."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+import numpy as np
+from django.db import transaction
+from django.utils import timezone
+
+from mechanisms.bulk import insert_rows
+from mechanisms.core.arrays import Floats, Ints
+from mechanisms.core.simulate import Role, World, draw_roles, report
+from peergrade.accounts.models import OutgoingEmail, User
+from peergrade.courses.actions import assignments, courses, phases, reviews, roster, rubrics
+from peergrade.courses.actions.roster_matching import Person
+from peergrade.courses.actions.scoring import note_change
+from peergrade.courses.actions.work_files import count_words
+from peergrade.courses.models import Answer, Assessment, Assignment, Enrolment, Rubric, Submission
+from peergrade.courses.queries.answers import Choice
+from peergrade.courses.queries.reports import scored_criteria
+from peergrade.courses.starter_rubrics import STARTERS
+from peergrade.operations.demo import writing
+
+COURSE_ID = "peergrade-demo"
+STUDENTS = 120
+Phase = Assignment.Phase
+
+# The last criterion gets top marks from nearly everyone, so the diagnostics have something to say.
+WORLDS = (
+    World([0.1, 0.25, 0.4, 0.25], 0.55),
+    World([0.15, 0.3, 0.3, 0.25], 0.65),
+    World([0.2, 0.3, 0.3, 0.2], 0.35),
+    World([0.003, 0.007, 0.02, 0.97], 0.3),
+)
+# Topic, phase, and the days from today until work is due.
+TERM = (
+    ("recorded lectures", Phase.RELEASED, -48),
+    ("open-book exams", Phase.RELEASED, -37),
+    ("a reading week", Phase.RELEASED, -26),
+    ("pass or fail grading", Phase.CLOSED, -15),
+    ("a four-day timetable", Phase.REVIEWING, -3),
+    ("free textbooks", Phase.SUBMITTING, 8),
+    ("a later start to the day", Phase.DRAFT, 22),
+)
+INSTRUCTIONS = """Should our university adopt **{topic}**? Take a side in about 300 words.
+
+- State your claim in the first paragraph.
+- Support each main point with evidence.
+- Answer the best objection that you can think of.
+"""
+
+
+@dataclass(frozen=True)
+class Class:
+    instructor: Enrolment
+    students: list[Enrolment]
+    role: Ints
+    ability: Floats
+    leniency: Floats
+    rng: np.random.Generator
+
+
+@transaction.atomic
+def build_course(user: User) -> None:
+    last_email = OutgoingEmail.objects.order_by("pk").values_list("pk", flat=True).last() or 0
+    instructor = courses.create_course(user, "Academic Writing (simulated)", external_id=COURSE_ID)
+    people = [
+        Person(f"Student {n:02}", f"student{n:02}@example.edu", f"S{n:04}", section=f"Section {'AB'[n % 2]}")
+        for n in range(1, STUDENTS + 1)
+    ]
+    assistant = Person("Assistant", "assistant@example.edu", role=Enrolment.Role.ASSISTANT)
+    *students, _ = roster.upsert_people(instructor.course, instructor, [*people, assistant]).enrolments
+    rng = np.random.default_rng(1)
+    # The two students whose passwords are printed: one who reads the work, and one who does not.
+    role = np.array([Role.HONEST, Role.CONSTANT, *draw_roles(STUDENTS - 2, rng, lazy_share=0.15)])
+    group = Class(instructor, students, role, rng.normal(size=STUDENTS), rng.normal(0, 0.2, STUDENTS), rng)
+    rubric = rubrics.save_rubric(instructor.course, instructor, STARTERS["essay"])
+    for number, (topic, phase, days) in enumerate(TERM, 1):
+        due = timezone.now().replace(hour=23, minute=59, second=0, microsecond=0) + timedelta(days=days)
+        _run_assignment(group, rubric, f"Essay {number}: {topic}", topic, phase, due)
+    OutgoingEmail.objects.filter(pk__gt=last_email).delete()
+
+
+def _run_assignment(group: Class, rubric: Rubric, title: str, topic: str, phase: str, due: datetime) -> None:
+    me, instructions = group.instructor, INSTRUCTIONS.format(topic=topic)
+    assignment = assignments.save_assignment(me.course, me, None, title=title, rubric=rubric, instructions=instructions)
+    if phase != Phase.DRAFT:
+        phases.move_to(assignment, me, Phase.SUBMITTING)
+        quality = _hand_in(group, assignment, topic, due, is_open=phase == Phase.SUBMITTING)
+    if phase not in (Phase.DRAFT, Phase.SUBMITTING):
+        phases.move_to(assignment, me, Phase.REVIEWING)
+        _review(group, assignment, quality, due, is_open=phase == Phase.REVIEWING)
+    if phase in (Phase.CLOSED, Phase.RELEASED):
+        phases.move_to(assignment, me, Phase.CLOSED)
+        _spot_check(group, assignment, quality)
+    Assignment.objects.filter(pk=assignment.pk).update(
+        opens_at=due - timedelta(days=10),
+        submit_due=due,
+        review_due=due + timedelta(days=7),
+        # Already past, so beat releases it as soon as a worker has scored it.
+        release_at=due + timedelta(days=9) if phase == Phase.RELEASED else None,
+    )
+
+
+def _hand_in(group: Class, assignment: Assignment, topic: str, due: datetime, *, is_open: bool) -> Floats:
+    """Returns the quality of each student's work on each criterion."""
+    rng = group.rng
+    quality = 0.6 * group.ability[:, None] + 0.8 * rng.normal(size=(STUDENTS, len(WORLDS)))
+    handed_in = rng.random(STUDENTS) < (0.4 if is_open else 0.98)
+    handed_in[:2] = not is_open
+    work = []
+    for n in np.flatnonzero(handed_in):
+        text = writing.essay(topic, _deserved(quality[n]))
+        at = min(due, timezone.now()) - timedelta(hours=rng.uniform(1, 40))
+        work.append(
+            Submission(
+                assignment=assignment, author=group.students[n], text=text, length=count_words(text), submitted_at=at
+            )
+        )
+    Submission.objects.bulk_create(work)
+    return quality
+
+
+def _review(group: Class, assignment: Assignment, quality: Floats, due: datetime, *, is_open: bool) -> None:
+    rng, number = group.rng, {student.pk: n for n, student in enumerate(group.students)}
+    allotted = assignment.assessments.order_by("reviewer", "position")
+    rows = [
+        (pk, number[a], number[t], place)
+        for pk, a, t, place in allotted.values_list("pk", "reviewer", "submission__author", "position")
+    ]
+    pks, reviewer, author, place = np.array(rows).T
+    done = rng.random(len(pks)) < (0.75 if is_open else 0.98)
+    # Leave the printed logins something to review.
+    done[reviewer < 2] = (place[reviewer < 2] == place[reviewer < 2].min()) | (not is_open)
+    pks, reviewer, author = pks[done], reviewer[done], author[done]
+    role = group.role[reviewer]
+    seen = (world.observe(quality[author, n], rng, leniency=group.leniency[reviewer]) for n, world in enumerate(WORLDS))
+    chosen = np.column_stack([report(levels, role, rng) for levels in seen]).tolist()
+
+    criteria = [(one.pk, [level.pk for level in one.levels.all()]) for one in scored_criteria(assignment)]
+    comment_on = assignment.rubric.criteria.get(comment_only=True).pk
+    answers: list[tuple[int, int, int | None, str]] = []
+    for pk, levels, is_lazy in zip(pks.tolist(), chosen, role != Role.HONEST, strict=True):
+        answers += [(pk, criterion, ids[level], "") for (criterion, ids), level in zip(criteria, levels, strict=True)]
+        answers.append((pk, comment_on, None, writing.advice(levels, is_lazy, rng)))
+    insert_rows(Answer, ["assessment", "criterion", "level", "comment"], answers)
+    finished = {"status": Assessment.Status.SUBMITTED, "submitted_at": due + timedelta(days=1)}
+    praise = rng.choice(writing.PRAISE, len(pks))
+    for words in writing.PRAISE:
+        Assessment.objects.filter(pk__in=pks[praise == words].tolist()).update(comment=words, **finished)
+    note_change(assignment)
+
+
+def _spot_check(group: Class, assignment: Assignment, quality: Floats) -> None:
+    criteria = scored_criteria(assignment)
+    for work in assignment.submissions.select_related("author").order_by("author")[5::12]:
+        deserved = _deserved(quality[group.students.index(work.author)]) if work.author else []
+        answers = {one.pk: Choice(list(one.levels.all())[n].pk) for one, n in zip(criteria, deserved, strict=True)}
+        reviews.save_staff_grade(work, group.instructor, answers)
+
+
+def _deserved(quality: Floats) -> list[int]:
+    return [int(world.level_of(quality[n : n + 1])[0]) for n, world in enumerate(WORLDS)]
