@@ -8,15 +8,16 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
-from peergrade.courses.actions import allocation, audit, notices
+from peergrade.courses.actions import audit
 from peergrade.courses.actions.cleaning import check_fields, clean_line, clean_text
 from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.actions.phases import catch_up
+from peergrade.courses.actions.rescheduling import follow_settings
 from peergrade.courses.actions.scoring import note_change
 from peergrade.courses.actions.sheets import request_refresh
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Answer, Assignment, Course, Enrolment
-from peergrade.courses.queries.deadlines import phase_now
+from peergrade.courses.queries.deadlines import phase_now, results_were_seen
 
 MAX_INSTRUCTIONS = 100_000
 YEARS = range(2000, 2200)
@@ -75,7 +76,8 @@ def save_assignment(
         assignment.save()
         summary = " ".join(_describe(assignment, name, before[name]) for name in changed)
         audit.record(assignment, actor, "assignment-edited", summary)
-        _follow(assignment, set(changed))
+        follow_settings(assignment, actor, changed)
+        _update_results(assignment, set(changed))
     return assignment
 
 
@@ -84,11 +86,16 @@ def why_fixed(assignment: Assignment) -> dict[str, str]:
     fixed = {}
     if assignment.pk and Answer.objects.filter(assessment__assignment=assignment).exists():
         fixed["rubric"] = "Reviews already use this rubric, so it cannot be swapped for another."
-    if not assignment.imported:
-        passed = Assignment.Phase.values.index(phase_now(assignment))
-        fixed |= dict.fromkeys(list(DATES)[:passed], "This has passed. Reopen the phase from the overview to move it.")
-        if "review_due" in fixed:
-            fixed["reviews_per_student"] = "Reviewing has closed, so what was asked of students cannot change."
+    phase = phase_now(assignment)
+    if phase == Assignment.Phase.RELEASED:
+        fixed["release_at"] = "Results have been released."
+    if assignment.imported or phase == Assignment.Phase.DRAFT:
+        return fixed
+    fixed["opens_at"] = "The assignment has opened."
+    if phase in (Assignment.Phase.CLOSED, Assignment.Phase.RELEASED):
+        fixed["reviews_per_student"] = "Reviewing has closed, so what was asked of students cannot change."
+        if results_were_seen(assignment):
+            fixed["review_due"] = "Students have seen results. Reopen reviewing from the overview to move this."
     return fixed
 
 
@@ -98,6 +105,9 @@ def _apply(assignment: Assignment, values: dict[str, Any]) -> None:
             raise Refused(reason, name)
     if "rubric" in values and getattr(values["rubric"], "course_id", None) != assignment.course_id:
         raise Refused("Choose one of this course's rubrics.", "rubric")
+    was_due, now_due = assignment.submit_due, values.get("submit_due")
+    if was_due and now_due and now_due.timestamp() < was_due.timestamp() <= timezone.now().timestamp():
+        raise Refused("This deadline has passed. Moving it earlier would make punctual work late.", "submit_due")
     for name, value in values.items():
         setattr(assignment, name, value)
     assignment.title = clean_line(assignment.title, "title", "The title", 255, required=True)
@@ -130,14 +140,11 @@ def _check_dates(assignment: Assignment, changed: Collection[str]) -> None:
             raise Refused(message, second if second in changed else first)
 
 
-def _follow(assignment: Assignment, changed: set[str]) -> None:
+def _update_results(assignment: Assignment, changed: set[str]) -> None:
     if assignment.phase in (Assignment.Phase.DRAFT, Assignment.Phase.SUBMITTING):
         return
     if changed & {"late_penalty", "grade_rule"}:
         request_refresh(assignment.course, assignment)
-    if "reviews_per_student" in changed and assignment.phase == Assignment.Phase.REVIEWING and not assignment.imported:
-        news = "The course staff have raised the number of reviews for each student."
-        notices.tell(assignment, allocation.share_out(assignment), "you have more reviews to do", news, "review_due")
     thresholds = changed & {"min_submissions", "min_percent_done"} and not assignment.reviewing_is_over
     if thresholds or changed & {"reviews_per_student", "rubric"}:
         note_change(assignment)

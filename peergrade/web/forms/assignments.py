@@ -5,11 +5,19 @@ from django.utils import timezone
 
 from peergrade.courses.actions.assignments import DATES, MAX_INSTRUCTIONS, SETTINGS, why_fixed
 from peergrade.courses.models import Assignment, Course
+from peergrade.courses.queries.deadlines import phase_now
 from peergrade.courses.starter_rubrics import STARTERS
 from peergrade.web.forms.moments import MomentField
 
 FOLDED = ("review_expiry_hours", "self_assessment", "grade_rule", "min_submissions", "min_percent_done")
 FOR_IMPORTED = ("title", "release_at", "grade_rule")
+ONCE_PASSED = {
+    "submit_due": (
+        (Assignment.Phase.REVIEWING, Assignment.Phase.CLOSED, Assignment.Phase.RELEASED),
+        "Reviewing has started. A later time only changes which work counts as late.",
+    ),
+    "review_due": ((Assignment.Phase.CLOSED,), "Reviewing has closed. A time in the future reopens it."),
+}
 
 
 class AssignmentForm(forms.Form):
@@ -44,7 +52,7 @@ class AssignmentForm(forms.Form):
         required=False,
         min_value=1,
         max_value=10_000,
-        help_text="It goes to a student who is reviewing. Empty means never. Applies to reviews handed out from now on.",
+        help_text="It goes to a student who is keeping up. Empty means never.",
     )
     self_assessment = forms.BooleanField(
         label="Students also assess their own work", required=False, help_text="It changes no grade or mark."
@@ -78,6 +86,9 @@ class AssignmentForm(forms.Form):
                 field.stored = initial[name]
             if self.stored.imported and name not in FOR_IMPORTED:
                 del self.fields[name]
+        for name, (phases, help_text) in ONCE_PASSED.items():
+            if name in self.fields and phase_now(self.stored) in phases:
+                self.fields[name].help_text = help_text
         # A page loaded before a setting became fixed still sends it. The action then says why it cannot change.
         self.fix([name for name in why_fixed(self.stored) if name not in self.data])
 
@@ -97,9 +108,10 @@ class AssignmentForm(forms.Form):
 
     def clean(self) -> None:
         for name in DATES:
-            moment = self.cleaned_data.get(name)
+            moment, before = self.cleaned_data.get(name), self.initial[name]
+            is_ahead = name != "opens_at" and (before is None or before > timezone.now())
             # A slip in the month would otherwise end a phase on the spot.
-            if moment and name != "opens_at" and moment != self.initial[name] and moment <= timezone.now():
+            if moment and is_ahead and moment <= timezone.now():
                 self.add_error(name, "That time has passed. To move on now, use the button on the overview.")
 
     def values(self) -> dict[str, Any]:
