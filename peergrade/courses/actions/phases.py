@@ -3,9 +3,10 @@
 import logging
 from collections.abc import Callable
 from datetime import datetime
+from typing import TypeVar
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, Model, OuterRef, Q
 from django.utils import timezone
 
 from peergrade.courses.actions import allocation, allotting, audit, expiry, notices, release
@@ -20,13 +21,13 @@ from peergrade.courses.queries.deadlines import (
     is_ahead,
     phase_now,
     results_were_seen,
-    still_working,
 )
 from peergrade.courses.queries.reports import scored_criteria
 
 logger = logging.getLogger(__name__)
 
 Phase, Status, Ended = Assignment.Phase, Assessment.Status, Assessment.Ended
+_Row = TypeVar("_Row", bound=Model)
 ORDER: list[str] = list(Phase.values)
 DATES = ("opens_at", "submit_due", "review_due", "release_at")
 
@@ -86,7 +87,7 @@ def advance_by_date() -> None:
         submit_due__gt=now,
     )
     for held in HeldWork.objects.exclude(Exists(extended)):
-        allocation.take_in(held.submission)
+        _on_its_own(allocation.take_in, held.submission)
 
     out_of_time = Assessment.objects.filter(
         OPEN, ~given_more_time(now), assignment=OuterRef("pk"), kind=Assessment.Kind.PEER
@@ -95,24 +96,18 @@ def advance_by_date() -> None:
         _on_its_own(_close_stragglers, assignment)
 
     for assignment in Assignment.objects.filter(phase=Phase.CLOSED, release_at__lte=now):
-        if not why_release_waits(assignment):
+        if not release.why_not_releasable(assignment):
             _on_its_own(_release_by_date, assignment)
 
 
-def why_release_waits(assignment: Assignment) -> str:
-    if assignment.phase == Phase.CLOSED and still_working(assignment).exists():
-        return "Some students were given more time and have not finished."
-    return release.why_not_releasable(assignment)
-
-
-def _on_its_own(step: Callable[[Assignment], None], assignment: Assignment) -> None:
+def _on_its_own(step: Callable[[_Row], None], row: _Row) -> None:
     """One assignment's trouble must not hold up every other course's deadlines."""
     try:
-        step(assignment)
+        step(row)
     except Refused as refusal:
-        logger.info("Assignment %s waits: %s", assignment.pk, refusal)
+        logger.info("%s waits for row %s: %s", step.__name__, row.pk, refusal)
     except Exception:
-        logger.exception("Assignment %s could not move on", assignment.pk)
+        logger.exception("%s failed on row %s", step.__name__, row.pk)
 
 
 @transaction.atomic

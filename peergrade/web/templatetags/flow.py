@@ -4,7 +4,7 @@ from typing import Any
 
 from django import template
 
-from peergrade.courses.actions.phases import why_release_waits
+from peergrade.courses.actions.release import why_not_releasable
 from peergrade.courses.models import Assignment, Enrolment
 from peergrade.courses.queries.deadlines import deadlines_for, phase_now
 from peergrade.courses.queries.progress import standing_of
@@ -12,7 +12,7 @@ from peergrade.courses.queries.progress import standing_of
 register = template.Library()
 
 register.filter(phase_now)
-register.filter(why_release_waits)
+register.filter(why_not_releasable)
 
 
 @register.inclusion_tag("flow/standing.html")

@@ -62,7 +62,7 @@ def submission(request: HttpRequest, submission_id: int) -> HttpResponse:
         self_assessment=finished.filter(kind=Kind.SELF).first(),
         page=paginate(request, reviews.order_by("submitted_at", "pk")),
         show_marks=staff_grade is not None or "marks" in request.GET,
-        status=status,
+        scoring=status,
         grade=status.sheet and status.sheet.grades.filter(submission=work).first(),
         may_grade=reviewing_has_begun(assignment),
         may_add=not assignment.imported and phase_now(assignment) in (Phase.REVIEWING, Phase.CLOSED),

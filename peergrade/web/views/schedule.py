@@ -3,14 +3,21 @@
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from peergrade.courses.access import INSTRUCTORS, STAFF
 from peergrade.courses.actions import extensions as extending
 from peergrade.courses.actions import phases
 from peergrade.courses.errors import Refused
-from peergrade.courses.models import Assignment
-from peergrade.courses.queries.deadlines import phase_now, results_were_seen
+from peergrade.courses.models import Assignment, Enrolment
+from peergrade.courses.queries.deadlines import (
+    deadlines_for,
+    is_ahead,
+    phase_now,
+    results_were_seen,
+    reviewing_has_begun,
+)
 from peergrade.web.forms.base import refusals
 from peergrade.web.forms.flow import ExtensionForm, GoBackForm
 from peergrade.web.pages import enter_assignment, paginate, show
@@ -70,6 +77,8 @@ def extensions(request: HttpRequest, assignment_id: int) -> HttpResponse:
             student = form.cleaned_data.pop("student")
             extending.grant(assignment, student, me, **form.cleaned_data)
             messages.success(request, f"{student} has an extension. Nobody else's dates have changed.")
+            if is_ahead(form.cleaned_data["submit_due"], timezone.now()):
+                _warn_if_stuck(request, assignment, student)
             return redirect("extensions", assignment.pk)
     granted = assignment.extensions.select_related("enrolment").order_by("enrolment__name", "pk")
     return show(
@@ -84,3 +93,9 @@ def remove_extension(request: HttpRequest, assignment_id: int, enrolment_id: int
     extending.revoke(extension, me)
     messages.success(request, f"The class's deadlines apply to {extension.enrolment} again.")
     return redirect("extensions", assignment.pk)
+
+
+def _warn_if_stuck(request: HttpRequest, assignment: Assignment, student: Enrolment) -> None:
+    why_not = deadlines_for(assignment, student).why_not_submit
+    if why_not and reviewing_has_begun(assignment):
+        messages.warning(request, f"But they cannot hand in again. Their page says: “{why_not}”")

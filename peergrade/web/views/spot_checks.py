@@ -36,7 +36,7 @@ def spot_checks(request: HttpRequest, assignment_id: int) -> HttpResponse:
         under_review=True,
         queue=queue,
         rows=[(check, by_work.get(check.submission.pk)) for check in queue.checks],
-        status=status,
+        scoring=status,
         agreement=status.sheet and find.agreement_on(status.sheet, queue.sample),
         on_length=find.length_signals(assignment),
         round=find.ROUND,
