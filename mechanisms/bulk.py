@@ -16,7 +16,7 @@ def insert_rows(model: type[Model], fields: Sequence[str], rows: Iterable[Sequen
     """Insert rows of plain values (numbers, text, bytes, None). Other fields get their default, once."""
     given = [next(f for f in model._meta.fields if name in (f.name, f.attname)) for name in fields]
     blank = model()
-    rest = [field for field in model._meta.fields if field not in given and not field.primary_key]
+    rest = [f for f in model._meta.fields if f not in given and not f.primary_key and not f.has_db_default()]
     defaults = tuple(field.get_db_prep_save(field.pre_save(blank, add=True), connection) for field in rest)
     columns = [str(field.column) for field in [*given, *rest]]
     insert_prepared(model._meta.db_table, columns, ((*row, *defaults) for row in rows) if defaults else rows)
