@@ -10,6 +10,8 @@ from mechanisms.core.diagnostics.structure import SURE
 from peergrade.courses.queries.diagnostics import CriterionReport
 
 SHADES = 5
+LEVELS_THAT_FIT = 7
+RARE_LEVEL = 0.01
 # A faint pattern must look faint, so the darkest shade never stands for less than this.
 LEAST_FULL_SCALE = 0.03
 
@@ -48,7 +50,7 @@ class Cell:
 
 @dataclass(frozen=True)
 class HeatMap:
-    """Only the levels that reviewers with a peer used. Values are Δ per 100 pairs of reviews."""
+    """Unused levels are left out, and rare ones too if there are many. Values are Δ per 100 pairs of reviews."""
 
     labels: list[str]
     rows: list[tuple[str, list[Cell]]]
@@ -77,7 +79,10 @@ def heat_map(one: CriterionReport) -> HeatMap | None:
     diagnosis, evidence = one.diagnosis, one.diagnosis.evidence
     if evidence is None:
         return None
-    used = np.flatnonzero(diagnosis.joint.sum(1))
+    share = diagnosis.joint.sum(1)
+    used = np.flatnonzero(share).tolist()
+    if len(used) > LEVELS_THAT_FIT:
+        used = np.flatnonzero(share >= RARE_LEVEL).tolist()
     full_scale = max(float(np.abs(diagnosis.delta).max()), LEAST_FULL_SCALE)
 
     def cell(i: int, j: int) -> Cell:

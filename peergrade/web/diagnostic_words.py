@@ -32,7 +32,7 @@ def guarantee(one: CriterionReport) -> Guarantee | None:
 
 def describe_strategy(reports: Sequence[int], one: CriterionReport) -> str:
     """Only its lies about levels that anyone saw. Empty for honesty."""
-    used = np.flatnonzero(one.diagnosis.joint.sum(1))
+    used = np.flatnonzero(one.diagnosis.joint.sum(1)).tolist()
     names = one.labels
     if len(used) > 1 and len({reports[seen] for seen in used}) == 1:
         return f"always give “{names[reports[used[0]]]}”"
@@ -50,17 +50,22 @@ def summarise_marks(marks: Mapping[str, tuple[float, float]]) -> tuple[bool, str
         sentences = ["Not reading the work costs almost nothing."]
     else:
         sentences = [f"Not reading the work costs {-lazy:.0f} marks."]
-    gain = marks["best"][1] - honest
-    lone_gain = marks["best"][0] - honest
-    if gain >= NOTICEABLE_MARKS:
+    lone_gain, class_gain = (best - honest for best in marks["best"])
+    gain = max(lone_gain, class_gain)
+    # Hindsight always finds a little, so a gain is weighed against what reading the work is worth.
+    is_small = gain < max(NOTICEABLE_MARKS, -lazy / 5)
+    if gain < 1.5:
+        sentences.append("No cheat found gains more than a mark.")
+    elif is_small:
+        sentences.append(f"Even with hindsight, the best cheat gains only {gain:.0f}.")
+    elif class_gain >= lone_gain:
         how = max((key for key in marks if key != "best"), key=lambda key: marks[key][1])
-        named = f" ({STRATEGY_NAMES[how].lower()})" if marks["best"][1] - marks[how][1] < 0.5 else ""
-        sentences.append(f"A class that colludes gains {gain:.0f}{named}.")
-    elif lone_gain >= NOTICEABLE_MARKS:
-        sentences.append(f"One reviewer who misreports cleverly gains {lone_gain:.0f}.")
+        is_named = marks["best"][1] - marks[how][1] < 0.5
+        way = f"({STRATEGY_NAMES[how].lower()})" if is_named else "with hindsight"
+        sentences.append(f"A class that colludes could gain {gain:.0f} {way}.")
     else:
-        sentences.append("No cheat found beats honesty by 2 marks.")
-    return max(gain, lone_gain) < NOTICEABLE_MARKS <= -lazy, " ".join(sentences)
+        sentences.append(f"With hindsight, one reviewer could gain {gain:.0f} by misreporting.")
+    return is_small and -lazy >= NOTICEABLE_MARKS, " ".join(sentences)
 
 
 def _headline(one: CriterionReport, evidence: Evidence) -> tuple[str, str]:
@@ -83,6 +88,12 @@ def _headline(one: CriterionReport, evidence: Evidence) -> tuple[str, str]:
         return (
             "None, with the signs that were used.",
             "The guarantee needs the levels that are paid as agreeing to be those that really go together.",
+        )
+    if not evidence.signs_are_settled:
+        return (
+            "Not reading earns nothing, and honesty pays about the best.",
+            "With certain knowledge of which levels go together, nothing would earn more than honesty. Here "
+            "that has to be learned from rather few reviews, which leaves a misreport some room to gain by luck.",
         )
     if world.ca.strongly_truthful:
         return (

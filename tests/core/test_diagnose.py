@@ -176,3 +176,16 @@ def test_length_sounds_the_alarm_only_when_peers_lean_on_it_more_than_staff():
 def test_bad_options_are_refused(options, cause):
     with pytest.raises(ValueError, match=cause):
         diagnose([0, 1], [0, 0], [0, 1], n_levels=2, **options)
+
+
+def test_rare_levels_are_pointed_out_and_their_empty_cells_are_not_sure():
+    reviewer, submission, level = simulated(World([1, 1], 0.7), 100)
+    level = np.where(np.arange(400) == 0, 0, level + 4)
+    found = diagnose(reviewer, submission, level, n_levels=6)
+    assert findings(found, list("abcdef"))[0].sentence.endswith("4 of the 6 levels are hardly used.")
+    assert (found.evidence.confidence[0, 0], found.evidence.confidence[4, 4]) == (0.5, 1)
+
+
+def test_a_lopsided_criterion_that_still_pays():
+    found = verdict(*simulated(World([0, 0, 7, 93], 0.9), 400))
+    assert (found.code, found.status) == ("lopsided", "caution")

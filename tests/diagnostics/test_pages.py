@@ -86,7 +86,7 @@ def test_a_strategy_of_ones_own_is_played(diagnosed, instructor, client_of):
 
 
 def test_a_constant_reviewer_is_prompted_with_evidence(course, students, instructor, client_of):
-    assignment = builders.reviewed_assignment(course, students)
+    builders.reviewed_assignment(course, students)
     for level in Level.objects.filter(name="Weak"):
         Answer.objects.filter(assessment__reviewer=students[4], criterion=level.criterion).update(level=level)
     work()

@@ -85,8 +85,12 @@ def what_cheating_earns(game: Game, ca_matrix: Floats, resampled_deltas: Floats)
     for cheat in best:
         alone = game.play(cheat.rule, report[list(cheat.alone)])
         together = game.play(cheat.rule, report[list(cheat.first)], report[list(cheat.second)])
-        # The search used CA's mean matrix, so with held-out signs a named strategy can edge past its pick.
         rivals = [one for one in outcomes if one.rule == cheat.rule]
+        if cheat.rule == "ca" and cheat.lone_gain and cheat.class_gain:
+            # Honesty's signs are held out but the cheat's pick is not, so compare them on the same matrix.
+            honest = next(one.alone.mean for one in rivals if one.strategy == "honest")
+            alone = Earning(honest + cheat.lone_gain.value, alone.spread)
+            together = Earning(honest + cheat.class_gain.value, together.spread)
         alone = max(alone, *(one.alone for one in rivals), key=lambda earning: earning.mean)
         together = max(together, *(one.together for one in rivals), key=lambda earning: earning.mean)
         outcomes.append(Outcome(cheat.rule, "best", alone, together))

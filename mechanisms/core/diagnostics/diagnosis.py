@@ -118,7 +118,7 @@ def diagnose(
             payment=payment,
             delta_low=frozen(np.minimum(low, delta)),
             delta_high=frozen(np.maximum(high, delta)),
-            confidence=frozen(structure.sign_confidence(delta, deltas)),
+            confidence=frozen(structure.sign_confidence(joint, deltas, shared)),
             matrix=scores.matrix,
             analysis=analyse(joint),
             strong_share=structure.strong_share(joint, deltas),

@@ -83,8 +83,11 @@ def plan(
     if not (0 <= overlap <= 1 and 0 <= lazy_share <= 0.8):
         raise ValueError("overlap must be from 0 to 1, and lazy_share from 0 to 0.8.")
     size, rng = min(students, _LARGEST_SIMULATED), np.random.default_rng(seed)
-    kinds = list(worlds) or _typical_worlds(n_levels, rng)
-    drawn = kinds * -(-int(np.clip(3000 // size, 16, 60)) // len(kinds))
+    # Scoring takes longer with more levels, and a page is waiting.
+    cost = max(1.0, (max((world.n_levels for world in worlds), default=n_levels) / 7) ** 2)
+    classes = max(6, int(np.clip(3000 // size, 20, 60) / cost))
+    kinds = list(worlds) or _typical_worlds(n_levels, min(classes, 20), rng)
+    drawn = kinds * max(1, round(classes / len(kinds)))
     tried = sorted({min(count, most) for count in _SIMULATED_REVIEWS})
     moments = [
         np.mean([_moments(world, size, count, lazy_share, seed + i) for i, world in enumerate(drawn)], 0)
@@ -133,9 +136,9 @@ def payment_overlap(table: Table, payments: Floats) -> float | None:
     return float(np.clip(covariance * len(paid) / squares, 0, 1)) if squares else None
 
 
-def _typical_worlds(n_levels: int, rng: np.random.Generator) -> list[World]:
+def _typical_worlds(n_levels: int, count: int, rng: np.random.Generator) -> list[World]:
     lower, upper = _EDX_QUARTILES[min(n_levels, 4)]
-    return [World(typical_world(n_levels, rng).shares, one) for one in np.linspace(lower, upper, 20)]
+    return [World(typical_world(n_levels, rng).shares, one) for one in np.linspace(lower, upper, count)]
 
 
 def _moments(world: World, students: int, reviews: int, lazy_share: float, seed: int) -> list[float]:

@@ -5,9 +5,9 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from mechanisms.core.arrays import Floats
+from mechanisms.core.arrays import Floats, Ints
 from mechanisms.core.diagnostics.resampling import Estimate
-from mechanisms.core.theory.delta import delta_of, sign_of
+from mechanisms.core.theory.delta import ROUNDING, delta_of, sign_of
 from mechanisms.core.theory.impossibility import in_impossible_family
 from mechanisms.core.theory.symmetry import SearchTooLong, paired_permutation
 
@@ -22,9 +22,15 @@ _STRUCTURES = 100
 _STEPS = 2000
 
 
-def sign_confidence(delta: Floats, resampled_deltas: Floats) -> Floats:
-    """For each cell, the share of resamples in which it has the sign that it has here."""
-    confidence: Floats = (sign_of(resampled_deltas) == sign_of(delta)).mean(0)
+def sign_confidence(joint: Floats, resampled_deltas: Floats, shared: Ints) -> Floats:
+    """For each cell, the share of resamples in which it has the sign that it has here.
+
+    An empty cell is negative in every resample, so it is only as sure as chance was likely to fill it.
+    """
+    kept = (sign_of(resampled_deltas) == sign_of(delta_of(joint))).mean(0)
+    size, share = shared.sum(1), joint.sum(1)
+    expected = (size * (size - 1)).sum() * np.outer(share, share) / (1 + np.eye(len(joint)))
+    confidence: Floats = np.where(joint > ROUNDING, kept, np.maximum(0.5, -np.expm1(-expected)))
     return confidence
 
 

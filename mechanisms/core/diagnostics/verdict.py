@@ -1,12 +1,13 @@
 """A diagnosis in one sentence, in the rubric's own words, and what to do about it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from mechanisms.core.diagnostics.diagnosis import Diagnosis, Evidence
 
 ONE_LEVEL_SHARE = 0.9
+RARE_SHARE = 0.02
 WEAK_PAYMENT = 0.04
 """Fewer than one in ten edX criteria would pay an honest reviewer less."""
 WORTHWHILE_GAIN = 0.15
@@ -34,15 +35,22 @@ def findings(diagnosis: Diagnosis, labels: Sequence[str]) -> tuple[Finding, ...]
         return (lopsided,)
     if not diagnosis.informative:
         return (_too_few(diagnosis) if diagnosis.reviews_short else _CHANCE,)
-    return tuple(_cautions(diagnosis, evidence, labels)) or (_SOUND,)
+    verdict, *others = list(_cautions(diagnosis, evidence, labels)) or [_SOUND]
+    return verdict, *(replace(one, sentence=_without_opening(one.sentence)) for one in others)
+
+
+def _without_opening(sentence: str) -> str:
+    """Only the verdict has to say that reviewers agree."""
+    rest = sentence.removeprefix("Reviewers agree beyond chance, but ")
+    return rest[0].upper() + rest[1:]
 
 
 _CHANCE = Finding(
     "chance",
     "poor",
     "Reviewers agree too little to rule out random clicking, so this criterion cannot show who read the work.",
-    "Reword the levels so that each names something a reviewer can point to, and go through an example "
-    "with the class. For now, consider leaving it out of the payments.",
+    "Use three to five levels that each name something a reviewer can point to, and go through an example "
+    "with the class. For now, do not let it count for much in reviewing marks.",
 )
 _SOUND = Finding(
     "sound",
@@ -68,19 +76,24 @@ def _too_few(diagnosis: Diagnosis) -> Finding:
     )
 
 
-def _one_level(diagnosis: Diagnosis, evidence: Evidence, labels: Sequence[str]) -> Finding | None:
+def _most_chose(diagnosis: Diagnosis, labels: Sequence[str]) -> str:
     counts = diagnosis.level_counts
     commonest, share = int(counts.argmax()), float(counts.max() / counts.sum())
-    if share < ONE_LEVEL_SHARE or (diagnosis.informative and evidence.payment.value >= WEAK_PAYMENT):
-        return None
     level = f"“{labels[commonest]}”"
     if diagnosis.ordered and len(counts) > 1 and commonest in (0, len(counts) - 1):
         level = f"the {'top' if commonest else 'bottom'} level ({level})"
-    who = "Everyone" if share == 1 else f"{min(share, 0.99):.0%}"
+    return f"{'Everyone' if share == 1 else format(min(share, 0.99), '.0%')} chose {level}"
+
+
+def _one_level(diagnosis: Diagnosis, evidence: Evidence, labels: Sequence[str]) -> Finding | None:
+    counts = diagnosis.level_counts
+    pays = diagnosis.informative and evidence.payment.value >= WEAK_PAYMENT
+    if pays or counts.max() < ONE_LEVEL_SHARE * counts.sum():
+        return None
     return Finding(
         "one_level",
         "poor",
-        f"{who} chose {level}, so this criterion says little about reviewers.",
+        f"{_most_chose(diagnosis, labels)}, so this criterion says little about reviewers.",
         "It pays everyone close to nothing, which pulls all reviewing marks down. Keep it for grading the "
         "work if you like, but leave it out of the payments, or split that level in two next time.",
     )
@@ -91,16 +104,7 @@ def _cautions(diagnosis: Diagnosis, evidence: Evidence, labels: Sequence[str]) -
         return f"“{labels[pair[0]]}” {joiner} “{labels[pair[1]]}”"
 
     if _misreporting_pays(diagnosis, evidence):
-        exact = diagnosis.mechanism == "msdg"
-        yield Finding(
-            "gameable",
-            "poor" if exact else "caution",
-            "Reviewers could earn clearly more by misreporting, because some levels that go together "
-            "are not paid as agreeing.",
-            "Switch to Correlated Agreement: exact matching (MSDG) only suits levels that are never confused."
-            if exact
-            else "Use standard Correlated Agreement and let it learn every sign, or gather more reviews.",
-        )
+        yield _misreporting(diagnosis, evidence)
     if evidence.unintended and evidence.unintended.is_leaned_on:
         yield Finding(
             "length",
@@ -119,7 +123,7 @@ def _cautions(diagnosis: Diagnosis, evidence: Evidence, labels: Sequence[str]) -
         yield Finding(
             "weak",
             "caution",
-            "Reviewers agree beyond chance, but too weakly for honesty to be reliably rewarded here.",
+            "Reviewers agree beyond chance, but their agreement is too weak to reward honesty reliably.",
             "Fewer levels, each with a concrete description, usually help. Meanwhile do not let one "
             "assignment's reviewing mark count for much.",
         )
@@ -131,6 +135,43 @@ def _cautions(diagnosis: Diagnosis, evidence: Evidence, labels: Sequence[str]) -
             "Honest reviewing still pays, because the reviews carry information. But which of these two "
             "levels a submission gets is close to a coin toss.",
         )
+    counts = diagnosis.level_counts
+    if counts.max() >= ONE_LEVEL_SHARE * counts.sum():
+        yield Finding(
+            "lopsided",
+            "caution",
+            f"Reviewers agree beyond chance, but {_most_chose(diagnosis, labels)}, so most reviews show little.",
+            "Honest reviewing pays on average, mostly to those who happened to see the rare exception. "
+            "Splitting that level in two would make the marks steadier.",
+        )
+    rare = int((counts < RARE_SHARE * counts.sum()).sum())
+    if rare >= max(3, len(counts) / 3):
+        yield Finding(
+            "rare_levels",
+            "caution",
+            f"Reviewers agree beyond chance, but {rare} of the {len(counts)} levels are hardly used.",
+            "These marks can stand. Next time, three to five described levels would be easier to use "
+            "alike, and need fewer reviews.",
+        )
+
+
+def _misreporting(diagnosis: Diagnosis, evidence: Evidence) -> Finding:
+    if diagnosis.mechanism == "ca" and not evidence.cheating.game.known_signs.any():
+        # The best cheat is picked with hindsight, so under learned signs this mostly shows thin data.
+        return Finding(
+            "unsettled",
+            "caution",
+            "Reviewers agree beyond chance, but it is unclear which levels go together, so a misreport might pay.",
+            "More reviews, or fewer levels, would settle it. Not reading the work still earns nothing.",
+        )
+    return Finding(
+        "gameable",
+        "poor",
+        "Reviewers could earn clearly more by misreporting: the levels paid as agreeing are not those that go together.",
+        "Switch to Correlated Agreement: exact matching (MSDG) only suits levels that are never confused."
+        if diagnosis.mechanism == "msdg"
+        else "Use the recommended Correlated Agreement, and let it learn every pair of levels.",
+    )
 
 
 def _misreporting_pays(diagnosis: Diagnosis, evidence: Evidence) -> bool:

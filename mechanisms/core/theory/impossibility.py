@@ -15,8 +15,9 @@ def impossible_world(x: float, y: float) -> Floats:
         raise ValueError(f"The family needs 0 < y < x and x + y ≤ 1/8, not x = {x} and y = {y}.")
     both = x + y
     marginal = np.array([0.25, 0.25, 0.5])
-    delta: Floats = np.array([[x, y, -both], [y, x, -both], [-both, -both, 2 * both]])
-    return delta + np.outer(marginal, marginal)
+    delta = np.array([[x, y, -both], [y, x, -both], [-both, -both, 2 * both]])
+    joint: Floats = delta + np.outer(marginal, marginal)
+    return joint
 
 
 def in_impossible_family(delta: Floats, tolerance: float = ROUNDING) -> bool:

@@ -9,7 +9,7 @@ from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment, MarkSheet
 from peergrade.courses.queries.diagnostics import current_report
 
-CRITERIA_SIMULATED = 20
+CRITERIA_SIMULATED = 12
 
 
 def earlier_assignments(user: access.Visitor) -> QuerySet[Assignment]:

@@ -38,8 +38,8 @@ def criterion(request: HttpRequest, assignment_id: int, criterion_id: int) -> Ht
     report, state = _state(assignment)
     found = report.about(criterion_id) if report else None
     detail = _detail(report, found) if report and found else None
-    context = state | {"subject": subject, "detail": detail}
-    return show(request, "diagnostics/criterion.html", me, assignment, tab="diagnostics", **context)
+    state |= {"subject": subject, "detail": detail}
+    return show(request, "diagnostics/criterion.html", me, assignment, tab="diagnostics", **state)
 
 
 @require_safe
