@@ -1,0 +1,107 @@
+"""Working out which numbers the LMS's gradebook should hold. Only released sheets are ever read."""
+
+from datetime import datetime
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+from peergrade.courses.actions import audit
+from peergrade.courses.actions.locks import lock_course
+from peergrade.courses.errors import Refused
+from peergrade.courses.models import Assignment, Enrolment, MarkSheet
+from peergrade.courses.queries.sheets import released_sheets
+from peergrade.lti.actions.wishes import want
+from peergrade.lti.models import Column, CourseLink, Delivery
+
+Kind, Status = Column.Kind, Delivery.Status
+# By enrolment id: the number, and when the work was handed in.
+Scores = dict[int, tuple[float | None, datetime | None]]
+
+
+def linked_column(link: CourseLink, assignment: Assignment | None) -> Column:
+    """The column that goes with a link to an assignment, or to the course's reviewing mark."""
+    return link.columns.get_or_create(assignment=assignment, kind=Kind.GRADE if assignment else Kind.MARK)[0]
+
+
+def adopt_column(column: Column, url: str) -> None:
+    """Use the column that belongs to a link in the LMS. Of two links to one assignment, the first keeps it."""
+    if column.from_launch:
+        return
+    Column.objects.filter(pk=column.pk).update(url=url, from_launch=True)
+    if url != column.url:
+        column.deliveries.update(landed_score=None, posted_score=None)
+        _queue(column.deliveries.exclude(score=None))
+        want(column.link, grades=True)
+
+
+@transaction.atomic
+def plan(link: CourseLink) -> None:
+    """Bring the deliveries into line with what is released. Only numbers that changed are sent again."""
+    lock_course(link.course)
+    CourseLink.objects.filter(pk=link.pk).update(grades_changed=False)
+    sheets: dict[tuple[int | None, str], MarkSheet] = {}
+    for sheet in released_sheets(link.course):
+        if sheet.assignment_id:
+            sheets[sheet.assignment_id, Kind.GRADE] = sheet
+        if sheet.marks_per_assignment or not sheet.assignment_id:
+            sheets[sheet.assignment_id, Kind.MARK] = sheet
+    for assignment_id, kind in sheets:
+        link.columns.get_or_create(assignment_id=assignment_id, kind=kind)
+    for column in link.columns.all():
+        source = sheets.get((column.assignment_id, column.kind))
+        version = f"{source.pk} {source.updated_at.isoformat()}" if source else "none"
+        if version != column.version:
+            _plan_column(column, _scores(source, column.kind) if source else {})
+            Column.objects.filter(pk=column.pk).update(version=version)
+
+
+@transaction.atomic
+def send_again(link: CourseLink, actor: Enrolment, deliveries: QuerySet[Delivery], *, overwrite: bool = False) -> int:
+    """Check these against the LMS and send what it lacks. `overwrite` replaces grades that were entered there."""
+    lock_course(link.course)
+    count = _queue(deliveries.exclude(status=Status.BLANK), overwrite=overwrite)
+    if not count:
+        raise Refused("There is nothing to send.")
+    if overwrite:
+        audit.record(link.course, actor, "lms-overwrite", f"Asked to replace grades entered in the LMS: {count:,}.")
+    want(link, grades=True)
+    return count
+
+
+def _queue(deliveries: QuerySet[Delivery], *, overwrite: bool = False) -> int:
+    return deliveries.update(status=Status.WAITING, note="", tries=0, **({"overwrite": True} if overwrite else {}))
+
+
+def _scores(sheet: MarkSheet, kind: str) -> Scores:
+    if kind == Kind.MARK:
+        return {person: (_sendable(mark), None) for person, mark in sheet.marks.values_list("enrolment", "mark")}
+    rows = sheet.grades.values_list("submission__author", "grade", "submission__submitted_at")
+    return {person: (_sendable(grade), at) for person, grade, at in rows if person}
+
+
+def _sendable(score: float | None) -> float | None:
+    # Canvas refuses a negative score.
+    return None if score is None else round(max(score, 0.0), 2)
+
+
+def _plan_column(column: Column, scores: Scores) -> None:
+    existing = {delivery.member_id: delivery for delivery in column.deliveries.all()}
+    students = column.link.members.filter(enrolment__role=Enrolment.Role.STUDENT).values_list("pk", "enrolment")
+    wanted = {member: scores.get(enrolment, (None, None)) for member, enrolment in students} if scores else {}
+    changed = []
+    for member in existing.keys() | wanted.keys():
+        score, submitted_at = wanted.get(member, (None, None))
+        old = existing.get(member)
+        if old and old.score == score:
+            continue
+        # A number that may have reached the LMS, and is no longer released, has to be cleared there.
+        has_work = score is not None or bool(old and old.posted_at) or bool(old and old.landed_score is not None)
+        status = Status.WAITING if has_work else Status.BLANK
+        changed.append(Delivery(column=column, member_id=member, score=score, submitted_at=submitted_at, status=status))
+    Delivery.objects.bulk_create(
+        changed,
+        500,
+        update_conflicts=True,
+        unique_fields=["column", "member"],
+        update_fields=["score", "submitted_at", "status", "note", "tries", "overwrite"],
+    )

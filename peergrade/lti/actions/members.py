@@ -1,0 +1,107 @@
+"""Giving an LMS's people their places in a course. They are known by the LMS's id for them, and by nothing else.
+
+`roster.upsert_people` is not used here because it matches by email address, which many LMSs let people choose.
+"""
+
+from collections.abc import Sequence
+
+from django.contrib.auth.hashers import make_password
+from django.db import transaction
+
+from peergrade.accounts.models import User
+from peergrade.courses.actions import audit, roster
+from peergrade.courses.actions.invitations import batches
+from peergrade.courses.models import Enrolment
+from peergrade.lti.claims import LmsPerson
+from peergrade.lti.models import CourseLink, Identity, Member, Platform
+
+BATCH = 500
+
+
+def lock_platform(platform: Platform) -> None:
+    list(Platform.objects.select_for_update(no_key=True).filter(pk=platform.pk).values_list("pk"))
+
+
+def accounts_for(platform: Platform, people: Sequence[LmsPerson]) -> dict[str, int]:
+    """Each person's user id by sub, making accounts for those who have none. Call inside a transaction."""
+    lock_platform(platform)
+    users: dict[str, int] = {}
+    for subs in batches([person.sub for person in people]):
+        users.update(platform.identities.filter(sub__in=subs).values_list("sub", "user"))
+    new = {each.sub: User(name=each.name, password=make_password(None)) for each in people if each.sub not in users}
+    User.objects.bulk_create(new.values(), BATCH)
+    Identity.objects.bulk_create((Identity(platform=platform, sub=sub, user=user) for sub, user in new.items()), BATCH)
+    return users | {sub: user.pk for sub, user in new.items()}
+
+
+def add(link: CourseLink, people: Sequence[LmsPerson], *, listed: bool = False) -> list[Member]:
+    """Enrol people who are not yet members. The caller holds the course's lock."""
+    if not people:
+        return []
+    users = accounts_for(link.platform, people)
+    # An address or id that someone in the course already has stays theirs; staff can then say who is who.
+    emails = _taken(link, "email", [person.email for person in people])
+    ids = _taken(link, "external_id", [person.student_id for person in people])
+    enrolments = [
+        Enrolment(
+            course=link.course,
+            user_id=users[person.sub],
+            role=person.role,
+            name=person.name,
+            email=_claim(person.email, emails),
+            external_id=_claim(person.student_id, ids),
+        )
+        for person in people
+    ]
+    Enrolment.objects.bulk_create(enrolments, BATCH)
+    audit.record(link.course, None, "roster", f"People added from the LMS: {len(people):,}.")
+    members = (member_for(link, *pair, listed=listed) for pair in zip(people, enrolments, strict=True))
+    return Member.objects.bulk_create(members, BATCH)
+
+
+def member_for(link: CourseLink, person: LmsPerson, enrolment: Enrolment, *, listed: bool = False) -> Member:
+    details = {"role": person.role, "email": person.email, "student_id": person.student_id}
+    return Member(link=link, sub=person.sub, enrolment=enrolment, ever_listed=listed, **details)
+
+
+def follow(member: Member, person: LmsPerson) -> bool:
+    """Take on what has changed in the LMS, and say whether anything had. What staff changed here is left alone."""
+    enrolment = member.enrolment
+    email, student_id = person.email or member.email, person.student_id or member.student_id
+    is_renamed = person.name not in ("", enrolment.name)
+    is_same = (person.role, email, student_id) == (member.role, member.email, member.student_id)
+    if is_same and not (is_renamed or member.missing or member.left):
+        return False
+    with transaction.atomic():
+        if member.left:
+            roster.restore(enrolment, None)
+        old_role = enrolment.role
+        if person.role != member.role:
+            enrolment.role = person.role
+        if email != member.email and enrolment.email == member.email:
+            enrolment.email = _claim(email, _taken(member.link, "email", [email]))
+        if student_id != member.student_id and not enrolment.external_id:
+            enrolment.external_id = _claim(student_id, _taken(member.link, "external_id", [student_id]))
+        if is_renamed:
+            enrolment.name = person.name
+            User.objects.filter(pk=enrolment.user_id or 0, email=None).update(name=person.name)
+        enrolment.save(update_fields=["role", "name", "email", "external_id", "updated_at"])
+        roster.follow_role(enrolment, None, old_role)
+        member.role, member.email, member.student_id = person.role, email, student_id
+        member.missing = member.left = False
+        member.save(update_fields=["role", "email", "student_id", "missing", "left"])
+    return True
+
+
+def _taken(link: CourseLink, field: str, values: list[str]) -> set[str]:
+    taken: set[str] = set()
+    for batch in batches([value for value in values if value]):
+        taken.update(link.course.enrolments.filter(**{f"{field}__in": batch}).values_list(field, flat=True))
+    return taken
+
+
+def _claim(value: str, taken: set[str]) -> str:
+    if value in taken:
+        return ""
+    taken.add(value)
+    return value

@@ -1,0 +1,10 @@
+from peergrade.lti.models.course import Column as Column
+from peergrade.lti.models.course import CourseLink as CourseLink
+from peergrade.lti.models.course import Delivery as Delivery
+from peergrade.lti.models.course import Member as Member
+from peergrade.lti.models.course import Visit as Visit
+from peergrade.lti.models.platform import Identity as Identity
+from peergrade.lti.models.platform import Login as Login
+from peergrade.lti.models.platform import Platform as Platform
+from peergrade.lti.models.platform import RegistrationLink as RegistrationLink
+from peergrade.lti.models.platform import ToolKey as ToolKey

@@ -1,0 +1,56 @@
+"""Reads about a course's link to its LMS."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+
+from django.db.models import Count, QuerySet
+
+from peergrade.courses.models import Enrolment
+from peergrade.lti.models import Column, CourseLink, Delivery, Member
+
+
+@dataclass(frozen=True)
+class Twin:
+    """Someone from the LMS, and another record in the course with their address or id."""
+
+    member: Member
+    other: Enrolment
+    shared: str
+
+
+def deliveries(link: CourseLink) -> QuerySet[Delivery]:
+    """A dropped student's wait, unseen, until the student is restored."""
+    return Delivery.objects.filter(column__link=link, member__enrolment__dropped=False)
+
+
+def waiting(link: CourseLink) -> QuerySet[Delivery]:
+    return deliveries(link).filter(status=Delivery.Status.WAITING)
+
+
+def column_totals(link: CourseLink) -> list[tuple[Column, Counter[str]]]:
+    """Each column that has had anything released, with how many students have each status."""
+    totals: defaultdict[int, Counter[str]] = defaultdict(Counter)
+    for column, status, count in deliveries(link).values_list("column", "status").annotate(Count("pk")):
+        totals[column][status] = count
+    columns = link.columns.filter(pk__in=totals).select_related("assignment").order_by("pk")
+    return [(column, totals[column.pk]) for column in columns]
+
+
+def missing_members(link: CourseLink) -> QuerySet[Member]:
+    return link.members.filter(missing=True, enrolment__dropped=False).select_related("enrolment").order_by("pk")
+
+
+def strangers(link: CourseLink) -> QuerySet[Enrolment]:
+    """Students who did not come from the LMS, so that their grades cannot go there."""
+    return link.course.enrolments.filter(role=Enrolment.Role.STUDENT, dropped=False, lti_member=None)
+
+
+def twins(link: CourseLink) -> list[Twin]:
+    others = {key: other for other in strangers(link) for key in (other.external_id, other.email) if key}
+    found: dict[int, list[Twin]] = defaultdict(list)
+    students = link.members.filter(enrolment__role=Enrolment.Role.STUDENT, enrolment__dropped=False)
+    for member in students.select_related("enrolment").order_by("pk") if others else ():
+        if shared := next((key for key in (member.email, member.student_id) if key in others), None):
+            found[others[shared].pk].append(Twin(member, others[shared], shared))
+    # A record that two people could claim is not offered to either.
+    return [claims[0] for claims in found.values() if len(claims) == 1]

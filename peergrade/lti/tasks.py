@@ -1,0 +1,19 @@
+from typing import Any
+
+from django.dispatch import receiver
+
+from mechanisms import jobs
+from peergrade.courses.models import Course
+from peergrade.courses.signals import marks_released
+from peergrade.lti.actions import visits
+from peergrade.lti.actions.wishes import want
+from peergrade.lti.models import CourseLink, Visit
+
+jobs.handles(Visit)(visits.visit)
+jobs.sweeps(visits.start_visits)
+
+
+@receiver(marks_released)
+def return_grades(course: Course, **_: Any) -> None:
+    if link := CourseLink.objects.filter(course=course).first():
+        want(link, grades=True)

@@ -1,0 +1,104 @@
+"""A course's page about its LMS: the class list, and what became of each grade."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.utils.http import urlencode
+from django.views.decorators.http import require_POST
+
+from peergrade.courses.access import INSTRUCTORS, STAFF
+from peergrade.courses.models import Enrolment
+from peergrade.lti import queries
+from peergrade.lti.actions import grades, roster, twins
+from peergrade.lti.actions.wishes import want
+from peergrade.lti.models import CourseLink, Delivery, Platform
+from peergrade.web.pages import enter_course, paginate, show
+from peergrade.web.tables import searched
+
+TAB = "course-settings"
+MOST_NAMES, MOST_TWINS = 20, 500
+FILTERS = ("column", "status", "q")
+
+
+def course(request: HttpRequest, course_id: int) -> HttpResponse:
+    me = enter_course(request, course_id, STAFF)
+    link = CourseLink.objects.select_related("platform").filter(course=me.course).first()
+    if link is None:
+        return show(request, "lti/no_lms.html", me, tab=TAB, any_lms=Platform.objects.filter(enabled=True).exists())
+    rows = searched(request, _narrowed(link, request.GET), "member__enrolment")
+    rows = rows.select_related("member__enrolment", "column__assignment")
+    missing, pairs = queries.missing_members(link), queries.twins(link)
+    return show(
+        request,
+        "lti/course.html",
+        me,
+        tab=TAB,
+        link=link,
+        waiting=queries.waiting(link).count(),
+        columns=queries.column_totals(link),
+        page=paginate(request, rows.order_by("member__enrolment__name", "member", "column")),
+        is_narrowed=any(request.GET.get(name) for name in FILTERS),
+        missing=missing[:MOST_NAMES],
+        missing_count=missing.count(),
+        twins=pairs[:MOST_TWINS],
+        strangers=queries.strangers(link).count(),
+    )
+
+
+@require_POST
+def sync_roster(request: HttpRequest, course_id: int) -> HttpResponse:
+    roster.ask_for_sync(_enter(request, course_id)[1])
+    return redirect("lti-course", course_id)
+
+
+@require_POST
+def drop_missing(request: HttpRequest, course_id: int) -> HttpResponse:
+    me, link = _enter(request, course_id)
+    problems: list[str] = []
+    dropped = roster.drop_missing(link, me, problems)
+    messages.success(request, " ".join([f"People dropped: {dropped:,}.", *problems]))
+    return redirect("lti-course", course_id)
+
+
+@require_POST
+def join_twins(request: HttpRequest, course_id: int) -> HttpResponse:
+    me, link = _enter(request, course_id)
+    joined = twins.join(link, me, set(request.POST.getlist("member")))
+    messages.success(request, f"Pairs joined: {joined:,}.")
+    return redirect("lti-course", course_id)
+
+
+@require_POST
+def try_now(request: HttpRequest, course_id: int) -> HttpResponse:
+    want(_enter(request, course_id)[1])
+    return redirect("lti-course", course_id)
+
+
+@require_POST
+def send_again(request: HttpRequest, course_id: int) -> HttpResponse:
+    me, link = _enter(request, course_id)
+    count = grades.send_again(link, me, _narrowed(link, request.POST), overwrite="overwrite" in request.POST)
+    messages.success(request, f"Grades queued to be checked and sent: {count:,}.")
+    view = {name: value for name in (*FILTERS, "page") if (value := request.GET.get(name))}
+    return redirect(f"{reverse('lti-course', args=[course_id])}?{urlencode(view)}")
+
+
+def _enter(request: HttpRequest, course_id: int) -> tuple[Enrolment, CourseLink]:
+    me = enter_course(request, course_id, INSTRUCTORS)
+    return me, get_object_or_404(CourseLink, course=me.course)
+
+
+def _narrowed(link: CourseLink, given: Any) -> QuerySet[Delivery]:
+    rows = queries.deliveries(link)
+    for name, field in (("column", "column"), ("delivery", "pk")):
+        if number := given.get(name):
+            if not (number.isascii() and number.isdecimal() and len(number) < 19):
+                raise Http404
+            rows = rows.filter(**{field: number})
+    if status := given.get("status"):
+        rows = rows.filter(status=status) if status in Delivery.Status.values else rows.none()
+    return rows
