@@ -44,6 +44,8 @@ def test_a_new_instructor_sets_up_a_course_by_keyboard(live_server, page):
     press(page, "Add a criterion")
     page.keyboard.type("Method")
     added.get_by_label("Answered with").select_option("kinds")
+    for number, name in enumerate(("Trial", "Survey", "Model")):
+        added.get_by_role("textbox", name="Level", exact=True).nth(number).fill(name)
     press(added, "Move up")
     expect(page.get_by_text("Out of 16")).to_be_visible()
     press(page, "Save the rubric")

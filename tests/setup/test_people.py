@@ -93,13 +93,25 @@ def test_a_list_neither_demotes_nor_restores_nor_locks_out(course, instructor, s
     ]
     outcome = upsert_people(course, instructor, people)
     me, dropped, signed_in, mistyped = (Enrolment.objects.get(pk=each.pk) for each in outcome.enrolments)
-    assert (me.role, dropped.dropped, len(outcome.notes)) == ("instructor", True, 2)
+    assert (me.role, dropped.dropped, len(outcome.notes)) == ("instructor", True, 3)
     assert (signed_in.user, mistyped.user.email) == (students[1].user, "new3@example.edu")
 
 
 def test_a_row_that_mixes_two_people_is_refused(course, instructor, students):
     with pytest.raises(Refused, match=r"Row 4: .* two different people"):
         upsert_people(course, instructor, [Person(email=students[0].email, external_id="S0002", row=4)])
+
+
+def test_a_column_mistaken_for_ids_does_not_fold_people_into_one(teacher, course):
+    assert "given the same id" in paste(teacher, course, f"{ADA}, G1\nb@example.edu, G1").text
+    assert course.enrolments.count() == 1
+
+
+def test_a_new_address_does_not_detach_an_account_from_an_lms(course):
+    user = User.objects.create()
+    Enrolment.objects.create(course=course, user=user, lms_id="7", email="old@example.edu")
+    upsert_people(course, None, [Person(email=ADA, lms_id="7")])
+    assert course.enrolments.get(email=ADA).user == user
 
 
 def test_the_last_instructor_stays(course, instructor, assistant, teacher):

@@ -20,6 +20,7 @@ from peergrade.courses.models import Answer, Assignment, Course, Enrolment
 from peergrade.courses.queries.deadlines import phase_now, results_were_seen
 
 MAX_INSTRUCTIONS = 100_000
+EXPIRY_HOURS = range(1, 10_001)
 YEARS = range(2000, 2200)
 # In the order in which they must fall.
 DATES = {
@@ -119,8 +120,8 @@ def _apply(assignment: Assignment, values: dict[str, Any]) -> None:
         raise Refused("Another assignment in this course has that id.", "external_id")
     if not (assignment.accepts_text or assignment.accepts_files):
         raise Refused("Accept typed text, files or both.", "accepts_files")
-    if assignment.review_expiry_hours == 0:
-        raise Refused("Give at least 1 hour, or leave it empty.", "review_expiry_hours")
+    if assignment.review_expiry_hours is not None and assignment.review_expiry_hours not in EXPIRY_HOURS:
+        raise Refused(f"Give from 1 to {EXPIRY_HOURS[-1]:,} hours, or leave it empty.", "review_expiry_hours")
     if assignment.min_submissions > 1_000_000:
         raise Refused("Give a number up to 1,000,000.", "min_submissions")
     _check_dates(assignment, values.keys())

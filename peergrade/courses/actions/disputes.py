@@ -9,8 +9,9 @@ from peergrade.courses.actions.cleaning import clean_text
 from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.actions.mark_rules import set_override
 from peergrade.courses.errors import Refused
-from peergrade.courses.models import Appeal, Assessment, Assignment, CommentReport, Course, Enrolment
-from peergrade.courses.queries.disputes import appealable, comments_of, course_reports, reportable, waiting_disputes
+from peergrade.courses.models import Appeal, Assessment, Assignment, CommentReport, Course, Enrolment, Override
+from peergrade.courses.queries.disputes import appealable, course_reports, waiting_disputes
+from peergrade.courses.queries.feedback import feedback_for
 
 MAX_TEXT = 10_000
 APPEALS_PER_RESULT = 3
@@ -31,7 +32,9 @@ def file_appeal(student: Enrolment, assignment: Assignment, *, kind: str, text: 
         raise Refused(f"You have appealed about this {APPEALS_PER_RESULT} times. Speak to your instructor.", "kind")
     if not waiting_disputes(student.course):
         _tell_instructors(student.course, "a student has appealed")
-    audit.record(assignment, student, "appeal", f"Appealed: {result.label.lower()}.", student=student)
+    audit.record(
+        assignment, student, "appeal", f"Appealed against the {Override.Kind(kind).label.lower()}.", student=student
+    )
     return Appeal.objects.create(
         student=student, assignment=result.assignment, kind=kind, text=text, value_before=result.value
     )
@@ -59,14 +62,25 @@ def decide_appeal(appeal: Appeal, actor: Enrolment | None, *, answer: str, value
     send_email(student.email, f"{course}: your appeal has been answered", body)
 
 
+def comments_shown(assessment: Assessment, author: Enrolment) -> str | None:
+    """A peer review's words as they were released to `author`; None if they were never shown that review."""
+    feedback = feedback_for(assessment.assignment, author)
+    for review in feedback.peers if feedback else ():
+        if review.id == assessment.pk:
+            parts = [f"{said.criterion}: {said.comment}" for said in review.answers if said.comment]
+            return "\n\n".join(filter(None, [*parts, review.comment]))
+    return None
+
+
 @transaction.atomic
 def report_comment(assessment: Assessment, author: Enrolment, text: str = "") -> CommentReport:
     """Reporting twice adds nothing."""
     text = clean_text(text, "text", "Your note", MAX_TEXT)
     lock_course(author.course)
-    if not reportable(author).filter(pk=assessment.pk).exists():
+    quoted = comments_shown(assessment, author)
+    if quoted is None:
         raise Refused("You can report only the released reviews of your own work.")
-    if not (quoted := comments_of(assessment)):
+    if not quoted:
         raise Refused("This review has no comments to report.")
     is_first = not course_reports(author.course).filter(status=CommentReport.Status.OPEN).exists()
     report, created = CommentReport.objects.get_or_create(

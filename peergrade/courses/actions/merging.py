@@ -10,9 +10,9 @@ from django.utils import timezone
 
 from peergrade.courses.actions.invitations import batches
 from peergrade.courses.actions.scoring import note_change
-from peergrade.courses.actions.sheets import request_refresh
+from peergrade.courses.actions.sheets import request_refresh, show_override
 from peergrade.courses.errors import Refused
-from peergrade.courses.models import Assessment, AuditEntry, Course, Enrolment, MarkRow, MarkSheet, Submission
+from peergrade.courses.models import Assessment, AuditEntry, Course, Enrolment, MarkRow, MarkSheet, Override, Submission
 
 ByPerson = defaultdict[int, set[int]]
 
@@ -64,6 +64,7 @@ class Merger:
                 if isinstance(relation, ForeignObjectRel) and relation.related_model is not MarkRow:
                     self._move(relation, batch)
             Enrolment.objects.filter(pk__in=batch).delete()
+        self._show_overrides()
         summary = "Merged a reviewer from an imported file with this student."
         AuditEntry.objects.bulk_create(
             AuditEntry(course=self.course, actor=actor, student=self.survivor(kept), action="merged", summary=summary)
@@ -84,6 +85,13 @@ class Merger:
             except IntegrityError as error:
                 what = model._meta.verbose_name
                 raise Refused(f"Both records of {kept} have their own {what}. Remove one first.") from error
+
+    def _show_overrides(self) -> None:
+        kept = {person.pk for person in self.kept_for.values()}
+        live = self.course.sheets.exclude(stage=MarkSheet.Stage.SUPERSEDED)
+        for override in Override.objects.filter(enrolment__course=self.course):
+            for sheet in live.filter(assignment=override.assignment_id) if override.enrolment_id in kept else ():
+                show_override(sheet, override)
 
     def _claim_to_stay(self, person: Enrolment) -> tuple[bool, int]:
         return bool(self._released[person.pk]), len(self._reviewed[person.pk])

@@ -1,9 +1,10 @@
 """Adding people to a course in bulk, and dropping them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from django.db import IntegrityError, transaction
+from django.db.models import F
 from django.utils import timezone
 
 from peergrade.courses.actions import allocation, audit, invitations
@@ -28,7 +29,7 @@ class Outcome:
     updated: int = 0
     merged: int = 0
     invited: int = 0
-    # What was deliberately left as it was.
+    # What staff might not expect.
     notes: list[str] = field(default_factory=list)
 
 
@@ -51,17 +52,30 @@ def upsert_people(
     existing = list(course.enrolments.all())
     before = {each.pk: _stored(each) for each in existing}
     roles = {each.pk: each.role for each in existing}
-    settled = set(course.enrolments.filter(user__last_login__isnull=False).values_list("pk", flat=True))
+    # Those whose address is also how they sign in, and when they last did.
+    last_seen = dict(course.enrolments.filter(user__email=F("email")).values_list("pk", "user__last_login"))
+    addresses: dict[int, str] = {}
     directory, merger, outcome = Directory(existing), Merger(course), Outcome()
     for given in people:
         try:
             person = given.cleaned()
             enrolment = _find(course, person, directory, merger)
+            if person.email and (other := addresses.setdefault(id(enrolment), person.email)) != person.email:
+                raise Refused(f"{person.email} and {other} are given the same id or login.", "external_id")
         except Refused as refusal:
             where = f"Row {given.row}: " if given.row else ""
             raise Refused(where + refusal.message, refusal.field) from refusal
         directory.remove(enrolment)
-        outcome.notes += _update(enrolment, person, signed_in=enrolment.pk in settled, demote=demote)
+        if enrolment.pk in last_seen and person.email not in ("", enrolment.email):
+            if last_seen[enrolment.pk] or not accounts:
+                outcome.notes.append(f"{enrolment} still signs in as {enrolment.email}. Change that on their page.")
+                person = replace(person, email="")
+            else:
+                outcome.notes.append(f"{enrolment.email} is replaced by {person.email}, which has the same id.")
+                enrolment.user_id = enrolment.invited_at = None
+        if enrolment.dropped:
+            outcome.notes.append(f"{enrolment} was dropped, and stays so until restored.")
+        _update(enrolment, person, demote=demote)
         directory.add(enrolment)
         outcome.enrolments.append(enrolment)
 
@@ -137,24 +151,13 @@ def _find(course: Course, person: Person, directory: Directory, merger: Merger) 
     return found
 
 
-def _update(enrolment: Enrolment, person: Person, *, signed_in: bool, demote: bool) -> list[str]:
-    values = {name: value for name in DETAILS if (value := getattr(person, name))}
-    notes = []
-    if person.external_id in enrolment.other_ids:
-        del values["external_id"]
-    if enrolment.email and person.email not in ("", enrolment.email):
-        if signed_in:
-            del values["email"]
-            notes.append(f"{enrolment} has signed in, so keeps {enrolment.email}. Change it on their page.")
-        else:
-            enrolment.user_id = enrolment.invited_at = None
-    for name, value in values.items():
-        setattr(enrolment, name, value)
+def _update(enrolment: Enrolment, person: Person, *, demote: bool) -> None:
+    for name in DETAILS:
+        value = getattr(person, name)
+        if value and not (name == "external_id" and value in enrolment.other_ids):
+            setattr(enrolment, name, value)
     if person.role and (demote or RANK[person.role] > RANK[enrolment.role]):
         enrolment.role = person.role
-    if enrolment.dropped:
-        notes.append(f"{enrolment} was dropped, and stays so until restored.")
-    return notes
 
 
 def _stored(person: Enrolment) -> list[object]:

@@ -6,7 +6,6 @@ from django.db.models import QuerySet
 
 from peergrade.courses.models import (
     Appeal,
-    Assessment,
     Assignment,
     CommentReport,
     Course,
@@ -39,21 +38,6 @@ def appealable(student: Enrolment, assignment: Assignment) -> dict[str, Result]:
         label = f"My reviewing mark for {'this assignment' if marks.assignment_id else 'the course'}"
         results[Override.Kind.MARK] = Result(label, marks.assignment, row.mark)
     return results
-
-
-def reportable(author: Enrolment) -> QuerySet[Assessment]:
-    return Assessment.objects.filter(
-        submission__author=author,
-        assignment__phase=Assignment.Phase.RELEASED,
-        kind=Assessment.Kind.PEER,
-        status=Assessment.Status.SUBMITTED,
-    )
-
-
-def comments_of(assessment: Assessment) -> str:
-    answers = assessment.answers.exclude(comment="").select_related("criterion").order_by("criterion__position")
-    parts = [*(f"{answer.criterion}: {answer.comment}" for answer in answers), assessment.comment]
-    return "\n\n".join(filter(None, parts))
 
 
 def appeals_of(student: Enrolment, assignment: Assignment | None = None) -> QuerySet[Appeal]:

@@ -26,7 +26,7 @@ class Figure:
 
     value: float | None
     overridden: bool
-    # What the next release would show, where that differs.
+    # The provisional number, where it differs from the released one.
     newer: float | None
 
 

@@ -32,11 +32,14 @@
     return part(criterion, "levels").appendChild(level);
   }
 
-  // Most rubrics use one scale throughout, so new levels start as copies of the last scale.
+  // New levels take the points of the last scale, and its names too if every criterion shares them.
   function fillLevels(criterion) {
-    const model = [...criteria.children].findLast((each) => levelsOf(each).length > 1);
-    if (!model) return [1, 2, 3].forEach(() => addLevel(criterion));
-    for (const level of levelsOf(model)) addLevel(criterion, part(level, "name").value, part(level, "points").value);
+    const scales = [...criteria.children].map(levelsOf).filter((levels) => levels.length > 1);
+    if (!scales.length) return [1, 2, 3].forEach(() => addLevel(criterion));
+    const namings = new Set(scales.map((levels) => levels.map((level) => part(level, "name").value).join()));
+    for (const level of scales.at(-1)) {
+      addLevel(criterion, namings.size === 1 ? part(level, "name").value : "", part(level, "points").value);
+    }
   }
 
   function move(row, button, earlier) {

@@ -50,8 +50,6 @@ class AssignmentForm(forms.Form):
     review_expiry_hours = forms.IntegerField(
         label="Hours before an unstarted review moves",
         required=False,
-        min_value=1,
-        max_value=10_000,
         help_text="It goes to a student who is keeping up. Empty means never.",
     )
     self_assessment = forms.BooleanField(

@@ -64,7 +64,7 @@ def _under_headings(text: str) -> list[Person]:
         people = read_roster(BytesIO(text.encode())).people
     except FileError as error:
         raise forms.ValidationError(str(error)) from error
-    return [Person(p.name, p.email, p.student_id, p.canvas_id, p.login, p.section, p.role, p.row) for p in people]
+    return [Person(**vars(each)) for each in people]
 
 
 def _on_line(line: str, number: int) -> Iterator[Person]:

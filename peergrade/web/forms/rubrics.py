@@ -48,13 +48,13 @@ class RubricEditor:
 
     @classmethod
     def posted(cls, data: QueryDict) -> "RubricEditor":
+        def row(prefix: str, key: str) -> Row:
+            parts = ("name", "description", "number", "kind")
+            name, description, number, kind = (data.get(f"{prefix}-{key}-{part}", "") for part in parts)
+            return Row(key, name, description, number, kind)
+
         def rows(prefix: str) -> list[Row]:
-            return [
-                Row(
-                    key, *(data.get(f"{prefix}-{key}-{part}", "") for part in ("name", "description", "number", "kind"))
-                )
-                for key in dict.fromkeys(data.getlist(prefix))
-            ]
+            return [row(prefix, key) for key in dict.fromkeys(data.getlist(prefix))]
 
         criteria = rows("c")
         for criterion in criteria:

@@ -2,8 +2,9 @@
 
 from django.contrib import messages
 from django.db.models import Case, F, When
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from peergrade.courses.access import INSTRUCTORS, STAFF, STUDENTS
@@ -80,16 +81,17 @@ def appeal(request: HttpRequest, appeal_id: int) -> HttpResponse:
 
 
 def report_comment(request: HttpRequest, assessment_id: int) -> HttpResponse:
-    assignment_id = get_object_or_404(Assessment, pk=assessment_id).assignment_id
-    me, assignment = enter_assignment(request, assignment_id, STUDENTS)
-    review = get_object_or_404(find.reportable(me), pk=assessment_id)
+    review = get_object_or_404(Assessment, pk=assessment_id)
+    me, assignment = enter_assignment(request, review.assignment_id, STUDENTS)
+    comments = disputes.comments_shown(review, me)
+    if comments is None:
+        raise Http404
     form = ReportForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
         with refusals(form):
             disputes.report_comment(review, me, form.cleaned_data["text"])
             return redirect("report-comment", review.pk)
     status = find.comment_reports(review.submission).get(review.pk)
-    comments = "" if status else find.comments_of(review)
     return show(request, "checks/report_comment.html", me, assignment, form=form, comments=comments, outcome=status)
 
 
@@ -99,6 +101,4 @@ def decide_report(request: HttpRequest, report_id: int) -> HttpResponse:
     me, _ = enter_assignment(request, report.assessment.assignment_id, STAFF)
     disputes.decide_report(report, me, hide="hide" in request.POST)
     messages.success(request, f"The comments are {report.get_status_display().lower()}.")
-    response = redirect("appeals", me.course_id)
-    response["Location"] += "?show=reports"
-    return response
+    return redirect(reverse("appeals", args=[me.course_id]) + "?show=reports")

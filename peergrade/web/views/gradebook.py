@@ -53,7 +53,8 @@ def override(request: HttpRequest, enrolment_id: int) -> HttpResponse:
     if form.is_valid():
         with refusals(form):
             _, assignment, kind = targets[form.cleaned_data["kind"]]
-            set_override(student, assignment, me, **form.cleaned_data | {"kind": kind})
+            value, reason = form.cleaned_data["value"], form.cleaned_data["reason"]
+            set_override(student, assignment, me, kind=kind, value=value, reason=reason)
             messages.success(request, "The override is in place.")
             return redirect("override", student.pk)
     overrides = student.overrides.select_related("assignment").order_by("pk")

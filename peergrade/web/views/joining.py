@@ -1,9 +1,9 @@
 """The join link."""
 
-from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from peergrade.accounts.models import User
@@ -19,10 +19,8 @@ from peergrade.web.pages import enter_course
 @require_POST
 def set_link(request: HttpRequest, course_id: int) -> HttpResponse:
     me = enter_course(request, course_id, INSTRUCTORS)
-    on = "off" not in request.POST
-    joining.set_join_link(me.course, me, on=on)
-    messages.success(request, "The new join link is below." if on else "The join link no longer works.")
-    return redirect("people", course_id)
+    joining.set_join_link(me.course, me, on="off" not in request.POST)
+    return redirect(reverse("people", args=[course_id]) + "#joining")
 
 
 @login_not_required

@@ -4,6 +4,7 @@ from django.contrib import messages
 from django.db.models import Count, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from peergrade.accounts.emails import site_link
@@ -62,9 +63,8 @@ def add(request: HttpRequest, course_id: int) -> HttpResponse:
             form.add_error("people", refusal.message)
         else:
             _report(request, outcome)
-            response = redirect("people", course_id)
-            response["Location"] += "" if form.cleaned_data["role"] == Enrolment.Role.STUDENT else "?show=staff"
-            return response
+            group = "" if form.cleaned_data["role"] == Enrolment.Role.STUDENT else "?show=staff"
+            return redirect(reverse("people", args=[course_id]) + group)
     return show(request, "setup/people_add.html", me, tab="people", form=form)
 
 
