@@ -1,3 +1,85 @@
-from django.urls import URLPattern, URLResolver
+from django.urls import URLPattern, URLResolver, include, path, re_path, register_converter
+from django.urls.converters import IntConverter
 
-urlpatterns: list[URLPattern | URLResolver] = []
+from peergrade.api.pages import tokens as token_pages
+from peergrade.api.pages import webhooks as webhook_pages
+from peergrade.api.views import (
+    assessments,
+    assignments,
+    courses,
+    imports,
+    reference,
+    results,
+    rubrics,
+    runs,
+    students,
+    submissions,
+    webhooks,
+)
+
+
+class IdConverter(IntConverter):
+    # A longer number would not fit in the database's integers.
+    regex = "[0-9]{1,18}"
+
+
+register_converter(IdConverter, "id")
+
+COURSE, ASSIGNMENT = "courses/<id:course_id>/", "assignments/<id:assignment_id>/"
+ENDPOINTS = [
+    ("token", "token/", courses.TokenView),
+    ("courses", "courses/", courses.Courses),
+    ("course", COURSE, courses.CourseView),
+    ("enrolments", COURSE + "enrolments/", courses.Enrolments),
+    ("enrolment", "enrolments/<id:enrolment_id>/", courses.EnrolmentView),
+    ("imports", COURSE + "imports/", imports.Imports),
+    ("import", "imports/<id:import_id>/", imports.ImportView),
+    ("rubrics", COURSE + "rubrics/", rubrics.Rubrics),
+    ("rubric", "rubrics/<id:rubric_id>/", rubrics.RubricView),
+    ("assignments", COURSE + "assignments/", assignments.Assignments),
+    ("assignment", ASSIGNMENT, assignments.AssignmentView),
+    ("phase", ASSIGNMENT + "phase/", assignments.Phase),
+    ("extensions", ASSIGNMENT + "extensions/", assignments.Extensions),
+    ("submissions", ASSIGNMENT + "submissions/", submissions.Submissions),
+    ("hand-in", ASSIGNMENT + "hand-in/", submissions.HandIn),
+    ("file", "files/<id:file_id>/", submissions.OriginalFile),
+    ("allocations", ASSIGNMENT + "allocations/", assessments.Allocations),
+    ("assessments", ASSIGNMENT + "assessments/", assessments.Assessments),
+    ("assessment", "assessments/<id:assessment_id>/", assessments.AssessmentView),
+    ("payments", COURSE + "payments/", results.Payments),
+    ("grades", COURSE + "grades/", results.Grades),
+    ("explanation", ASSIGNMENT + "explanation/", results.Explanation),
+    ("course-scoring", COURSE + "scoring/", results.CourseScoring),
+    ("assignment-scoring", ASSIGNMENT + "scoring/", results.AssignmentScoring),
+    ("release", COURSE + "release/", results.Release),
+    ("take-back", ASSIGNMENT + "release/", results.TakeBack),
+    ("overrides", COURSE + "overrides/", results.Overrides),
+    ("runs", ASSIGNMENT + "runs/", runs.Runs),
+    ("run", "runs/<id:run_id>/", runs.RunView),
+    ("signs", "runs/<id:run_id>/signs/", runs.Signs),
+    ("run-diagnostics", "runs/<id:run_id>/diagnostics/", runs.RunDiagnostics),
+    ("diagnostics", ASSIGNMENT + "diagnostics/", runs.AssignmentDiagnostics),
+    ("webhooks", COURSE + "webhooks/", webhooks.Webhooks),
+    ("webhook", "webhooks/<id:webhook_id>/", webhooks.WebhookView),
+    ("ping", "webhooks/<id:webhook_id>/ping/", webhooks.Ping),
+    ("deliveries", "webhooks/<id:webhook_id>/deliveries/", webhooks.Deliveries),
+    ("send-again", "deliveries/<id:delivery_id>/again/", webhooks.SendAgain),
+    ("mine", ASSIGNMENT + "mine/", students.Position),
+    ("my-reviews", ASSIGNMENT + "my-reviews/", students.Reviews),
+    ("my-review", "my-reviews/<id:assessment_id>/", students.Review),
+    ("my-review-file", "my-reviews/<id:assessment_id>/files/<id:number>/", students.ReviewFile),
+]
+
+urlpatterns: list[URLPattern | URLResolver] = [
+    path("api/v1/", include([path(route, view.as_view(), name=f"api-{name}") for name, route, view in ENDPOINTS])),
+    re_path(r"^api/v1/", reference.Unknown.as_view(), name="api-unknown"),
+    path("api/schema/", reference.schema, name="api-schema"),
+    path("api/docs/", reference.docs, name="api-docs"),
+    path("account/tokens/", token_pages.tokens, name="tokens"),
+    path("account/tokens/<id:token_id>/revoke/", token_pages.revoke, name="token-revoke"),
+    path(COURSE + "webhooks/", webhook_pages.webhooks, name="webhooks"),
+    path("webhooks/<id:webhook_id>/", webhook_pages.webhook, name="webhook"),
+    path("webhooks/<id:webhook_id>/ping/", webhook_pages.ping, name="webhook-ping"),
+    path("webhooks/<id:webhook_id>/remove/", webhook_pages.remove, name="webhook-remove"),
+    path("deliveries/<id:delivery_id>/again/", webhook_pages.send_again, name="delivery-again"),
+]

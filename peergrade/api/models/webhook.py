@@ -1,6 +1,7 @@
 import base64
 import secrets
 import uuid
+from datetime import datetime
 
 from django.db import models
 from django.utils import timezone
@@ -42,3 +43,7 @@ class Delivery(Job):
     payload = models.JSONField()
     # {"at", "status_code", "error"} for each attempt.
     log = models.JSONField(default=list)
+
+    @property
+    def next_attempt_at(self) -> datetime | None:
+        return self.not_before if self.status == self.Status.WAITING else None

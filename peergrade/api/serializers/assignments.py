@@ -1,0 +1,102 @@
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers as s
+
+from peergrade.api.serializers.base import Body, Id, Key, Moment, Record, Shape
+from peergrade.api.serializers.courses import PERSON
+from peergrade.courses.models import Assignment as Model
+from peergrade.courses.queries.deadlines import phase_now
+
+
+class AssignmentForStudents(Record):
+    course = s.IntegerField(source="course_id")
+    title = s.CharField()
+    instructions = s.CharField(allow_blank=True)
+    phase = s.SerializerMethodField()
+    imported = s.BooleanField()
+    opens_at = s.DateTimeField(allow_null=True)
+    submit_due = s.DateTimeField(allow_null=True)
+    review_due = s.DateTimeField(allow_null=True)
+    late_policy = s.ChoiceField(Model.LatePolicy.values)
+    late_penalty = s.IntegerField()
+    accepts_text = s.BooleanField()
+    accepts_files = s.BooleanField()
+    reviews_per_student = s.IntegerField()
+    self_assessment = s.BooleanField()
+
+    @extend_schema_field(s.ChoiceField(Model.Phase.values))
+    def get_phase(self, assignment: Model) -> str:
+        return phase_now(assignment)
+
+
+class Assignment(AssignmentForStudents):
+    rubric = s.IntegerField(source="rubric_id")
+    release_at = s.DateTimeField(allow_null=True)
+    review_expiry_hours = s.IntegerField(allow_null=True)
+    min_submissions = s.IntegerField()
+    min_percent_done = s.IntegerField()
+    grade_rule = s.ChoiceField(Model.GradeRule.values)
+    mechanism = s.ChoiceField(Model.Mechanism.values)
+    excluded_criteria = s.ListField(child=s.IntegerField())
+    known_signs = s.DictField(child=s.ListField(child=s.ListField(child=s.IntegerField())))
+
+
+class ScoringOptions(Body):
+    mechanism = s.ChoiceField(Model.Mechanism.values, required=False)
+    excluded_criteria = s.ListField(
+        child=Id(), required=False, max_length=1000, help_text="Criteria that count for grades but not payments."
+    )
+    known_signs = s.DictField(
+        child=s.ListField(child=s.ListField(child=s.IntegerField(min_value=-1, max_value=1))),
+        required=False,
+        help_text="By criterion id, a matrix of 1 (these levels agree), -1 (they do not) and 0 (learn it).",
+    )
+
+
+class AssignmentInput(ScoringOptions):
+    echoed = (*Body.echoed, "course")
+
+    title = s.CharField(max_length=255)
+    rubric = Id()
+    external_id = Key(required=False, allow_blank=True)
+    instructions = s.CharField(required=False, allow_blank=True, help_text="Markdown.")
+    imported = s.BooleanField(
+        required=False, help_text="True if its reviews are written elsewhere and pushed here. It cannot be undone."
+    )
+    phase = s.ChoiceField(
+        Model.Phase.values, required=False, help_text="Passed over if it is the present phase; otherwise refused."
+    )
+    opens_at = Moment(required=False, allow_null=True)
+    submit_due = Moment(required=False, allow_null=True)
+    review_due = Moment(required=False, allow_null=True)
+    release_at = Moment(required=False, allow_null=True)
+    late_policy = s.ChoiceField(Model.LatePolicy.values, required=False)
+    late_penalty = s.IntegerField(required=False, min_value=0, max_value=100, help_text="Percentage points a day.")
+    accepts_text = s.BooleanField(required=False)
+    accepts_files = s.BooleanField(required=False)
+    reviews_per_student = s.IntegerField(required=False, min_value=1, max_value=30)
+    review_expiry_hours = s.IntegerField(required=False, allow_null=True, min_value=1, max_value=10_000)
+    self_assessment = s.BooleanField(required=False)
+    min_submissions = s.IntegerField(required=False, min_value=0, max_value=1_000_000)
+    min_percent_done = s.IntegerField(required=False, min_value=0, max_value=100)
+    grade_rule = s.ChoiceField(Model.GradeRule.values, required=False)
+
+
+class PhaseInput(Body):
+    phase = s.ChoiceField(Model.Phase.values)
+    until = Moment(required=False, help_text="When going back, the reopened phase's new deadline.")
+    knowingly = s.BooleanField(default=False, help_text="Reopen reviewing although students have seen results.")
+
+
+class Extension(Shape):
+    student = s.CharField(source="enrolment.key", help_text=PERSON)
+    submit_due = s.DateTimeField(allow_null=True)
+    review_due = s.DateTimeField(allow_null=True)
+
+
+class ExtensionInput(Body):
+    """With neither date, the student's extension is removed."""
+
+    student = Key(help_text=PERSON)
+    submit_due = Moment(default=None, allow_null=True)
+    review_due = Moment(default=None, allow_null=True)
+    reason = s.CharField(default="", allow_blank=True, max_length=2000)

@@ -1,0 +1,106 @@
+"""What every request and reply is made from."""
+
+import math
+from collections.abc import Mapping
+from datetime import datetime
+from functools import cache
+from typing import Any
+
+from rest_framework import serializers as s
+
+from peergrade.api.errors import CODES
+
+PAGE_SIZE = 500
+LARGEST_PAGE = 2000
+LARGEST_BATCH = 1000
+LARGEST_ID = 2**53
+YEARS = range(1970, 3000)
+
+
+class Shape(s.Serializer[Any]):
+    """A reply or a query string."""
+
+
+class Body(Shape):
+    """Refuses fields that it does not know, so that a misspelt one is not lost in silence."""
+
+    # Fields of the reply that may be sent back, and are passed over.
+    echoed: tuple[str, ...] = ("id", "created_at", "updated_at")
+
+    def to_internal_value(self, data: Any) -> Any:
+        known = {*self.fields, *self.echoed}
+        if isinstance(data, Mapping) and (unknown := [name for name in data if name not in known]):
+            message = f"There is no such field. The fields are {', '.join(self.fields)}."
+            raise s.ValidationError({name[:100]: [message] for name in unknown})
+        return super().to_internal_value(data)
+
+
+class Id(s.IntegerField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(min_value=0, max_value=LARGEST_ID, **options)
+
+
+class Key(s.CharField):
+    """The caller's own id for something."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(max_length=255, **options)
+
+
+class Number(s.FloatField):
+    def to_internal_value(self, data: Any) -> float:
+        number = super().to_internal_value(data)
+        if isinstance(data, bool) or not math.isfinite(number):
+            self.fail("invalid")
+        return number
+
+
+class Moment(s.DateTimeField):
+    """Without an offset, it is a time on the course's clock."""
+
+    def to_internal_value(self, value: Any) -> datetime:
+        if isinstance(value, str) and ":" not in value:
+            raise s.ValidationError("Give a date and a time, such as 2030-01-31T23:59:00+05:30.")
+        moment = super().to_internal_value(value)
+        if moment.year not in YEARS:
+            raise s.ValidationError(f"Give a year from {YEARS[0]} to {YEARS[-1]}.")
+        return moment
+
+
+class PageQuery(Shape):
+    limit = s.IntegerField(min_value=1, max_value=LARGEST_PAGE, default=PAGE_SIZE, help_text="Rows in a page.")
+    after = Id(required=False, help_text="Where the page starts. Follow `next` and it is set for you.")
+
+
+class ChangesQuery(PageQuery):
+    changed_since = Moment(required=False, help_text="Only rows whose `updated_at` is this or later.")
+
+
+class RecordsQuery(ChangesQuery):
+    external_id = Key(required=False)
+
+
+class Record(Shape):
+    id = s.IntegerField()
+    external_id = s.CharField(allow_blank=True, help_text="Your own id for it.")
+    created_at = s.DateTimeField()
+    updated_at = s.DateTimeField()
+
+
+class Fault(Shape):
+    message = s.CharField()
+    field = s.CharField(allow_null=True, help_text="Such as `answers.1.level`.")
+    item = s.IntegerField(allow_null=True, help_text="Its place in `items`, from 0.")
+    row = s.IntegerField(allow_null=True, help_text="Its row in the file, from 1.")
+
+
+class Error(Shape):
+    code = s.ChoiceField(list(CODES.values()))
+    message = s.CharField()
+    errors = Fault(many=True)  # type: ignore[assignment]
+
+
+@cache
+def batch_of(item: type[Body]) -> type[Body]:
+    items = s.ListSerializer[Any](child=item(), allow_empty=False, max_length=LARGEST_BATCH)
+    return type(f"{item.__name__}Batch", (Body,), {"items": items})

@@ -1,0 +1,70 @@
+from rest_framework import serializers as s
+
+from peergrade.api.serializers.base import Body, Key, Number, Record, RecordsQuery, Shape
+from peergrade.courses.models import Enrolment as EnrolmentModel
+
+ROLES = EnrolmentModel.Role.values
+PERSON = "What the API calls a person: their `external_id`, or else their email, or else `person-ID`."
+
+
+class Token(Shape):
+    name = s.CharField()
+    owner = s.CharField(source="user")
+    can_write = s.BooleanField()
+    course = s.IntegerField(source="course_id", allow_null=True, help_text="The only course that it reaches.")
+
+
+class Course(Record):
+    name = s.CharField()
+    time_zone = s.CharField()
+    role = s.ChoiceField(ROLES, help_text="Yours.")
+    mark_base = s.FloatField()
+    mark_target = s.FloatField()
+    marks_per_assignment = s.BooleanField()
+
+
+class CourseInput(Body):
+    echoed = (*Body.echoed, "role")
+
+    name = s.CharField(max_length=200)
+    external_id = Key(required=False, allow_blank=True)
+    time_zone = s.CharField(required=False, help_text="Such as Europe/London. A new course has UTC.")
+    mark_base = Number(required=False, help_text="The mark for a payment of zero, which lazy reviewing earns.")
+    mark_target = Number(required=False, help_text="The payment that earns full marks.")
+    marks_per_assignment = s.BooleanField(required=False, help_text="Give a reviewing mark for each assignment too.")
+
+
+class Enrolment(Record):
+    key = s.CharField(help_text=PERSON)
+    name = s.CharField(allow_blank=True)
+    email = s.CharField(allow_blank=True)
+    lms_id = s.CharField(allow_blank=True)
+    login = s.CharField(allow_blank=True)
+    section = s.CharField(allow_blank=True)
+    role = s.ChoiceField(ROLES)
+    dropped = s.BooleanField()
+
+
+class EnrolmentInput(Body):
+    """Matched by `external_id`, then `email`, `lms_id` and `login`. What is blank or left out stays as it is."""
+
+    echoed = (*Body.echoed, "key")
+
+    external_id = Key(required=False, allow_blank=True)
+    email = Key(required=False, allow_blank=True)
+    name = s.CharField(required=False, allow_blank=True, max_length=200)
+    lms_id = Key(required=False, allow_blank=True)
+    login = Key(required=False, allow_blank=True)
+    section = s.CharField(required=False, allow_blank=True, max_length=200)
+    role = s.ChoiceField(ROLES, required=False)
+    dropped = s.BooleanField(required=False)
+
+
+class EnrolmentQuery(RecordsQuery):
+    role = s.ChoiceField(ROLES, required=False)
+    section = Key(required=False)
+    dropped = s.BooleanField(required=False)
+
+
+class InviteQuery(Shape):
+    invite = s.BooleanField(default=False, help_text="Email an invitation to those who have never had one.")

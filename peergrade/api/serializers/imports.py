@@ -1,0 +1,45 @@
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers as s
+
+from peergrade.api.serializers.base import Shape
+from peergrade.exchange.models import Import as Model
+
+
+@extend_schema_field(OpenApiTypes.BINARY)
+class Upload(s.FileField):
+    pass
+
+
+class ImportInput(Shape):
+    file = Upload(allow_empty_file=True)
+    kind = s.ChoiceField(Model.Kind.values, default=Model.Kind.REVIEWS.value)
+    preview = s.BooleanField(default=False, help_text="Check the file and say what it holds, but save nothing.")
+    assignment = s.CharField(required=False, help_text="The assignment's name, for a file that names none.")
+    sheet = s.CharField(required=False, help_text="Which sheet of a workbook.")
+    encoding = s.CharField(required=False)
+    repeats = s.ChoiceField(["first", "last"], required=False, help_text="Which of two differing scores counts.")
+    submissions = s.ChoiceField(
+        ["authors", "separate"], required=False, help_text="Whether submissions' ids are their authors' ids."
+    )
+    skip_unreadable = s.BooleanField(default=False, help_text="Leave out scores that are blank or unreadable.")
+    keep_outliers = s.BooleanField(default=False, help_text="Accept a lone -1 or 999 as a real score.")
+
+
+class Problem(Shape):
+    row = s.IntegerField(allow_null=True)
+    message = s.CharField()
+
+
+class Import(Shape):
+    id = s.IntegerField()
+    kind = s.ChoiceField(Model.Kind.values)
+    state = s.ChoiceField(["working", "failed", *Model.Outcome.values])
+    progress = s.IntegerField(help_text="In percent.")
+    file_name = s.CharField(allow_blank=True)
+    format = s.CharField(allow_blank=True, help_text="What the file was recognised as.")
+    counts = s.DictField(child=s.IntegerField())
+    notes = s.ListField(child=s.CharField(), help_text="What was assumed or left out.")
+    problems = Problem(many=True, help_text="Why it was refused.")
+    error = s.CharField(allow_blank=True, help_text="Why it failed.")
+    created_at = s.DateTimeField()

@@ -1,0 +1,133 @@
+from rest_framework import serializers as s
+
+from peergrade.api.serializers.base import Body, ChangesQuery, Id, Key, Number, Shape
+from peergrade.api.serializers.courses import PERSON
+from peergrade.courses.models import Override
+
+SETTLED = s.BooleanField(help_text="False while an import or scoring that will change these rows is under way.")
+
+
+class ReleasedQuery(Shape):
+    released = s.BooleanField(default=False, help_text="What students see. A student always gets this.")
+
+
+class ResultsQuery(ChangesQuery, ReleasedQuery):
+    assignment = Id(required=False, help_text="One assignment's rows.")
+
+
+class PaymentsQuery(ResultsQuery):
+    reviewer = Key(required=False, help_text="For staff: one person's row.")
+
+
+class GradesQuery(ResultsQuery):
+    author = Key(required=False, help_text="For staff: one person's rows.")
+
+
+class OwnPayment(Shape):
+    reviewer = s.CharField(source="enrolment.key", help_text=PERSON)
+    payment = s.FloatField(allow_null=True, help_text="The mean payment per report. Lazy reviewing earns about 0.")
+    payment_low = s.FloatField(allow_null=True, help_text="With `payment_high`, a 90% interval.")
+    payment_high = s.FloatField(allow_null=True)
+    reviews = s.IntegerField(source="reviews_done")
+    reviews_due = s.IntegerField()
+    mark = s.FloatField(
+        allow_null=True, help_text="Out of 100. An assignment has one only if the course has `marks_per_assignment`."
+    )
+    mark_low = s.FloatField(allow_null=True)
+    mark_high = s.FloatField(allow_null=True)
+    overridden = s.BooleanField()
+    updated_at = s.DateTimeField(help_text="When these results were last worked out, released or overridden.")
+
+
+class Payment(OwnPayment):
+    enrolment = s.IntegerField(source="enrolment_id")
+    dropped = s.BooleanField(source="enrolment.dropped")
+
+
+class OwnGrade(Shape):
+    assignment = s.IntegerField(source="submission.assignment_id")
+    grade = s.FloatField(allow_null=True, help_text="In percent.")
+    out_of = s.FloatField(allow_null=True, help_text="The rubric's points, which 100% stands for.")
+    reviews = s.IntegerField()
+    penalty = s.FloatField(help_text="Percentage points taken off for lateness.")
+    overridden = s.BooleanField()
+    updated_at = s.DateTimeField()
+
+
+class Grade(OwnGrade):
+    submission = s.CharField(source="submission.key")
+    author = s.CharField(source="submission.author.key", allow_null=True, help_text=PERSON)
+    peer_grade = s.FloatField(allow_null=True)
+    staff_grade = s.FloatField(allow_null=True, help_text="Where there is one, it replaces the peers'.")
+    spread = s.FloatField(allow_null=True, help_text="The gap between the kindest and the harshest review.")
+
+
+class ExplanationQuery(ReleasedQuery):
+    reviewer = Key(required=False, help_text="Staff must name a person. A student always gets their own.")
+
+
+class LevelChoice(Shape):
+    name = s.CharField()
+    others = s.IntegerField(help_text="How many other reviewers chose it.")
+    agrees = s.BooleanField(source="agrees_with_mine", help_text="It counted as agreeing with this reviewer's level.")
+
+
+class ExplainedReport(Shape):
+    """payment = agreement − chance − luck"""
+
+    criterion_id = s.IntegerField()
+    criterion = s.CharField(source="name")
+    level = s.CharField(source="mine")
+    left_out = s.BooleanField()
+    levels = LevelChoice(many=True)
+    agreement = s.FloatField(source="report.agreement", allow_null=True)
+    chance = s.FloatField(source="report.chance", allow_null=True)
+    luck = s.FloatField(source="report.luck", allow_null=True)
+    payment = s.FloatField(source="report.payment", allow_null=True)
+
+
+class OwnExplainedReview(Shape):
+    review = s.IntegerField(allow_null=True, help_text="The assessment's id.")
+    payment = s.FloatField(allow_null=True)
+    reports = ExplainedReport(many=True, source="criteria")
+
+
+class ExplainedReview(OwnExplainedReview):
+    submission = s.CharField(allow_null=True)
+
+
+class Sheet(Shape):
+    """A summary of everyone's results."""
+
+    run = s.IntegerField(source="scoring_id", allow_null=True, help_text="Null for the whole course.")
+    reviewers = s.IntegerField()
+    mean_payment = s.FloatField(allow_null=True)
+    reliability = s.FloatField(allow_null=True, help_text="The share of the payments' spread that is not noise.")
+    noisy = s.BooleanField(source="is_noisy", help_text="These marks are too noisy to count for much.")
+    updated_at = s.DateTimeField()
+
+
+class CourseScoring(Shape):
+    settled = SETTLED
+    provisional = Sheet(allow_null=True)
+    released = Sheet(allow_null=True)
+
+
+class AssignmentScoring(CourseScoring):
+    out_of_date = s.BooleanField(help_text="Reviews or options have changed since the provisional results.")
+    failure = s.CharField(allow_blank=True, help_text="Why the last run failed, if it did.")
+    reviews_short = s.IntegerField(help_text="Until reviewing closes, scoring waits for this many more reviews…")
+    submissions_short = s.IntegerField(help_text="…and for this many more submissions with two reviews.")
+    why_not_releasable = s.CharField(allow_blank=True)
+
+
+class ReleaseInput(Body):
+    assignments = s.ListField(child=Id(), allow_empty=False, max_length=1000)
+
+
+class OverrideInput(Body):
+    student = Key(help_text=PERSON)
+    kind = s.ChoiceField(Override.Kind.values)
+    assignment = Id(default=None, allow_null=True, help_text="Null for the course's reviewing mark.")
+    value = Number(allow_null=True, help_text="From 0 to 100. Null puts the computed number back.")
+    reason = s.CharField(max_length=2000, help_text="The student sees it.")

@@ -1,0 +1,40 @@
+"""What a student sees of an assignment. No shape here has a field that could hold a classmate's identity."""
+
+from rest_framework import serializers as s
+
+from peergrade.api.serializers.base import Shape
+from peergrade.api.serializers.rubrics import Criterion
+from peergrade.api.serializers.work import Answer, OwnSubmission, Written
+from peergrade.courses.models import Assessment
+
+
+class OwnPosition(Shape):
+    submit_due = s.DateTimeField(allow_null=True, help_text="With any extension.")
+    review_due = s.DateTimeField(allow_null=True)
+    why_not_submit = s.CharField(allow_blank=True, help_text="Empty if work may be handed in now.")
+    why_not_review = s.CharField(allow_blank=True)
+    submission = OwnSubmission(allow_null=True)
+    criteria = Criterion(many=True)
+
+
+class AnonymousFile(Shape):
+    name = s.CharField()
+    url = s.URLField()
+
+
+class AnonymousWork(Shape):
+    text = s.CharField(allow_blank=True)
+    files = AnonymousFile(many=True)
+
+
+class OwnReview(Shape):
+    id = s.IntegerField()
+    status = s.ChoiceField(Assessment.Status.values)
+    expires_at = s.DateTimeField(allow_null=True, help_text="When it moves to someone else, if not started.")
+    work = AnonymousWork(allow_null=True)
+    answers = Answer(many=True)
+    comment = s.CharField(allow_blank=True)
+
+
+class OwnReviewInput(Written):
+    submit = s.BooleanField(default=False, help_text="False saves a draft. A submitted review cannot be changed.")

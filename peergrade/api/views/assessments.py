@@ -1,0 +1,107 @@
+from django.db.models import Prefetch, QuerySet
+from django.shortcuts import get_object_or_404
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from peergrade.api import lookups
+from peergrade.api.actions.pushed_reviews import push_allocations, push_reviews
+from peergrade.api.schema import operation, page_of, results_of
+from peergrade.api.serializers import work as shapes
+from peergrade.api.serializers.base import Shape, batch_of
+from peergrade.api.views.base import Endpoint, Values, in_order
+from peergrade.courses.access import INSTRUCTORS, STAFF
+from peergrade.courses.actions import allocation, corrections
+from peergrade.courses.models import Answer, Assessment, Assignment, Enrolment
+
+TAG = "Allocations and assessments"
+WITH_ANSWERS = Prefetch("answers", Answer.objects.select_related("criterion", "level").order_by("criterion__position"))
+
+
+class _Reviews(Endpoint):
+    def listing(
+        self, assignment: Assignment, rows: QuerySet[Assessment], shape: type[Shape], query: Values
+    ) -> Response:
+        if "reviewer" in query:
+            rows = rows.filter(reviewer=lookups.person(assignment.course, query["reviewer"], "reviewer"))
+        if key := query.get("submission"):
+            found = lookups.submissions_by_key(assignment, [key])
+            rows = rows.filter(submission=lookups.pick(found, key, "submission"))
+        return self.page(rows, shape, query, filters={"status": "status", "kind": "kind"})
+
+
+class Allocations(_Reviews):
+    @operation(TAG, "List allocations", page_of(shapes.Allocation), query=shapes.AllocationQuery)
+    def get(self, request: Request, assignment_id: int) -> Response:
+        """Who reviews what. An allocation has the same `id` as the peer assessment that it becomes."""
+        assignment = self.enter_assignment(assignment_id, STAFF)[1]
+        rows = _reviews(assignment).filter(kind=Assessment.Kind.PEER)
+        return self.listing(assignment, rows, shapes.Allocation, self.query(shapes.AllocationQuery))
+
+    @operation(TAG, "Save allocations", results_of(shapes.Allocation), body=batch_of(shapes.AllocationInput))
+    def post(self, request: Request, assignment_id: int) -> Response:
+        """Pairs of your own choosing. Moving to `reviewing` then makes up whatever anyone still lacks."""
+        me, assignment = self.enter_assignment(assignment_id, STAFF)
+        ids = push_allocations(assignment, me, self.items(shapes.AllocationInput))
+        return in_order(ids, _reviews(assignment), shapes.Allocation)
+
+
+class Assessments(_Reviews):
+    @operation(TAG, "List assessments", page_of(shapes.Assessment), query=shapes.AssessmentQuery)
+    def get(self, request: Request, assignment_id: int) -> Response:
+        """Finished ones, including any that staff left out. Ask for another `status` to get the rest."""
+        assignment = self.enter_assignment(assignment_id, STAFF)[1]
+        query, rows = self.query(shapes.AssessmentQuery), _reviews(assignment).prefetch_related(WITH_ANSWERS)
+        shown = rows if "status" in query else rows.filter(status__in=Assessment.DONE)
+        return self.listing(assignment, shown, shapes.Assessment, query)
+
+    @operation(TAG, "Save assessments", results_of(shapes.Allocation), body=batch_of(shapes.AssessmentInput))
+    def post(self, request: Request, assignment_id: int) -> Response:
+        """Finished peer reviews and staff grades.
+
+        An `imported` assignment takes any pair, and a later version replaces an earlier one. In any other, the pair
+        must be allocated, and the review is submitted as its reviewer would submit it. Assistants may send only
+        staff grades.
+        """
+        me, assignment = self.enter_assignment(assignment_id, STAFF)
+        items = self.items(shapes.AssessmentInput)
+        if any(item["kind"] == Assessment.Kind.PEER for item in items):
+            self.enter_assignment(assignment_id, INSTRUCTORS)
+        return in_order(push_reviews(assignment, me, items), _reviews(assignment), shapes.Allocation)
+
+
+class AssessmentView(Endpoint):
+    @operation(TAG, "Get an assessment", shapes.Assessment)
+    def get(self, request: Request, assessment_id: int) -> Response:
+        return _assessment(self._enter_review(assessment_id)[1])
+
+    @operation(TAG, "Correct an assessment", shapes.Assessment, body=shapes.Correction)
+    def post(self, request: Request, assessment_id: int) -> Response:
+        """Reopen it, leave it out of grades and payments, count it again, or give an open one to someone else."""
+        me, review = self._enter_review(assessment_id)
+        values = self.body(shapes.Correction)
+        match values["action"]:
+            case "reopen":
+                corrections.reopen(review, me, values["reason"], knowingly=values["knowingly"])
+            case "exclude":
+                corrections.exclude(review, me, values["reason"])
+            case "include":
+                corrections.include(review, me, values["reason"])
+            case _:
+                to = lookups.person(me.course, values["to"], "to") if "to" in values else None
+                review = allocation.reassign(review, me, to)
+        return _assessment(review)
+
+    def _enter_review(self, assessment_id: int) -> tuple[Enrolment, Assessment]:
+        review = get_object_or_404(Assessment, pk=assessment_id, submission__is_sample=False)
+        me, review.assignment = self.enter_assignment(review.assignment_id, STAFF)
+        return me, review
+
+
+def _reviews(assignment: Assignment) -> QuerySet[Assessment]:
+    rows = assignment.assessments.filter(submission__is_sample=False)
+    return rows.select_related("reviewer", "submission").defer("submission__text")
+
+
+def _assessment(review: Assessment) -> Response:
+    stored = _reviews(review.assignment).prefetch_related(WITH_ANSWERS).get(pk=review.pk)
+    return Response(shapes.Assessment(stored).data)

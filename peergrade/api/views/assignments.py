@@ -1,0 +1,123 @@
+from django.db import transaction
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from peergrade.api import lookups
+from peergrade.api.actions.pushed_submissions import mark_as_imported
+from peergrade.api.errors import Faults
+from peergrade.api.schema import either, operation, page_of
+from peergrade.api.serializers import assignments as shapes
+from peergrade.api.serializers.base import PageQuery, RecordsQuery, Shape, batch_of
+from peergrade.api.views.base import Endpoint, Values
+from peergrade.courses.access import EVERYONE, INSTRUCTORS, STAFF
+from peergrade.courses.actions import deleting, extensions, phases
+from peergrade.courses.actions.assignments import SETTINGS, save_assignment
+from peergrade.courses.actions.diagnostics import set_options
+from peergrade.courses.actions.locks import lock_course
+from peergrade.courses.errors import Refused
+from peergrade.courses.models import Assignment, Enrolment
+from peergrade.courses.queries.deadlines import phase_now
+from peergrade.courses.queries.reports import OPTIONS
+
+TAG = "Assignments"
+
+
+class Assignments(Endpoint):
+    @operation(TAG, "List assignments", page_of(shapes.Assignment, shapes.AssignmentForStudents), query=RecordsQuery)
+    def get(self, request: Request, course_id: int) -> Response:
+        me = self.enter_course(course_id, EVERYONE)
+        rows = me.course.assignments.all()
+        visible = rows if me.is_staff else rows.exclude(phase=Assignment.Phase.DRAFT)
+        return self.page(visible, _shape_for(me), self.query(RecordsQuery))
+
+    @operation(TAG, "Save an assignment", shapes.Assignment, body=shapes.AssignmentInput, statuses=(200, 201))
+    def post(self, request: Request, course_id: int) -> Response:
+        """Creates a draft, or updates the assignment with this `external_id`."""
+        me = self.enter_course(course_id, INSTRUCTORS)
+        values = self.body(shapes.AssignmentInput)
+        with transaction.atomic():
+            lock_course(me.course)
+            named = me.course.assignments.exclude(external_id="")
+            known = named.filter(external_id=values.get("external_id", "")).first()
+            assignment = _save(me, known, values)
+        return Response(shapes.Assignment(assignment).data, 200 if known else 201)
+
+
+class AssignmentView(Endpoint):
+    @operation(TAG, "Get an assignment", either(shapes.Assignment, shapes.AssignmentForStudents))
+    def get(self, request: Request, assignment_id: int) -> Response:
+        me, assignment = self.enter_assignment(assignment_id, EVERYONE)
+        return Response(_shape_for(me)(assignment).data)
+
+    @operation(TAG, "Change an assignment", shapes.Assignment, body=shapes.AssignmentInput)
+    def patch(self, request: Request, assignment_id: int) -> Response:
+        """Changing `mechanism`, `excluded_criteria` or `known_signs` scores it again."""
+        me, assignment = self.enter_assignment(assignment_id, INSTRUCTORS)
+        return Response(shapes.Assignment(_save(me, assignment, self.body(shapes.AssignmentInput, partial=True))).data)
+
+    @operation(TAG, "Delete an assignment", statuses=(204,))
+    def delete(self, request: Request, assignment_id: int) -> Response:
+        """For good, with its submissions and reviews."""
+        me, assignment = self.enter_assignment(assignment_id, INSTRUCTORS)
+        deleting.delete_assignment(assignment, me)
+        return Response(status=204)
+
+
+class Phase(Endpoint):
+    @operation(TAG, "Move to a phase", shapes.Assignment, body=shapes.PhaseInput)
+    def post(self, request: Request, assignment_id: int) -> Response:
+        """Moving to `reviewing` shares out the reviews, and moving to `closed` scores them."""
+        me, assignment = self.enter_assignment(assignment_id, INSTRUCTORS)
+        phases.move_to(assignment, me, **self.body(shapes.PhaseInput))
+        return Response(shapes.Assignment(assignment).data)
+
+
+class Extensions(Endpoint):
+    @operation(TAG, "List extensions", page_of(shapes.Extension), query=PageQuery)
+    def get(self, request: Request, assignment_id: int) -> Response:
+        rows = self.enter_assignment(assignment_id, STAFF)[1].extensions.select_related("enrolment")
+        return self.page(rows, shapes.Extension, self.query(PageQuery))
+
+    @operation(TAG, "Save extensions", body=batch_of(shapes.ExtensionInput), statuses=(204,))
+    def post(self, request: Request, assignment_id: int) -> Response:
+        me, assignment = self.enter_assignment(assignment_id, STAFF)
+        items, faults = self.items(shapes.ExtensionInput), Faults()
+        people = lookups.people_by_key(me.course, {item["student"] for item in items})
+        with transaction.atomic():
+            for index, item in enumerate(items):
+                with faults.of_item(index):
+                    student = lookups.pick(people, item.pop("student"), "student")
+                    old, dates = assignment.extensions.filter(enrolment=student).first(), _dates(item)
+                    if not any(dates):
+                        if old:
+                            extensions.revoke(old, me)
+                    # Granting the same again would email the student again.
+                    elif not old or _dates(vars(old)) != dates:
+                        extensions.grant(assignment, student, me, **item)
+            faults.refuse_if_any()
+        return Response(status=204)
+
+
+def _dates(values: Values) -> list[float | None]:
+    return [values[name] and values[name].timestamp() for name in ("submit_due", "review_due")]
+
+
+def _shape_for(me: Enrolment) -> type[Shape]:
+    return shapes.Assignment if me.is_staff else shapes.AssignmentForStudents
+
+
+@transaction.atomic
+def _save(me: Enrolment, assignment: Assignment | None, values: Values) -> Assignment:
+    if "rubric" in values:
+        values["rubric"] = me.course.rubrics.filter(pk=values["rubric"]).first()
+    settings = {name: value for name, value in values.items() if name in SETTINGS}
+    if "phase" in values and values["phase"] != phase_now(assignment or Assignment()):
+        raise Refused("To change the phase, post to the assignment's phase/ address.", "phase")
+    assignment = save_assignment(me.course, me, assignment, **settings)
+    if values.get("imported", assignment.imported) != assignment.imported:
+        mark_as_imported(assignment, me)
+    if set(values.get("excluded_criteria", ())) == set(assignment.excluded_criteria):
+        values.pop("excluded_criteria", None)
+    if options := {name: values[name] for name in OPTIONS if values.get(name) not in (None, getattr(assignment, name))}:
+        set_options(assignment, me, options)
+    return assignment

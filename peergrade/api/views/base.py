@@ -1,0 +1,83 @@
+"""What every endpoint does: check access, read its input, and page its reply."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, cast
+
+from django.db.models import QuerySet
+from django.http import Http404
+from django.utils import timezone
+from rest_framework.response import Response
+from rest_framework.utils.urls import replace_query_param
+from rest_framework.views import APIView
+
+from peergrade.api.models import Token
+from peergrade.api.serializers.base import Body, Shape, batch_of
+from peergrade.courses import access
+from peergrade.courses.access import Roles
+from peergrade.courses.models import Assignment, Enrolment
+
+Values = dict[str, Any]
+COMMON_FILTERS = {"changed_since": "updated_at__gte", "external_id": "external_id"}
+
+
+class Endpoint(APIView):
+    @property
+    def token(self) -> Token:
+        return cast(Token, self.request.auth)
+
+    def enter_course(self, course_id: int, roles: Roles) -> Enrolment:
+        return self._enter(access.in_course(self.token.user, course_id, roles))
+
+    def enter_assignment(self, assignment_id: int, roles: Roles) -> tuple[Enrolment, Assignment]:
+        me, assignment = access.in_assignment(self.token.user, assignment_id, roles)
+        return self._enter(me), assignment
+
+    def _enter(self, me: Enrolment) -> Enrolment:
+        if self.token.course_id not in (None, me.course_id):
+            raise Http404
+        timezone.activate(me.course.zone)
+        return me
+
+    def body(self, shape: type[Shape], *, partial: bool = False) -> Values:
+        return _checked(shape(data=self.request.data, partial=partial))
+
+    def items(self, shape: type[Body]) -> list[Values]:
+        return list(self.body(batch_of(shape))["items"])
+
+    def query(self, shape: type[Shape]) -> Values:
+        return _checked(shape(data=self.request.query_params.dict()))
+
+    def page(
+        self,
+        rows: QuerySet[Any],
+        shape: type[Shape],
+        query: Values,
+        *,
+        key: str = "pk",
+        filters: Mapping[str, str] | None = None,
+        prepare: Callable[[list[Any]], list[Any]] = list,
+        **beside: Any,
+    ) -> Response:
+        """Rows in the order of `key`, from where the last page ended, so none is skipped or repeated.
+
+        `filters` gives the lookup for each name in the query.
+        """
+        lookups = {**COMMON_FILTERS, "after": f"{key}__gt", **(filters or {})}
+        wanted = {lookup: query[name] for name, lookup in lookups.items() if name in query}
+        found = list(rows.filter(**wanted).order_by(key)[: query["limit"] + 1])
+        shown, following = found[: query["limit"]], None
+        if len(found) > len(shown):
+            here = self.request.build_absolute_uri()
+            following = replace_query_param(here, "after", getattr(shown[-1], key))
+        return Response({"next": following, **beside, "results": shape(prepare(shown), many=True).data})
+
+
+def _checked(given: Shape) -> Values:
+    given.is_valid(raise_exception=True)
+    return dict(given.validated_data)
+
+
+def in_order(ids: Sequence[int], rows: QuerySet[Any], shape: type[Shape]) -> Response:
+    """The reply to a bulk call: a row for each item."""
+    stored = {row.pk: row for row in rows.filter(pk__in=ids)}
+    return Response({"results": shape([stored[pk] for pk in ids], many=True).data})

@@ -1,0 +1,194 @@
+"""Payments, grades and their release.
+
+Provisional rows are deleted and made afresh at each run. So a page is read in one query with its sheet, and is
+keyed by the person or the submission, which outlive the rows.
+"""
+
+from django.db import transaction
+from django.db.models import F, QuerySet
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from peergrade.api import lookups
+from peergrade.api.errors import Faults
+from peergrade.api.schema import operation, page_of, results_of
+from peergrade.api.serializers import results as shapes
+from peergrade.api.serializers.base import batch_of
+from peergrade.api.settling import is_settled
+from peergrade.api.views.base import Endpoint, Values
+from peergrade.courses.access import EVERYONE, INSTRUCTORS, STAFF
+from peergrade.courses.actions import mark_rules, release
+from peergrade.courses.errors import Refused
+from peergrade.courses.models import Assessment, Assignment, Course, Enrolment, GradeRow, MarkRow, MarkSheet, Override
+from peergrade.courses.queries.explanations import explain_reviews
+from peergrade.courses.queries.scoring import readiness, scoring_status
+from peergrade.courses.queries.sheets import provisional_sheet, provisional_sheets, released_sheet, released_sheets
+
+TAG = "Results"
+
+
+class Payments(Endpoint):
+    @operation(
+        TAG,
+        "List payments",
+        page_of(shapes.Payment, shapes.OwnPayment, settled=shapes.SETTLED),
+        query=shapes.PaymentsQuery,
+    )
+    def get(self, request: Request, course_id: int) -> Response:
+        """A row for each reviewer, over the whole course. A student gets only their own, once released."""
+        me = self.enter_course(course_id, EVERYONE)
+        query = self.query(shapes.PaymentsQuery)
+        sheets = _sheets(me, query).filter(assignment=query.get("assignment"))
+        rows = MarkRow.objects.filter(sheet__in=sheets).select_related("enrolment")
+        if person := _person(me, query, "reviewer"):
+            rows = rows.filter(enrolment=person)
+        return self.page(
+            rows.annotate(updated_at=F("sheet__updated_at"), has_mark=F("sheet__marks_per_assignment")),
+            shapes.Payment if me.is_staff else shapes.OwnPayment,
+            query,
+            key="enrolment_id",
+            prepare=_without_unused_marks if "assignment" in query else list,
+            settled=_is_released(me, query) or is_settled(me.course),
+        )
+
+
+class Grades(Endpoint):
+    @operation(
+        TAG, "List grades", page_of(shapes.Grade, shapes.OwnGrade, settled=shapes.SETTLED), query=shapes.GradesQuery
+    )
+    def get(self, request: Request, course_id: int) -> Response:
+        """A row for each submission. A student gets only their own, once released."""
+        me = self.enter_course(course_id, EVERYONE)
+        query = self.query(shapes.GradesQuery)
+        rows = GradeRow.objects.filter(sheet__in=_sheets(me, query))
+        if person := _person(me, query, "author"):
+            rows = rows.filter(submission__author=person)
+        rows = rows.select_related("submission__author").defer("submission__text")
+        return self.page(
+            rows.annotate(updated_at=F("sheet__updated_at"), out_of=F("sheet__out_of")),
+            shapes.Grade if me.is_staff else shapes.OwnGrade,
+            query,
+            key="submission_id",
+            filters={"assignment": "sheet__assignment"},
+            settled=_is_released(me, query) or is_settled(me.course),
+        )
+
+
+class Explanation(Endpoint):
+    @operation(
+        TAG,
+        "Explain a reviewer's payment",
+        results_of(shapes.ExplainedReview, shapes.OwnExplainedReview),
+        query=shapes.ExplanationQuery,
+    )
+    def get(self, request: Request, assignment_id: int) -> Response:
+        """Review by review and criterion by criterion. It is empty until there are results to show."""
+        me, assignment = self.enter_assignment(assignment_id, EVERYONE)
+        query = self.query(shapes.ExplanationQuery)
+        reviewer = _person(me, query, "reviewer")
+        if reviewer is None:
+            raise Refused("Say whose payment to explain.", "reviewer")
+        sheet = (released_sheet if _is_released(me, query) else provisional_sheet)(me.course, assignment)
+        explained = explain_reviews(sheet.scoring, reviewer) if sheet and sheet.scoring else []
+        written = assignment.assessments.filter(reviewer=reviewer, kind=Assessment.Kind.PEER)
+        about = {
+            review.submission_id: {"review": review.pk, "submission": review.submission.key}
+            for review in written.select_related("submission").defer("submission__text")
+        }
+        rows = [vars(one) | about.get(one.submission_id, {}) for one in explained]
+        shape = shapes.ExplainedReview if me.is_staff else shapes.OwnExplainedReview
+        return Response({"results": shape(rows, many=True).data})
+
+
+class CourseScoring(Endpoint):
+    @operation(TAG, "Get a course's scoring", shapes.CourseScoring)
+    def get(self, request: Request, course_id: int) -> Response:
+        """Poll this until `settled`. Then check `provisional.noisy` before releasing."""
+        return Response(shapes.CourseScoring(_standing(self.enter_course(course_id, STAFF).course)).data)
+
+
+class AssignmentScoring(Endpoint):
+    @operation(TAG, "Get an assignment's scoring", shapes.AssignmentScoring)
+    def get(self, request: Request, assignment_id: int) -> Response:
+        me, assignment = self.enter_assignment(assignment_id, STAFF)
+        standing, status, ready = _standing(me.course, assignment), scoring_status(assignment), readiness(assignment)
+        waits = not assignment.reviewing_is_over
+        details = {
+            "out_of_date": status.out_of_date,
+            "failure": status.failure,
+            "reviews_short": ready.reviews_short if waits else 0,
+            "submissions_short": ready.submissions_short if waits else 0,
+            "why_not_releasable": release.why_not_releasable(assignment),
+        }
+        return Response(shapes.AssignmentScoring(standing | details).data)
+
+
+class Release(Endpoint):
+    @operation(TAG, "Release results", shapes.CourseScoring, body=shapes.ReleaseInput)
+    def post(self, request: Request, course_id: int) -> Response:
+        """Shows students these assignments' results, all or none. They stay as they are until released again."""
+        me = self.enter_course(course_id, INSTRUCTORS)
+        wanted = sorted(set(self.body(shapes.ReleaseInput)["assignments"]))
+        release.release([lookups.assignment_in(me.course, pk, "assignments") for pk in wanted], me)
+        return Response(shapes.CourseScoring(_standing(me.course)).data)
+
+
+class TakeBack(Endpoint):
+    @operation(TAG, "Take a release back", statuses=(204,))
+    def delete(self, request: Request, assignment_id: int) -> Response:
+        me, assignment = self.enter_assignment(assignment_id, INSTRUCTORS)
+        release.take_back(assignment, me)
+        return Response(status=204)
+
+
+class Overrides(Endpoint):
+    @operation(TAG, "Override grades and marks", body=batch_of(shapes.OverrideInput), statuses=(204,))
+    def post(self, request: Request, course_id: int) -> Response:
+        """If the results are released, students see the change at once."""
+        me = self.enter_course(course_id, INSTRUCTORS)
+        items, faults = self.items(shapes.OverrideInput), Faults()
+        people = lookups.people_by_key(me.course, {item["student"] for item in items})
+        with transaction.atomic():
+            for index, item in enumerate(items):
+                with faults.of_item(index):
+                    student, pk = lookups.pick(people, item.pop("student"), "student"), item.pop("assignment")
+                    assignment = None if pk is None else lookups.assignment_in(me.course, pk)
+                    old = Override.objects.filter(enrolment=student, assignment=assignment, kind=item["kind"]).first()
+                    is_retry = (old.value, old.reason) == (item["value"], item["reason"]) if old else False
+                    if not is_retry and (old or item["value"] is not None):
+                        mark_rules.set_override(student, assignment, me, **item)
+            faults.refuse_if_any()
+        return Response(status=204)
+
+
+def _is_released(me: Enrolment, query: Values) -> bool:
+    return bool(query["released"]) or not me.is_staff
+
+
+def _sheets(me: Enrolment, query: Values) -> QuerySet[MarkSheet]:
+    if "assignment" in query and me.is_staff:
+        lookups.assignment_in(me.course, query["assignment"])
+    return released_sheets(me.course) if _is_released(me, query) else provisional_sheets(me.course)
+
+
+def _person(me: Enrolment, query: Values, field: str) -> Enrolment | None:
+    """Whose rows to show. A student's filter is not even looked up, as the answer would say who is in the course."""
+    if not me.is_staff:
+        return me
+    return lookups.person(me.course, query[field], field) if field in query else None
+
+
+def _without_unused_marks(rows: list[MarkRow]) -> list[MarkRow]:
+    for row in rows:
+        if not vars(row)["has_mark"]:
+            row.mark = row.mark_low = row.mark_high = None
+            row.overridden = False
+    return rows
+
+
+def _standing(course: Course, assignment: Assignment | None = None) -> Values:
+    return {
+        "settled": is_settled(course),
+        "provisional": provisional_sheet(course, assignment),
+        "released": released_sheet(course, assignment),
+    }

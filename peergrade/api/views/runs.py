@@ -1,0 +1,97 @@
+from django.shortcuts import get_object_or_404
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from mechanisms.runs import criteria_of
+from peergrade.api.schema import operation, page_of, results_of
+from peergrade.api.serializers import runs as shapes
+from peergrade.api.serializers.base import PageQuery
+from peergrade.api.views.base import Endpoint, Values
+from peergrade.courses.access import INSTRUCTORS, STAFF
+from peergrade.courses.actions.diagnostics import try_options
+from peergrade.courses.actions.scoring import request_scoring
+from peergrade.courses.models import Criterion, Level, Scoring
+from peergrade.courses.queries.diagnostics import as_data, progress_of, report_on
+from peergrade.courses.queries.diagnostics_reviewers import with_people
+from peergrade.courses.queries.sheets import provisional_sheet
+
+TAG = "Runs and diagnostics"
+
+
+class Runs(Endpoint):
+    @operation(TAG, "List runs", page_of(shapes.Run), query=PageQuery)
+    def get(self, request: Request, assignment_id: int) -> Response:
+        """The latest ten are kept, and every one that results were released from."""
+        rows = self.enter_assignment(assignment_id, STAFF)[1].scorings.select_related("run")
+        return self.page(rows, shapes.Run, self.query(PageQuery))
+
+    @operation(TAG, "Start a run", shapes.Run, body=shapes.RunInput, statuses=(202,))
+    def post(self, request: Request, assignment_id: int) -> Response:
+        """Scores now, however few reviews there are. Without this, scoring follows a pause in the reviews."""
+        assignment = self.enter_assignment(assignment_id, INSTRUCTORS)[1]
+        trial = self.body(shapes.RunInput).get("trial")
+        run = request_scoring(assignment, Scoring.Reason.STAFF) if trial is None else try_options(assignment, trial)
+        return Response(shapes.Run(run).data, 202)
+
+
+class _AboutRun(Endpoint):
+    def enter_run(self, run_id: int) -> Scoring:
+        scoring = get_object_or_404(Scoring.objects.select_related("run"), pk=run_id)
+        scoring.assignment = self.enter_assignment(scoring.assignment_id, STAFF)[1]
+        return scoring
+
+
+class RunView(_AboutRun):
+    @operation(TAG, "Get a run", shapes.Run)
+    def get(self, request: Request, run_id: int) -> Response:
+        return Response(shapes.Run(self.enter_run(run_id)).data)
+
+
+class Signs(_AboutRun):
+    @operation(TAG, "Get a run's sign structures", results_of(shapes.SignStructure))
+    def get(self, request: Request, run_id: int) -> Response:
+        """Which levels counted as agreeing. To fix some, change the assignment's `known_signs`."""
+        return Response({"results": shapes.SignStructure(_signs(self.enter_run(run_id)), many=True).data})
+
+
+class RunDiagnostics(_AboutRun):
+    @operation(TAG, "Get a run's diagnostics", shapes.Diagnostics)
+    def get(self, request: Request, run_id: int) -> Response:
+        return _diagnostics(self.enter_run(run_id))
+
+
+class AssignmentDiagnostics(Endpoint):
+    @operation(TAG, "Get an assignment's diagnostics", shapes.Diagnostics)
+    def get(self, request: Request, assignment_id: int) -> Response:
+        """Those of the run behind the provisional results."""
+        me, assignment = self.enter_assignment(assignment_id, STAFF)
+        sheet = provisional_sheet(me.course, assignment)
+        return _diagnostics(sheet.scoring if sheet else None)
+
+
+def _signs(scoring: Scoring) -> list[Values]:
+    if scoring.run is None:
+        return []
+    rubric = scoring.assignment.rubric_id
+    criteria = dict(Criterion.objects.filter(rubric=rubric).values_list("pk", "name"))
+    levels = dict(Level.objects.filter(criterion__rubric=rubric).values_list("pk", "name"))
+    return [
+        {
+            "criterion": one.id,
+            "name": criteria.get(one.id, "A removed criterion"),
+            "levels": [levels.get(pk, "A removed level") for pk in scoring.level_ids[str(one.id)]],
+            "weight": one.weight,
+            "matrix": scoring.run.matrices.get(str(one.id)),
+            "known_signs": one.known_signs,
+        }
+        for one in criteria_of(scoring.run)
+    ]
+
+
+def _diagnostics(scoring: Scoring | None) -> Response:
+    working, failure = progress_of(scoring) if scoring else (False, "")
+    found = {"run": scoring and scoring.pk, "working": working, "failure": failure, "criteria": [], "worth_a_look": []}
+    if report := scoring and report_on(scoring):
+        found["criteria"] = [as_data(one) for one in report.criteria]
+        found["worth_a_look"] = with_people(report.scoring.assignment.course, report.results.flagged)
+    return Response(shapes.Diagnostics(found).data)

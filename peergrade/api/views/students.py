@@ -1,0 +1,81 @@
+"""A student's own side of an assignment. Work is reached through the review, as its id could hint at its author."""
+
+from django.db.models import QuerySet
+from django.http import FileResponse, Http404
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from peergrade.api.answers import choices_from
+from peergrade.api.schema import operation, results_of
+from peergrade.api.serializers import students as shapes
+from peergrade.api.views.assessments import WITH_ANSWERS
+from peergrade.api.views.base import Endpoint, Values
+from peergrade.api.views.submissions import DOWNLOAD, download
+from peergrade.courses.access import STUDENTS
+from peergrade.courses.actions import reviews
+from peergrade.courses.models import Assessment
+from peergrade.courses.queries.answers import criteria_of
+from peergrade.courses.queries.deadlines import deadlines_for
+from peergrade.courses.queries.writing import may_see_work, reviews_given_to
+from peergrade.web.work import neutral_name
+
+TAG = "For students"
+
+
+class Position(Endpoint):
+    @operation(TAG, "Get my deadlines and work", shapes.OwnPosition)
+    def get(self, request: Request, assignment_id: int) -> Response:
+        me, assignment = self.enter_assignment(assignment_id, STUDENTS)
+        mine = {"submission": assignment.submissions.filter(author=me).first(), "criteria": criteria_of(assignment)}
+        return Response(shapes.OwnPosition(vars(deadlines_for(assignment, me)) | mine).data)
+
+
+class _OwnReviews(Endpoint):
+    def enter_review(self, assessment_id: int) -> Assessment:
+        review = get_object_or_404(Assessment, pk=assessment_id)
+        me, assignment = self.enter_assignment(review.assignment_id, STUDENTS)
+        return get_object_or_404(_loaded(reviews_given_to(me, assignment)), pk=assessment_id)
+
+    def shown(self, review: Assessment) -> Values:
+        files = [
+            {
+                "name": neutral_name(file, number),
+                "url": self.request.build_absolute_uri(reverse("api-my-review-file", args=[review.pk, number])),
+            }
+            for number, file in enumerate(review.submission.files.all(), 1)
+        ]
+        work = {"text": review.submission.text, "files": files} if may_see_work(review) else None
+        return dict(shapes.OwnReview({**vars(review), "answers": review.answers.all(), "work": work}).data)
+
+
+class Reviews(_OwnReviews):
+    @operation(TAG, "List my reviews", results_of(shapes.OwnReview))
+    def get(self, request: Request, assignment_id: int) -> Response:
+        me, assignment = self.enter_assignment(assignment_id, STUDENTS)
+        return Response({"results": [self.shown(review) for review in _loaded(reviews_given_to(me, assignment))]})
+
+
+class Review(_OwnReviews):
+    @operation(TAG, "Write my review", shapes.OwnReview, body=shapes.OwnReviewInput)
+    def put(self, request: Request, assessment_id: int) -> Response:
+        review, values = self.enter_review(assessment_id), self.body(shapes.OwnReviewInput)
+        with choices_from(values["answers"], criteria_of(review.assignment)) as choices:
+            (reviews.submit_review if values["submit"] else reviews.save_draft)(review, choices, values["comment"])
+        return Response(self.shown(self.enter_review(assessment_id)))
+
+
+class ReviewFile(_OwnReviews):
+    @operation(TAG, "Download a file to review", DOWNLOAD)
+    def get(self, request: Request, assessment_id: int, number: int) -> FileResponse:
+        """With the author's details removed."""
+        review = self.enter_review(assessment_id)
+        files = list(review.submission.files.all())
+        if not may_see_work(review) or not 1 <= number <= len(files):
+            raise Http404
+        return download(files[number - 1].anonymous, neutral_name(files[number - 1], number))
+
+
+def _loaded(rows: QuerySet[Assessment]) -> QuerySet[Assessment]:
+    return rows.select_related("submission").prefetch_related(WITH_ANSWERS, "submission__files")
