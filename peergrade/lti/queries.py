@@ -46,7 +46,8 @@ def strangers(link: CourseLink) -> QuerySet[Enrolment]:
 
 
 def twins(link: CourseLink) -> list[Twin]:
-    others = {key: other for other in strangers(link) for key in (other.external_id, other.email) if key}
+    records = strangers(link).select_related("user")
+    others = {key: other for other in records for key in (other.external_id, other.email) if key}
     found: dict[int, list[Twin]] = defaultdict(list)
     students = link.members.filter(enrolment__role=Enrolment.Role.STUDENT, enrolment__dropped=False)
     for member in students.select_related("enrolment").order_by("pk") if others else ():

@@ -43,6 +43,7 @@ def _has_column(delivery: Delivery, services: Services) -> bool:
         try:
             Column.objects.filter(pk=column.pk, url="").update(url=services.find_or_make(column))
             column.refresh_from_db(fields=["url"])
+            column.deliveries.filter(status=Status.REFUSED).update(status=Status.WAITING, note="")
         except Rejected as refusal:
             _refuse_column(column, str(refusal))
     return bool(column.url)
@@ -94,7 +95,7 @@ def _same(one: float | None, other: float | None) -> bool:
 
 def _refuse_column(column: Column, why: str) -> None:
     if Column.objects.filter(pk=column.pk, url=column.url).update(url="", from_launch=False):
-        column.deliveries.filter(status=Status.WAITING).update(
+        column.deliveries.exclude(status=Status.BLANK).update(
             status=Status.REFUSED, note=why, settled_at=timezone.now()
         )
 

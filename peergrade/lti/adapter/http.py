@@ -105,7 +105,9 @@ def _check(reply: requests.Response) -> None:
     # Canvas has used both statuses for this.
     if status == 429 or (status == 403 and "rate limit exceeded" in said.lower()):
         raise RateLimited(_retry_after(reply))
-    if status < 400 or status >= 500 or status == 408:
+    # The services answer in JSON, so such a page comes from a proxy in front of an LMS that is away.
+    is_error_page = status in (403, 404) and said.startswith("<")
+    if status < 400 or status >= 500 or status == 408 or is_error_page:
         raise Unavailable(f"The LMS is not working at the moment (HTTP {status}).")
     # Moodle gives its reason in the status line.
     reason = said if said and not said.startswith("<") else text(reply.reason)

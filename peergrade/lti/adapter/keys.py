@@ -1,8 +1,10 @@
 """This site's signing keys. They live in the database, so its backup covers them."""
 
 from datetime import timedelta
+from functools import lru_cache
 from typing import Any
 
+from cryptography.hazmat.primitives.serialization import load_pem_private_key
 from django.db import IntegrityError, transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
@@ -57,9 +59,15 @@ def registration_of(platform: Platform) -> Registration:
         .set_auth_token_url(platform.token_url)
         .set_auth_audience(platform.audience)
         .set_key_set_url(platform.key_set_url)
-        .set_tool_private_key(key.private_pem)
+        .set_tool_private_key(_loaded(key.private_pem))
         .set_tool_public_key(key.public_pem)
     )
+
+
+@lru_cache(maxsize=2)
+def _loaded(private_pem: str) -> Any:
+    """Reading a key costs far more than signing with it. The library hands it to PyJWT, which takes either form."""
+    return load_pem_private_key(private_pem.encode(), None)
 
 
 def _new_key() -> ToolKey:
