@@ -53,7 +53,8 @@ def summarise_marks(marks: Mapping[str, tuple[float, float]]) -> tuple[bool, str
     lone_gain, class_gain = (best - honest for best in marks["best"])
     gain = max(lone_gain, class_gain)
     # Hindsight always finds a little, so a gain is weighed against what reading the work is worth.
-    is_small = gain < max(NOTICEABLE_MARKS, -lazy / 5)
+    plain_gain = max(max(pair) for key, pair in marks.items() if key != "best") - honest
+    is_small = gain < max(NOTICEABLE_MARKS, -lazy / 5) and plain_gain <= NOTICEABLE_MARKS
     if gain < 1.5:
         sentences.append("No cheat found gains more than a mark.")
     elif is_small:

@@ -189,3 +189,10 @@ def test_rare_levels_are_pointed_out_and_their_empty_cells_are_not_sure():
 def test_a_lopsided_criterion_that_still_pays():
     found = verdict(*simulated(World([0, 0, 7, 93], 0.9), 400))
     assert (found.code, found.status) == ("lopsided", "caution")
+
+
+def test_msdg_is_warned_of_whenever_the_criterion_is_not_categorical():
+    for seed in range(6):
+        found = diagnose(*simulated(World([1, 1, 1], 0.6), 60, seed), n_levels=3, mechanism="msdg")
+        warned = findings(found, LABELS[:3])[0].code in ("gameable", "not_categorical")
+        assert warned != found.evidence.analysis.categorical

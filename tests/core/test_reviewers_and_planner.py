@@ -55,7 +55,7 @@ def test_a_fitted_world_recovers_the_simulated_one():
 
 def test_the_planner_forecasts_what_simulated_courses_show():
     rng, world, wins = np.random.default_rng(0), World([1, 2, 4], 0.4), []
-    for _ in range(25):
+    for _ in range(100):
         reviewer, submission = allocate(200, 3, rng)
         role = draw_roles(200, rng)
         seen = [world.observe(rng.normal(size=200)[submission], rng) for _ in range(2)]

@@ -105,6 +105,13 @@ def _cautions(diagnosis: Diagnosis, evidence: Evidence, labels: Sequence[str]) -
 
     if _misreporting_pays(diagnosis, evidence):
         yield _misreporting(diagnosis, evidence)
+    elif diagnosis.mechanism == "msdg" and not evidence.analysis.categorical:
+        yield Finding(
+            "not_categorical",
+            "caution",
+            "Some different levels go together, so exact agreement (MSDG) gives no guarantee that honesty pays best.",
+            "Switch to Correlated Agreement, which allows for that.",
+        )
     if evidence.unintended and evidence.unintended.is_leaned_on:
         yield Finding(
             "length",
@@ -167,7 +174,7 @@ def _misreporting(diagnosis: Diagnosis, evidence: Evidence) -> Finding:
     return Finding(
         "gameable",
         "poor",
-        "Reviewers could earn clearly more by misreporting: the levels paid as agreeing are not those that go together.",
+        "Reviewers could earn clearly more by misreporting: the wrong pairs of levels are paid as agreeing.",
         "Switch to Correlated Agreement: exact matching (MSDG) only suits levels that are never confused."
         if diagnosis.mechanism == "msdg"
         else "Use the recommended Correlated Agreement, and let it learn every pair of levels.",
