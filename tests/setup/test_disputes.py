@@ -2,9 +2,10 @@ import pytest
 from django.urls import reverse
 
 from peergrade.accounts.models import OutgoingEmail
-from peergrade.courses.actions import disputes
+from peergrade.courses.actions import corrections, disputes, reviews
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Appeal, CommentReport
+from peergrade.courses.queries.answers import answers_of
 from peergrade.courses.queries.disputes import hidden_comments
 from peergrade.courses.queries.sheets import released_sheet
 
@@ -74,3 +75,14 @@ def test_staff_hide_a_reported_comment_and_the_author_never_learns_who_wrote_it(
 def test_an_unreleased_comment_cannot_be_read_through_the_report_page(client_of, scored):
     review = scored.assessments.first()
     assert client_of(review.submission.author).get(reverse("report-comment", args=[review.pk])).status_code == 404
+
+
+def test_the_report_page_never_shows_a_rewritten_review_before_it_is_released(client_of, instructor, released):
+    review = released.assessments.first()
+    review.answers.update(comment="Released words")
+    answers = answers_of(review)
+    corrections.reopen(review, instructor, knowingly=True)
+    reviews.save_draft(review, answers, "Unreleased words")
+    page = client_of(review.submission.author).get(reverse("report-comment", args=[review.pk])).text
+    assert "Released words" in page
+    assert "Unreleased words" not in page
