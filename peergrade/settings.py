@@ -44,7 +44,6 @@ INSTALLED_APPS = [
     "django.forms",
     "axes",
     "rest_framework",
-    "django_filters",
     "drf_spectacular",
     "drf_spectacular_sidecar",
     "mechanisms",

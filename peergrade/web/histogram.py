@@ -47,7 +47,7 @@ def histogram(sheet: MarkSheet | None, of: str) -> Histogram | None:
 
     bars = []
     for (low, high), count in zip(pairwise(edges), counts, strict=True):
-        height = round(max(TALLEST * count / max(counts), 2 if count else 0), 1)
+        height = round(max(TALLEST * count / max(counts), 4 if count else 0), 1)
         width = round(across(high) - across(low), 2)
         bars.append(
             Bar(f"{words(low)} to {words(high)}", count, across(low), width, BASELINE - height, height, high <= lazy)

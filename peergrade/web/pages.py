@@ -8,7 +8,7 @@ from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 from django.utils import timezone
 
 from peergrade.courses import access
@@ -77,9 +77,7 @@ def show(
         "me": me,
         "course": me.course,
         "assignment": assignment,
-        "course_tabs": _tabs(
-            COURSE_TABS, me, me.course_id, "course" if assignment and tab != "my-marks" else tab
-        ),
+        "course_tabs": _tabs(COURSE_TABS, me, me.course_id, "course" if assignment and tab != "my-marks" else tab),
         "assignment_tabs": _tabs(ASSIGNMENT_TABS, me, assignment.pk, tab) if assignment else [],
     }
     return render(request, template, frame | context, status=status)
@@ -91,11 +89,4 @@ def paginate(request: HttpRequest, rows: QuerySet[Any], size: int = PAGE_SIZE) -
 
 
 def _tabs(menu: Menu, me: Enrolment, pk: int, current: str) -> list[Tab]:
-    tabs = []
-    for name, label, roles in menu:
-        try:
-            if me.role in roles:
-                tabs.append(Tab(reverse(name, args=[pk]), label, name == current))
-        except NoReverseMatch:
-            continue
-    return tabs
+    return [Tab(reverse(name, args=[pk]), label, name == current) for name, label, roles in menu if me.role in roles]

@@ -42,6 +42,7 @@ def site_environment(data_dir):
         "PEERGRADE_QUIET_SECONDS": "1",
         "PEERGRADE_SWEEP_SECONDS": "1",
     }
+    environment.pop("DJANGO_ALLOW_ASYNC_UNSAFE", None)
     database_url = os.getenv("DATABASE_URL")
     if database_url:
         _execute(database_url, f"CREATE DATABASE {name}")

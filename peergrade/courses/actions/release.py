@@ -21,7 +21,7 @@ def why_not_releasable(assignment: Assignment) -> str:
     if not assignment.reviewing_is_over:
         return f"Close reviewing in “{assignment}” first, so that nobody sees a review before writing their own."
     if assignment.phase == Assignment.Phase.CLOSED and still_working(assignment).exists():
-        return f"Some students were given more time in “{assignment}” and have not finished. Wait, or end their extensions."
+        return f"Some students with more time in “{assignment}” have not finished. Wait, or end their extensions."
     scoring = current_scoring(assignment)
     if not scoring:
         return f"“{assignment}” has not been scored yet."

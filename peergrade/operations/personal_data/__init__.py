@@ -1,0 +1,1 @@
+"""Giving one student a copy of their data, and erasing it."""

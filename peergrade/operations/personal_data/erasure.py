@@ -1,0 +1,85 @@
+"""Erasing a student from a course.
+
+Everything that names them or that they wrote goes. The levels that they chose and were given stay, tied to
+nobody, because classmates' released grades and payments were made from them.
+"""
+
+import json
+
+from axes.utils import reset as forget_sign_in_attempts
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from peergrade.accounts.models import OutgoingEmail, User
+from peergrade.courses import models
+from peergrade.courses.actions import audit, roster
+from peergrade.courses.actions.locks import lock_course
+from peergrade.courses.errors import Refused
+from peergrade.courses.models import Assessment, Enrolment
+from peergrade.exchange.models import Change
+from peergrade.lti.models import Member
+
+ERASED_NAME = "Erased student"
+NAMING_FIELDS = ("name", "email", "external_id", "lms_id", "login")
+
+
+@transaction.atomic
+def erase(student: Enrolment, actor: Enrolment | None) -> None:
+    if student.is_staff:
+        raise Refused("Only a student can be erased. Change this person's role first.")
+    course, user = student.course, student.user
+    lock_course(course)
+    roster.drop(student, actor)
+    _erase_comments(Assessment.objects.filter(Q(reviewer=student) | Q(submission__author=student)), student)
+    models.SubmissionFile.objects.filter(submission__author=student).delete()
+    student.submissions.update(text="", external_id="", receipt="", updated_at=timezone.now())
+    for own in (student.appeals, student.extensions, student.reminders):
+        own.all().delete()
+    student.overrides.update(reason="")
+    course.audit_entries.filter(student=student).update(reason="")
+    course.join_requests.filter(email=student.email).delete()
+    Member.objects.filter(enrolment=student).delete()
+    _erase_from_import_reports(student)
+
+    for field in (*NAMING_FIELDS, "section"):
+        setattr(student, field, "")
+    student.name, student.other_ids, student.user, student.invited_at = ERASED_NAME, [], None, None
+    student.save()
+    if user:
+        _delete_if_unused(user)
+    audit.record(course, actor, "erased", "Erased a student's personal data.", student=student)
+
+
+def _erase_comments(reviews: QuerySet[Assessment], student: Enrolment) -> None:
+    """Both what they wrote, and what was written about their work."""
+    ids = set(reviews.values_list("pk", flat=True))
+    Assessment.objects.filter(pk__in=ids).update(comment="", external_id="", updated_at=timezone.now())
+    models.Answer.objects.filter(assessment__in=ids).update(comment="")
+    models.CommentReport.objects.filter(assessment__in=ids).delete()
+    models.ProblemReport.objects.filter(assessment__in=ids).update(note="")
+    for copy in models.ReleasedCopy.objects.filter(assessment__in=ids):
+        copy.comment, copy.answers = "", [[criterion, level, ""] for criterion, level, _ in copy.answers]
+        copy.save()
+    for change in Change.objects.filter(source__course=student.course_id):
+        change.answers = [[*answer[:-1], ""] if answer[0] in ids else answer for answer in change.answers]
+        change.save(update_fields=["answers"])
+
+
+def _erase_from_import_reports(student: Enrolment) -> None:
+    """An import's notes and preview quote ids from the file, so any that might be theirs are cleared whole."""
+    names = [name.lower() for name in (*(getattr(student, f) for f in NAMING_FIELDS), *student.other_ids) if name]
+    for report in student.course.imports.all():
+        text = json.dumps([report.notes, report.problems, report.preview, report.choices], ensure_ascii=False)
+        if any(name in text.lower() for name in names):
+            report.notes, report.problems, report.preview, report.choices = [], [], {}, {}
+            report.save(update_fields=["notes", "problems", "preview", "choices"])
+
+
+def _delete_if_unused(user: User) -> None:
+    if user.enrolments.exists() or user.can_create_courses or user.is_operator:
+        return
+    if user.email:
+        OutgoingEmail.objects.filter(to=user.email).delete()
+        forget_sign_in_attempts(username=user.email)
+    user.delete()

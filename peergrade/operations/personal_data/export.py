@@ -1,0 +1,81 @@
+"""One student's data in one course, as a zip file fit to hand to them: no peer's name, no unreleased score."""
+
+import json
+import shutil
+import zipfile
+from pathlib import PurePath
+from typing import IO, Any
+
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db.models import Model
+from django.utils.text import get_valid_filename
+
+from peergrade.courses.models import Assessment, Enrolment, Submission, SubmissionFile
+from peergrade.courses.queries.answers import Said, answers_of, criteria_of, in_rubric_words
+from peergrade.courses.queries.feedback import feedback_for
+from peergrade.courses.queries.sheets import released_sheets
+from peergrade.courses.queries.standing import Result, standing_of
+
+DETAILS = ("name", "email", "external_id", "other_ids", "lms_id", "login", "section", "dropped", "created_at")
+
+
+def write_export(student: Enrolment, file: IO[bytes]) -> None:
+    standing = standing_of(student, released_sheets(student.course))
+    data = {
+        "course": student.course.name,
+        "details": _pick(student, *DETAILS),
+        "work": [_work(submission, student) for submission in student.submissions.order_by("assignment")],
+        "reviews_written": [_review(review) for review in student.assessments.order_by("assignment", "position")],
+        "released_results": [_result(result) for result in (*standing.assignments, standing.overall) if result],
+        "extensions": list(student.extensions.values("assignment__title", "submit_due", "review_due")),
+        "appeals": list(student.appeals.values("assignment__title", "kind", "text", "status", "answer", "created_at")),
+    }
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("data.json", json.dumps(data, cls=DjangoJSONEncoder, ensure_ascii=False, indent=2))
+        for upload in SubmissionFile.objects.filter(submission__author=student):
+            with upload.original.open("rb") as source, archive.open(_place_of(upload), "w") as copy:
+                shutil.copyfileobj(source, copy)
+
+
+def _pick(row: Model | None, *fields: str) -> dict[str, Any]:
+    return {field: getattr(row, field) for field in fields} if row else {}
+
+
+def _place_of(upload: SubmissionFile) -> str:
+    return f"files/{get_valid_filename(f'{upload.pk}-{PurePath(upload.original_name).name}')}"
+
+
+def _said(answers: list[Said]) -> list[dict[str, Any]]:
+    return [
+        {"criterion": said.criterion.name, "level": said.level and said.level.name, "comment": said.comment}
+        for said in answers
+    ]
+
+
+def _work(submission: Submission, student: Enrolment) -> dict[str, Any]:
+    feedback = feedback_for(submission.assignment, student)
+    received = [*feedback.peers, feedback.staff] if feedback else []
+    return {
+        "assignment": submission.assignment.title,
+        **_pick(submission, "text", "submitted_at", "days_late", "receipt"),
+        "files": [_place_of(upload) for upload in submission.files.all()],
+        "released_feedback": [{"answers": _said(one.answers), "comment": one.comment} for one in received if one],
+    }
+
+
+def _review(review: Assessment) -> dict[str, Any]:
+    return {
+        "assignment": review.assignment.title,
+        **_pick(review, "kind", "status", "submitted_at", "comment"),
+        "answers": _said(in_rubric_words(criteria_of(review.assignment), answers_of(review))),
+    }
+
+
+def _result(result: Result) -> dict[str, Any]:
+    sheet = result.sheet
+    has_mark = sheet.assignment is None or sheet.marks_per_assignment
+    return {
+        "assignment": sheet.assignment.title if sheet.assignment else None,
+        **_pick(result.work, "grade", "penalty"),
+        **_pick(result.reviewing, "reviews_due", "reviews_done", "payment", *(["mark"] if has_mark else [])),
+    }

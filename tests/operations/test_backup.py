@@ -1,0 +1,89 @@
+import json
+import subprocess
+import zipfile
+from pathlib import Path
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.management import CommandError, call_command
+
+from peergrade.courses.actions.release import release
+from peergrade.courses.actions.submissions import submit
+from tests.support import builders
+from tests.support.jobs import work
+from tests.support.site import MANAGE, site_environment
+
+STORED_SITES = sorted((Path(__file__).parent / "stored_sites").glob("*.zip"))
+
+
+def contents(path):
+    with zipfile.ZipFile(path) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def rows(table):
+    fields, *lines = map(json.loads, table.splitlines())
+    return [dict(zip(fields, line, strict=True)) for line in lines]
+
+
+def assert_holds_all_of(later, earlier):
+    """A later release may add tables and fields. One that moves data must say here where it went."""
+    for name, content in earlier.items():
+        if name.endswith(".jsonl"):
+            before, after = rows(content), rows(later[name])
+            assert len(after) == len(before), name
+            assert [{field: new[field] for field in old} for old, new in zip(before, after, strict=True)] == before, (
+                name
+            )
+        elif name != "manifest.json":
+            assert later[name] == content, name
+
+
+def through_a_new_site(backup, folder):
+    """Restore it, confirm its released marks there, and return that site's own backup."""
+    with site_environment(folder / "site") as environment:
+        for command in (["restore", backup], ["recompute", "--earlier"], ["backup", folder / "again.zip"]):
+            done = subprocess.run([*MANAGE, *command], env=environment, capture_output=True, text=True)
+            assert done.returncode == 0, done.stdout + done.stderr
+    return contents(folder / "again.zip")
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_restored_site_has_the_same_rows_uploads_and_keys(
+    scored, course, instructor, students, client, tmp_path, settings
+):
+    settings.MEDIA_ROOT = tmp_path / "uploads"
+    release([scored], instructor)
+    assignment = builders.make_assignment(course, "Essay 2", phase="submitting")
+    submit(
+        assignment, students[0], "Tab\t, quote ', backslash \\ and 字", [SimpleUploadedFile("notes.txt", b"My notes")]
+    )
+    client.get("/lti/jwks/")
+    work()
+    call_command("backup", tmp_path / "backup.zip")
+    original = contents(tmp_path / "backup.zip")
+    assert b"My notes" in original.values()
+    assert any(b"PRIVATE KEY" in content for content in original.values())
+    assert_holds_all_of(through_a_new_site(tmp_path / "backup.zip", tmp_path), original)
+
+    with pytest.raises(CommandError, match="already has data"):
+        call_command("restore", tmp_path / "backup.zip")
+    with pytest.raises(CommandError, match="exists already"):
+        call_command("backup", tmp_path / "backup.zip")
+
+
+@pytest.mark.parametrize("stored", STORED_SITES, ids=lambda path: path.stem)
+def test_a_site_stored_by_a_release_opens_whole(stored, tmp_path):
+    assert_holds_all_of(through_a_new_site(stored, tmp_path), contents(stored))
+
+
+@pytest.mark.django_db
+def test_a_file_that_cannot_be_restored_says_why(tmp_path):
+    path = tmp_path / "backup.zip"
+    path.write_text("half a download")
+    with pytest.raises(CommandError, match="not a zip file"):
+        call_command("restore", path)
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("manifest.json", json.dumps({"format": 1, "migrations": [["courses", "9999_future"]]}))
+    with pytest.raises(CommandError, match="later release"):
+        call_command("restore", path)
