@@ -1,31 +1,29 @@
 """Moving many rows in and out of the database without a model instance for each."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import repeat
 from typing import Any
 
 import numpy as np
+import psycopg
 from django.db import connection
-from django.db.models import Model, QuerySet
+from django.db.models import Field, Model, QuerySet
 
 from mechanisms.core.arrays import Floats, Ints
 
 CHUNK_ROWS = 50_000
+Column = Floats | Ints | Iterable[Any]
 
 
 def insert_rows(model: type[Model], fields: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """Insert rows of plain values (numbers, text, bytes, None). Other fields get their default, once."""
-    given = [next(f for f in model._meta.fields if name in (f.name, f.attname)) for name in fields]
-    blank = model()
-    rest = [f for f in model._meta.fields if f not in given and not f.primary_key and not f.has_db_default()]
-    defaults = tuple(field.get_db_prep_save(field.pre_save(blank, add=True), connection) for field in rest)
-    columns = [str(field.column) for field in [*given, *rest]]
-    insert_prepared(model._meta.db_table, columns, ((*row, *defaults) for row in rows) if defaults else rows)
+    filled, rows = _with_defaults(model, fields, rows)
+    insert_prepared(model._meta.db_table, [str(field.column) for field in filled], rows)
 
 
 def insert_prepared(table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """Insert values that are already in the database's own form."""
-    quote = connection.ops.quote_name
-    target = f"{quote(table)} ({', '.join(map(quote, columns))})"
+    target = _target(table, columns)
     with connection.cursor() as cursor, connection.wrap_database_errors:
         if connection.vendor == "postgresql":
             with cursor.cursor.copy(f"COPY {target} FROM STDIN") as copy:
@@ -35,9 +33,30 @@ def insert_prepared(table: str, columns: Sequence[str], rows: Iterable[Sequence[
             cursor.cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})", rows)
 
 
+def insert_columns(model: type[Model], columns: Mapping[str, Column], **shared: int) -> None:
+    """Insert equally long columns of numbers (NaN for NULL) or bytes. `shared` is the same in every row."""
+    values = [nullable(column) if isinstance(column, np.ndarray) else column for column in columns.values()]
+    fields, rows = _with_defaults(model, [*columns, *shared], zip(*values, *map(repeat, shared.values()), strict=False))
+    if connection.vendor != "postgresql":
+        insert_prepared(model._meta.db_table, [str(field.column) for field in fields], rows)
+        return
+    # Binary spares both sides the printing and parsing of numbers, and halves the size of bytes.
+    target = _target(model._meta.db_table, [str(field.column) for field in fields])
+    with (
+        connection.cursor() as cursor,
+        connection.wrap_database_errors,
+        cursor.cursor.copy(f"COPY {target} FROM STDIN (FORMAT binary)") as copy,
+    ):
+        copy.set_types([field.db_type(connection) for field in fields])
+        for row in rows:
+            copy.write_row(row)
+
+
 def read_numbers(query: QuerySet[Any], *fields: str) -> Floats:
     """Numeric columns as a (fields × rows) array, with NaN for NULL. Ids are exact up to 2**53."""
     sql, parameters = query.order_by().values_list(*fields).query.sql_with_params()
+    if connection.vendor == "postgresql":
+        return _read_packed(sql, parameters, len(fields))
     chunks = [np.empty((0, len(fields)))]
     with connection.cursor() as cursor:
         cursor.execute(sql, parameters)
@@ -48,4 +67,37 @@ def read_numbers(query: QuerySet[Any], *fields: str) -> Floats:
 
 def nullable(values: Floats | Ints) -> list[Any]:
     """The values as Python numbers, with None for NaN."""
-    return [None if value != value else value for value in values.tolist()]
+    listed: list[Any] = values.tolist()
+    for place in np.flatnonzero(np.isnan(values)).tolist():
+        listed[place] = None
+    return listed
+
+
+def _read_packed(sql: str, parameters: Sequence[Any], width: int) -> Floats:
+    """PostgreSQL sends each column as one string of doubles, so that Python never touches a row.
+
+    Its reply may be 1 GB at most, which is 130 million numbers.
+    """
+    names = [f"column{n}" for n in range(width)]
+    packed = ", ".join(f"string_agg(float8send(coalesce({name}::float8, 'NaN')), '')" for name in names)
+    connection.ensure_connection()
+    inner = connection.ops.compose_sql(sql, parameters)  # type: ignore[attr-defined]
+    with connection.wrap_database_errors, psycopg.Cursor(connection.connection) as cursor:
+        cursor.execute(f"SELECT {packed} FROM ({inner}) AS found ({', '.join(names)})".encode(), binary=True)
+        columns = cursor.fetchall()[0]
+    return np.array([np.frombuffer(column or b"", ">f8") for column in columns], np.float64)
+
+
+def _with_defaults(
+    model: type[Model], names: Sequence[str], rows: Iterable[Sequence[Any]]
+) -> tuple[list["Field[Any, Any]"], Iterable[Sequence[Any]]]:
+    given = [next(f for f in model._meta.fields if name in (f.name, f.attname)) for name in names]
+    blank = model()
+    rest = [f for f in model._meta.fields if f not in given and not f.primary_key and not f.has_db_default()]
+    defaults = tuple(field.get_db_prep_save(field.pre_save(blank, add=True), connection) for field in rest)
+    return [*given, *rest], ((*row, *defaults) for row in rows) if defaults else rows
+
+
+def _target(table: str, columns: Sequence[str]) -> str:
+    quote = connection.ops.quote_name
+    return f"{quote(table)} ({', '.join(map(quote, columns))})"

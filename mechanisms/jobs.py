@@ -27,6 +27,7 @@ _Job = TypeVar("_Job", bound=Job)
 FIRST_BACK_OFF_SECONDS = 5
 LONGEST_BACK_OFF_SECONDS = 3600
 BROKER_REST_SECONDS = 10
+LONGEST_SILENCE = timedelta(minutes=10)
 SWEEP_BATCH = 500
 
 handlers: dict[type[Job], Callable[[Any], None]] = {}
@@ -79,9 +80,8 @@ def sweep() -> None:
             sweeper()
         except Exception:
             logger.exception("Sweep %s failed", sweeper.__name__)
-    unheard = Q(sent_at=None) | Q(sent_at__lt=timezone.now() - settings.JOB_LEASE)
     for model in handlers:
-        for pk in due(model).filter(unheard).order_by("pk").values_list("pk", flat=True)[:SWEEP_BATCH]:
+        for pk in due(model).filter(_unheard()).order_by("pk").values_list("pk", flat=True)[:SWEEP_BATCH]:
             _send(model, pk)
 
 
@@ -119,6 +119,14 @@ def finishing(job: Job) -> Iterator[None]:
         yield
 
 
+def _unheard() -> Q:
+    """A lost message looks just like one in a long queue, so the wait before sending it again doubles each time."""
+    now = timezone.now()
+    waited_as_long_again = Q(sent_at__lt=F("not_before") + (now - F("sent_at")))
+    overdue = Q(sent_at__lt=now - settings.JOB_LEASE) & waited_as_long_again
+    return Q(sent_at=None) | overdue | Q(sent_at__lt=now - LONGEST_SILENCE)
+
+
 def _send(model: type[Job], pk: int) -> None:
     global _broker_rests_until
     if time.monotonic() < _broker_rests_until:
@@ -130,6 +138,7 @@ def _send(model: type[Job], pk: int) -> None:
     except Exception as error:
         # Leave a dead broker alone for a while, or every request would wait for its timeout.
         _broker_rests_until = time.monotonic() + BROKER_REST_SECONDS
+        model._default_manager.filter(pk=pk).update(sent_at=None)
         logger.warning("The broker is not answering (%s). The sweep will send the job later.", error)
 
 

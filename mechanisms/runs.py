@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from itertools import repeat
 
 import numpy as np
 from django.db import transaction
@@ -10,7 +9,7 @@ from django.db.models import QuerySet
 from django.dispatch import Signal
 
 from mechanisms import jobs, storage
-from mechanisms.bulk import insert_rows, nullable, read_numbers
+from mechanisms.bulk import insert_columns, nullable, read_numbers
 from mechanisms.core.rubric import Criterion, Earnings, RubricScores, Table, earnings, score_table
 from mechanisms.models import Payment, Run, RunInput, Tally
 
@@ -71,14 +70,14 @@ def compute(run: Run) -> tuple[Table, RubricScores]:
 def score_run(run: Run) -> None:
     table, scores = compute(run)
     earned = earnings(table, scores)
-    columns = [nullable(getattr(earned, name)) for name in EARNINGS_FIELDS]
-    payments = zip(repeat(run.pk), *columns, storage.pack_reports(table, scores))
-    tallies = storage.pack_tallies(table, [criterion.n_levels for criterion in criteria_of(run)])
+    payments = {name: getattr(earned, name) for name in EARNINGS_FIELDS}
+    payments["detail"] = storage.pack_reports(table, scores)
+    submissions, counts = storage.pack_tallies(table, [criterion.n_levels for criterion in criteria_of(run)])
     run.scored_reports = int(np.count_nonzero(~np.isnan(scores.payments)))
     run.matrices = {str(key): np.nan_to_num(matrix).tolist() for key, matrix in scores.matrices.items()}
     with jobs.finishing(run):
-        insert_rows(Payment, ["run", *EARNINGS_FIELDS, "detail"], payments)
-        insert_rows(Tally, ["run", "submission", "counts"], ((run.pk, *tally) for tally in tallies))
+        insert_columns(Payment, payments, run=run.pk)
+        insert_columns(Tally, {"submission": submissions, "counts": counts}, run=run.pk)
         run.save(update_fields=["scored_reports", "matrices"])
         run_scored.send(Run, run=run)
 

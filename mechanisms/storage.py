@@ -56,14 +56,14 @@ def pack_reports(table: Table, scores: RubricScores) -> Iterator[bytes]:
     return _slices(records[order].tobytes(), sizes * REPORT.itemsize)
 
 
-def pack_tallies(table: Table, n_levels: list[int]) -> Iterator[tuple[int, bytes]]:
-    """Each submission's id, with its counts of every level, one criterion after another."""
+def pack_tallies(table: Table, n_levels: list[int]) -> tuple[Ints, Iterator[bytes]]:
+    """The submissions' ids, and each one's counts of every level, one criterion after another."""
     submissions, row = np.unique(table.submission, return_inverse=True)
     width, first_column = sum(n_levels), np.cumsum([0, *n_levels])
     cells = row * width + first_column[table.criterion] + table.level
     counts = np.bincount(cells, minlength=len(submissions) * width).astype(COUNT)
     sizes = np.full(len(submissions), width * COUNT.itemsize)
-    return zip(submissions.tolist(), _slices(counts.tobytes(), sizes), strict=True)
+    return submissions, _slices(counts.tobytes(), sizes)
 
 
 def unpack_tally(packed: bytes | memoryview, n_levels: list[int]) -> list[list[int]]:

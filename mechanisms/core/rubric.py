@@ -55,9 +55,7 @@ class Earnings:
     unscored_weight: Floats
 
 
-def score_table(
-    table: Table, criteria: Sequence[Criterion], *, mechanism: str = "ca", seed: int = 0
-) -> RubricScores:
+def score_table(table: Table, criteria: Sequence[Criterion], *, mechanism: str = "ca", seed: int = 0) -> RubricScores:
     """Score each criterion as its own world. Weights are scaled so that an average report counts once."""
     weights = np.array([criterion.weight for criterion in criteria], dtype=np.float64)
     if weights.any():
@@ -78,9 +76,7 @@ def score_table(
             ordered=criterion.ordered,
             known_signs=None if criterion.known_signs is None else np.array(criterion.known_signs),
         )
-        for part, values in zip(
-            parts, (scores.payments, scores.agreement, scores.chance, scores.luck), strict=True
-        ):
+        for part, values in zip(parts, (scores.payments, scores.agreement, scores.chance, scores.luck), strict=True):
             part[rows] = values
         matrices[criterion.id] = scores.matrix
     return RubricScores(parts[0], parts[1], parts[2], parts[3], weights[table.criterion], matrices)

@@ -16,9 +16,7 @@ class Migration(migrations.Migration):
             fields=[
                 (
                     "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
+                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
                 ),
                 (
                     "status",
@@ -72,9 +70,7 @@ class Migration(migrations.Migration):
             fields=[
                 (
                     "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
+                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
                 ),
                 ("reviewer", models.BigIntegerField()),
                 ("reviews", models.PositiveIntegerField()),
@@ -94,9 +90,7 @@ class Migration(migrations.Migration):
                 ),
             ],
             options={
-                "constraints": [
-                    models.UniqueConstraint(fields=("run", "reviewer"), name="one_payment_per_reviewer")
-                ],
+                "constraints": [models.UniqueConstraint(fields=("run", "reviewer"), name="one_payment_per_reviewer")],
             },
         ),
         migrations.CreateModel(
@@ -104,9 +98,7 @@ class Migration(migrations.Migration):
             fields=[
                 (
                     "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
+                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
                 ),
                 ("submission", models.BigIntegerField()),
                 ("counts", models.BinaryField()),
@@ -121,9 +113,7 @@ class Migration(migrations.Migration):
                 ),
             ],
             options={
-                "constraints": [
-                    models.UniqueConstraint(fields=("run", "submission"), name="one_tally_per_submission")
-                ],
+                "constraints": [models.UniqueConstraint(fields=("run", "submission"), name="one_tally_per_submission")],
             },
         ),
     ]

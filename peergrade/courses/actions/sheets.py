@@ -1,8 +1,7 @@
 """Making mark sheets. The sums are done first, and the whole sheet is then stored in one transaction."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import repeat
 from typing import Any
 
 from django.db import transaction
@@ -10,7 +9,7 @@ from django.db.models import Model
 from django.utils import timezone
 
 from mechanisms import jobs
-from mechanisms.bulk import insert_rows, nullable
+from mechanisms.bulk import insert_columns
 from mechanisms.core.arrays import Floats, Ints
 from mechanisms.models import Job
 from mechanisms.runs import earnings_of
@@ -62,9 +61,7 @@ def draft_for_assignment(assignment: Assignment, stage: str) -> Draft | None:
     scoring = current_scoring(assignment)
     if not scoring or not scoring.run:
         return None
-    marks = compute_marks(
-        [(earnings_of(scoring.run), effort_in(assignment))], base=sheet.base, target=sheet.target
-    )
+    marks = compute_marks([(earnings_of(scoring.run), effort_in(assignment))], base=sheet.base, target=sheet.target)
     grades = compute_grades(assignment, scoring.run)
     _fill(sheet, {**marks.summary, "assignment": assignment, "scoring": scoring, "out_of": grades.out_of})
     return Draft(sheet, {MarkRow: marks.columns, GradeRow: grades.columns}, [])
@@ -86,18 +83,14 @@ def store(draft: Draft) -> None:
     sheet.save()
     sheet.parts.set(draft.parts)
     for model, columns in draft.rows.items():
-        insert_rows(model, ["sheet", *columns], _rows(sheet, columns))
-    for override in Override.objects.filter(
-        enrolment__course=sheet.course_id, assignment=sheet.assignment_id
-    ):
+        insert_columns(model, columns, sheet=sheet.pk)
+    for override in Override.objects.filter(enrolment__course=sheet.course_id, assignment=sheet.assignment_id):
         show_override(sheet, override)
 
 
 def show_override(sheet: MarkSheet, override: Override) -> None:
     if override.kind == Override.Kind.GRADE:
-        sheet.grades.filter(submission__author=override.enrolment_id).update(
-            grade=override.value, overridden=True
-        )
+        sheet.grades.filter(submission__author=override.enrolment_id).update(grade=override.value, overridden=True)
     else:
         MarkRow.objects.update_or_create(
             sheet=sheet,
@@ -114,9 +107,7 @@ def _store_provisional(draft: Draft) -> None:
     old = provisional_sheet(new.course, new.assignment)
     parts_now = provisional_sheets(new.course).exclude(assignment=None)
     # Another worker got there with later figures, or is about to add up later parts.
-    if (old and old.created_at > new.created_at) or (
-        not new.assignment and set(parts_now) != set(draft.parts)
-    ):
+    if (old and old.created_at > new.created_at) or (not new.assignment and set(parts_now) != set(draft.parts)):
         return
     is_new_run = new.scoring_id != (old and old.scoring_id)
     if old:
@@ -144,7 +135,3 @@ def _blank_sheet(course_id: int, stage: str) -> MarkSheet:
 def _fill(sheet: MarkSheet, values: Mapping[str, Any]) -> None:
     for name, value in values.items():
         setattr(sheet, name, value)
-
-
-def _rows(sheet: MarkSheet, columns: Columns) -> Iterator[tuple[Any, ...]]:
-    return zip(repeat(sheet.pk), *(nullable(column) for column in columns.values()))
