@@ -1,3 +1,5 @@
+from datetime import datetime
+
 from django.db import models
 
 from mechanisms.models import Job
@@ -64,6 +66,12 @@ class Import(Job):
     def is_open(self) -> bool:
         """Whether staff can still correct it and try again."""
         return bool(self.uploads) and self.state in ("preview", "refused", "failed")
+
+    @property
+    def stamp(self) -> datetime:
+        """`saved_at`, for code that runs during or after saving."""
+        assert self.saved_at is not None
+        return self.saved_at
 
     def will_save(self, unsure: bool) -> bool:
         return self.goal == self.Goal.SAVE or (self.goal == self.Goal.SAVE_IF_CLEAR and not unsure)

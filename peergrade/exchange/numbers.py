@@ -1,6 +1,7 @@
 """Numbers as people type them."""
 
 import re
+import unicodedata
 
 _NUMBER = r"[+-]?(?:\d{1,12}(?:[.,]\d*)?|[.,]\d+)"
 _SCORE = re.compile(
@@ -20,7 +21,7 @@ def _to_float(text: str) -> float:
 
 def number(text: str) -> float | None:
     """The value of "2.5", "2,5", "4 / 5", "80%" or "3 points"; None for anything else."""
-    match = _SCORE.fullmatch(text.replace("−", "-")) if len(text) < 60 else None
+    match = _SCORE.fullmatch(unicodedata.normalize("NFKC", text).replace("−", "-")) if len(text) < 60 else None
     return _to_float(match[1]) if match else None
 
 
@@ -40,4 +41,5 @@ def number_in_name(text: str) -> float | None:
 
 def written(value: float) -> str:
     """The shortest text that `number` reads back."""
-    return f"{value + 0.0:.9f}".rstrip("0").rstrip(".")
+    text = f"{value:.9f}".rstrip("0").rstrip(".")
+    return "0" if text == "-0" else text

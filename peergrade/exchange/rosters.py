@@ -134,6 +134,11 @@ def _unheaded(table: Table, no_ids: Column, findings: Findings) -> tuple[Column,
 def _without_canvas_extras(people: list[Person], findings: Findings) -> list[Person]:
     """The posting row, the Points Possible row and the test student are not people."""
     people = [each for each in people if each.lms_id or each.login or each.name not in ("", "Points Possible")]
+    for each in people:
+        if not (each.lms_id or each.login):
+            findings.add(
+                f"{quoted(each.name)} has no Canvas ID or login. Delete the row if it is not a student.", each.row
+            )
     tests = [each for each in people if each.name in ("Student, Test", "Test Student") and not each.external_id]
     if tests:
         findings.notes.append(f"Canvas's test student was left out ({in_rows(each.row for each in tests)}).")

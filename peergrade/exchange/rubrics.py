@@ -62,6 +62,7 @@ def read_rubrics(file: IO[bytes], *, sheet: str = "", encoding: str = "") -> tup
             table.column("Rubric Name")[index],
             table.column("Criteria Name", "Criterion Name")[index],
         )
+        rubric = next((other for other in rubrics if other.casefold() == rubric.casefold()), rubric)
         criteria = rubrics.setdefault(rubric, [])
         if not rubric or not name:
             findings.add("Give both the rubric's name and the criterion's name.", row)

@@ -41,6 +41,10 @@ def test_ids_stay_text(files):
     assert reviews.marks.reviewer.values == ["007", "3560581037833188648", "3560581037833188649", "7"]
 
 
+def test_ids_that_look_alike_are_pointed_out(files):
+    assert "“12”, “12.0”, “Ab”, “ab”" in files.reviews(HEAD + "12,x,1\n12.0,x,2\nAb,x,1\nab,x,1\nc,x,1\n").notes[0]
+
+
 def test_ids_that_a_spreadsheet_rounded_are_refused(files):
     assert "Row 2: The reviewer" in files.refusal(HEAD + "3.56058E+18,a,1\n")
     assert "rounded" in files.refusal(files.workbook([HEAD.strip().split(","), [3.560581037833188e18, "a", 1]]))

@@ -52,8 +52,7 @@ def known_rubrics(course: Course) -> Rubrics:
 
 
 def create(record: Import, name: str, criteria: list[Criterion], method: Method | None) -> Assignment:
-    course, stamp = record.course, record.saved_at
-    assert stamp is not None
+    course, stamp = record.course, record.stamp
     inferred = all(criterion.growing for criterion in criteria)
     rubric = models.Rubric.objects.create(course=course, name=name, inferred=inferred, created_at=stamp)
     # From the name, so that undoing an import and repeating it cannot draw another.

@@ -36,7 +36,7 @@ def work_on(record: Import) -> None:
     try:
         with ExitStack() as stack:
             record.advance(10)
-            files = [stack.enter_context(default_storage.open(name)).file for name in record.uploads]
+            files = [stack.enter_context(open(default_storage.path(name), "rb")) for name in record.uploads]
             write = _READERS[record.kind](record, files, report)
         record.advance(50)
         with transaction.atomic():

@@ -75,15 +75,14 @@ def _enrol(record: Import, reviews: Reviews, report: Report) -> dict[str, int]:
         report.unsure |= typed and len(strangers) < len(keys)
         report.preview |= preview.of_strangers(strangers, directory)
         report.notes.append(
-            f"{counted(len(strangers), 'name or id', 'names or ids')} matched nobody in the course, and "
-            f"count as new students: {listed(strangers)}."
+            f"{counted(len(strangers), 'name or id', 'names or ids')} matched nobody in the course. "
+            f"Each counts as a new student: {listed(strangers)}."
         )
     findings = Findings()
     for key in filter(directory.is_shared_name, strangers):
         findings.add(f"Several people in the course are called {quoted(key)}. Say who is meant.", choice="names")
     findings.refuse_if_any()
-    assert record.saved_at is not None
-    directory.enrol(strangers, reviews.names, record.saved_at, canvas_ids)
+    directory.enrol(strangers, reviews.names, record.stamp, canvas_ids)
     report.counts["new_people"] = len(strangers)
     return {key: pk for key in keys if (pk := directory.find(key, reviews.names.get(key, "")))}
 
@@ -131,7 +130,8 @@ def _rows(
     work: dict[str, int],
     people: dict[str, int],
 ) -> answers.Rows:
-    starts, levels = {}, []
+    starts = {}
+    levels: list[tuple[int, float]] = []
     for name, criterion in stored.items():
         starts[name] = len(levels)
         levels += [(each.pk, each.points) for each in criterion.levels]

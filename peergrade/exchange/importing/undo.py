@@ -69,7 +69,7 @@ def _undo(record: Import, change: Change, actor: Enrolment | None) -> None:
         return
     _restore_levels(change)
     _restore_answers(change)
-    assignment.submissions.filter(created_at=record.saved_at, assessments=None).delete()
+    assignment.submissions.filter(created_at=record.stamp, assessments=None).delete()
     if change.levels is not None:
         kept = [pk for levels in change.levels.values() for pk, _, _ in levels]
         Level.objects.filter(criterion__rubric=rubric, answers=None).exclude(pk__in=kept).delete()

@@ -68,6 +68,10 @@ def _text(record: Record, key: str) -> str:
     return tidy(str(value).encode(errors="replace").decode()) if isinstance(value, str | int | float) else ""
 
 
+def _line(record: Record, key: str) -> str:
+    return " ".join(_text(record, key).split())[:170]
+
+
 def _list(record: Record, key: str) -> list[Record]:
     value = record.get(key) or []
     if not isinstance(value, list) or not all(isinstance(each, dict) for each in value):
@@ -122,11 +126,11 @@ def _criteria(rubric: Record) -> dict[str, tuple[Criterion, dict[str, Level]]]:
         ratings: dict[str, Level] = {}
         for position, rating in enumerate(_list(record, "ratings")):
             points = number(_text(rating, "points")) or 0.0
-            label = _text(rating, "description") or written(points)
+            label = _line(rating, "description") or written(points)
             if any(label.casefold() == level.label.casefold() for level in ratings.values()):
                 label = f"{label} ({written(points)})"
             ratings[_text(rating, "id") or str(position)] = Level(label, points, _text(rating, "long_description"))
-        name = _text(record, "description")[:180] or f"Criterion {len(criteria) + 1}"
+        name = _line(record, "description") or f"Criterion {len(criteria) + 1}"
         if any(name.casefold() == other.name.casefold() for other, _ in criteria.values()):
             name = f"{name} ({len(criteria) + 1})"
         if not 0 < len(ratings) <= limits.MAX_LEVELS:
@@ -140,7 +144,7 @@ def _assessments(rubric: Record, rubrics: Rubrics, findings: Findings) -> Iterat
     criteria = _criteria(rubric)
     records = sorted(_list(rubric, "assessments"), key=lambda record: _text(record, "id").zfill(20))
     several = len({_text(record, "rubric_association_id") for record in records}) > 1
-    title = _text(rubric, "title")[:150] or "Canvas rubric"
+    title = _line(rubric, "title") or "Canvas rubric"
     unscored = between = others = 0
     for record in records:
         kind = _text(record, "assessment_type") or "peer_review"

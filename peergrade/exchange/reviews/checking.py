@@ -1,5 +1,6 @@
 """The rules that are the same for every format: ids, self-reviews, repeats and staff grades."""
 
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -43,6 +44,16 @@ def with_checked_ids(marks: Marks, choices: Choices, findings: Findings, *, staf
         if len(column.values) > limit:
             raise FileError(f"The file names more than {limit:,} {what}. Check that the right column was taken.")
     return marks
+
+
+def note_lookalikes(column: Column, findings: Findings) -> None:
+    """Ids are compared exactly, but two that differ only in case or a spreadsheet's ".0" may be a slip."""
+    together = "\n".join(column.values) + "\n"
+    folded = together.lower().replace(".0\n", "\n")
+    if folded != together and len(set(keys := folded.split("\n"))) < len(keys):
+        uses = Counter(keys)
+        if alike := [value for key, value in sorted(zip(keys, column.values, strict=False)) if uses[key] > 1]:
+            findings.notes.append(f"These ids look alike, but were read as different: {listed(alike)}.")
 
 
 def one_spelling(column: Column, preferred: list[str], findings: Findings) -> Column:
@@ -110,7 +121,7 @@ def repeats(marks: Marks, value: Ints | Floats, keep: str, findings: Findings, *
         return surplus
     first, group = grouped(key[::-1] if keep == "last" else key)
     counts = (len(key) - 1 - first[group])[::-1] if keep == "last" else first[group]
-    surplus = counts != np.arange(len(key))
+    surplus[:] = counts != np.arange(len(key))
     differs = surplus & (value != value[counts])
     what = "staff grade" if staff else "score"
     if (same := surplus & ~differs).any() and not staff:

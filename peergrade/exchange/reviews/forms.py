@@ -39,7 +39,8 @@ _SELF = re.compile(
 def which_form(table: Table) -> str | None:
     if table.heading("Start time") and table.heading("Completion time"):
         return MICROSOFT
-    if table.heading(*_TIMESTAMPS) == table.headings[0] and Role.CRITERION not in map(role_of, table.headings):
+    stamp, roles = table.heading(*_TIMESTAMPS), set(map(role_of, table.headings))
+    if stamp and Role.CRITERION not in roles and (stamp == table.headings[0] or Role.REVIEWER not in roles):
         return GOOGLE
     return None
 
@@ -47,7 +48,7 @@ def which_form(table: Table) -> str | None:
 def own_roles(table: Table, chosen: Roles) -> Roles:
     """The roles that the form's layout settles, short of any that staff have given to other columns."""
     roles = {heading: Role.IGNORE for heading in table.headings if _QUIZ.fullmatch(heading)}
-    roles[table.headings[0]] = Role.IGNORE
+    roles |= {stamp: Role.IGNORE} if (stamp := table.heading(*_TIMESTAMPS)) else {}
     quiz_total = table.heading("Score")
     if (
         quiz_total
@@ -59,7 +60,7 @@ def own_roles(table: Table, chosen: Roles) -> Roles:
     taken = {*map(role_of, questions), *chosen.values()}
     explicit = any(role_of(each) is Role.REVIEWER and not _SELF.match(each) for each in questions)
     if Role.REVIEWER not in chosen.values() and not explicit:
-        addresses = [each for each in questions[:4] if _holds_addresses(table, each) and not _WHOSE.search(each)]
+        addresses = [each for each in questions if _holds_addresses(table, each) and not _WHOSE.search(each)]
         addresses = [each for each in addresses if role_of(each) is not Role.AUTHOR]
         typed = [each for each in questions if _SELF.match(each) and any(table.columns[each].values)]
         roles.update(dict.fromkeys(typed, Role.IGNORE))

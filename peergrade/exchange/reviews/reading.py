@@ -114,6 +114,8 @@ def read_reviews(source: Source, rubrics: Mapping[str, list[Criterion]] | None =
         submission=marks.submission.compact(ordered=True),
         criterion=marks.criterion.compact(ordered=True),
     )
+    checking.note_lookalikes(marks.reviewer, findings)
+    checking.note_lookalikes(marks.submission, findings)
     used = {name: used[name] for name in marks.assignment.values}
     notes = list(dict.fromkeys(findings.notes))
     return Reviews(source.format, marks, level, points, used, staff, staff_points, found.names, found.methods, notes)

@@ -20,7 +20,7 @@ OPENING_ROWS = 30
 # Small enough to stay in the processor's cache, and not to wake the garbage collector.
 _CHUNK = 250
 
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\0\x1a"))
+_INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\ufeff\u200b\u200e\u200f\u2060\0\x1a")
 _KEPT_AS_TEXT = re.compile(r"""="([^"]*)"|'('*[=+\-@].*|\d+)""", re.DOTALL)
 _NOT_PLAIN = re.compile(r"[^!#-&(-<>-~]")
 

@@ -81,7 +81,7 @@ def _blocks_of_lines(text: IO[str], delimiter: str) -> Iterator[IO[str]]:
         lines += block.count("\n") + 1
         if len(rest) == 2 * limits.MAX_CELL_CHARACTERS:
             raise _too_long(lines)
-        if rest.count(delimiter) > 1000 * limits.MAX_COLUMNS:
+        if rest.count(delimiter) > limits.MAX_COLUMNS * (1000 if '"' in block else 50):
             raise too_wide(lines)
         yield io.StringIO(block + rest, newline="\n")
 

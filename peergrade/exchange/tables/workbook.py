@@ -91,12 +91,18 @@ def _padded(rows: Iterator[list[str]]) -> Iterator[Row]:
     yield from rows
 
 
+def _unescaped(text: str) -> str:
+    """Excel writes some characters as _x000D_, and an emoji as two of those."""
+    plain: str = unescape(text).replace("\r\n", "\n")
+    return plain.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+
+
 def _text(cell: Any) -> str:
     value = cell.value
     if value is None:
         return ""
     if isinstance(value, str):
-        return unescape(value).replace("\r\n", "\n") if "_x" in value else value
+        return _unescaped(value) if "_x" in value else value
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, float) and not (value.is_integer() and abs(value) < 1e15):

@@ -26,7 +26,7 @@ _NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A
 
 def _number(value: int | float | Decimal) -> str:
     if isinstance(value, float):
-        return written(round(value, 9)) if math.isfinite(value) else ""
+        return written(value) if math.isfinite(value) else ""
     return str(value + 0)
 
 

@@ -1,3 +1,5 @@
+import io
+import sys
 from argparse import ArgumentParser
 from contextlib import ExitStack
 from itertools import chain
@@ -52,6 +54,9 @@ class Command(BaseCommand):
         rows = zip(
             reviews.marks.reviewer.values, earned.reviews.tolist(), payments, nullable(earned.error), strict=True
         )
+        # Whatever the locale: a redirected file must be able to hold every id.
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8")
         header = [("reviewer", "reviews", "payment", "standard_error")]
         for chunk in csv_chunks(chain(header, rows), bom=False, line_end="\n"):
             self.stdout.write(chunk.decode(), ending="")
