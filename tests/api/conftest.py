@@ -1,0 +1,75 @@
+import socket
+from types import SimpleNamespace
+
+import pytest
+
+from peergrade.api.actions import webhooks
+from peergrade.api.webhooks import destinations
+from peergrade.courses.actions import extensions, phases, submissions
+from peergrade.courses.actions.release import release
+from peergrade.courses.models import SubmissionFile
+from tests.support import builders
+from tests.support.api import Api, text_file
+from tests.support.jobs import work
+
+
+@pytest.fixture(autouse=True)
+def names(monkeypatch):
+    """The only names that webhooks can look up: each maps to a list of answers, used in turn."""
+    known = {}
+
+    def look_up(host):
+        if host == "127.0.0.1":
+            return [destinations.ip_address(host)]
+        if not known.get(host):
+            raise socket.gaierror
+        return [destinations.ip_address(text) for text in known[host].pop(0)]
+
+    monkeypatch.setattr(destinations, "look_up", look_up)
+    return known
+
+
+@pytest.fixture
+def api(instructor):
+    return Api(instructor)
+
+
+@pytest.fixture
+def imported(course):
+    """An empty assignment that takes reviews written elsewhere."""
+    return builders.make_assignment(course, imported=True, phase="closed")
+
+
+@pytest.fixture
+def world(instructor, course, api):
+    """One of everything: a released assignment, one in review with a file, an import and a webhook."""
+    students = builders.make_students(course, 10)
+    released = builders.reviewed_assignment(course, students)
+    live = builders.make_assignment(course, "Essay 2", phase="submitting", reviews_per_student=2)
+    builders.make_submissions(live, students[2:])
+    submissions.submit(live, students[0], "Mine.", [text_file("Words.", "Student01_essay.txt")])
+    submissions.submit(live, students[1], "Theirs.", [text_file("More words.", "Student02_essay.txt")])
+    pair = {"reviewer": students[0].key, "submission": students[1].submissions.get(assignment=live).key}
+    review = api.post(f"assignments/{live.pk}/allocations/", items=[pair])["results"][0]
+    phases.move_to(live, instructor, "reviewing")
+    extensions.grant(live, students[3], instructor, review_due=live.submit_due.replace(year=2100))
+    file = text_file("assignment,reviewer,submission,score\nOld,a,x,1\nOld,b,x,2\nOld,a,y,2\nOld,b,y,1\n")
+    record = api.upload(f"courses/{course.pk}/imports/", file=file)
+    work(slow=False)
+    release([released], instructor)
+    webhook = course.webhooks.create(url="https://lms.example.edu/hook", events=[])
+    ids = {
+        "course_id": course.pk,
+        "enrolment_id": students[1].pk,
+        "import_id": record["id"],
+        "rubric_id": released.rubric_id,
+        "assignment_id": released.pk,
+        "assessment_id": review["id"],
+        "number": 1,
+        "file_id": SubmissionFile.objects.get(submission__author=students[0]).pk,
+        "run_id": released.scorings.get().pk,
+        "webhook_id": webhook.pk,
+        "delivery_id": webhooks.ping(webhook).pk,
+    }
+    webhook.deliveries.update(status="done")
+    return SimpleNamespace(students=students, released=released, live=live, ids=ids)

@@ -1,0 +1,193 @@
+"""Every endpoint against every role, and what students can find out."""
+
+import re
+
+from django.db import connection, transaction
+from django.test import Client
+from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
+
+from peergrade.api.urls import ENDPOINTS
+from peergrade.courses.actions.release import release
+from tests.support import builders
+from tests.support.api import Api, answers, text_file
+from tests.support.jobs import work
+
+# For each method, who gets past the access check: Instructor, Assistant, Student.
+ALLOWED = {
+    "course": {"get": "IAS", "patch": "I", "delete": "I"},
+    "enrolments": {"get": "IA", "post": "I"},
+    "enrolment": {"get": "IA"},
+    "imports": {"get": "IA", "post": "I"},
+    "import": {"get": "IA", "delete": "I"},
+    "rubrics": {"get": "IA", "post": "I"},
+    "rubric": {"get": "IA", "put": "I", "delete": "I"},
+    "assignments": {"get": "IAS", "post": "I"},
+    "assignment": {"get": "IAS", "patch": "I", "delete": "I"},
+    "phase": {"post": "I"},
+    "extensions": {"get": "IA", "post": "IA"},
+    "submissions": {"get": "IA", "post": "I"},
+    "hand-in": {"post": "IS"},
+    "file": {"get": "IAS"},
+    "allocations": {"get": "IA", "post": "IA"},
+    "assessments": {"get": "IA", "post": "IA"},
+    "assessment": {"get": "IA", "post": "IA"},
+    "payments": {"get": "IAS"},
+    "grades": {"get": "IAS"},
+    "explanation": {"get": "IAS"},
+    "course-scoring": {"get": "IA"},
+    "assignment-scoring": {"get": "IA"},
+    "release": {"post": "I"},
+    "take-back": {"delete": "I"},
+    "overrides": {"post": "I"},
+    "runs": {"get": "IA", "post": "I"},
+    "run": {"get": "IA"},
+    "signs": {"get": "IA"},
+    "run-diagnostics": {"get": "IA"},
+    "diagnostics": {"get": "IA"},
+    "webhooks": {"get": "I", "post": "I"},
+    "webhook": {"get": "I", "delete": "I"},
+    "ping": {"post": "I"},
+    "deliveries": {"get": "I"},
+    "send-again": {"post": "I"},
+    "mine": {"get": "S"},
+    "my-reviews": {"get": "S"},
+    "my-feedback": {"get": "S"},
+    "my-review": {"put": "S"},
+    "my-review-problem": {"post": "S"},
+    "my-review-file": {"get": "S"},
+}
+
+
+def calls(ids):
+    for name, route, view in ENDPOINTS:
+        url = reverse(f"api-{name}", kwargs={key: ids[key] for key in re.findall(r":(\w+)>", route)})
+        for method in ("get", "post", "put", "patch", "delete"):
+            if hasattr(view, method):
+                yield name, method, url
+
+
+def status_of(caller, method, url):
+    with transaction.atomic():
+        status = caller.send(method, url).status_code
+        transaction.set_rollback(True)
+    return status
+
+
+def test_every_endpoint_against_every_role(world, instructor, assistant, outsider):
+    builders.enrol(outsider.course, instructor.email, "Instructor", role="instructor")
+    roles = {"I": Api(instructor), "A": Api(assistant), "S": Api(world.students[0])}
+    strangers = [Api(outsider), Api(instructor, course_id=outsider.course_id)]
+    reader, nobody = Api(instructor, can_write=False), Client()
+    for name, method, url in calls(world.ids):
+        assert getattr(nobody, method)(url).status_code == 401, url
+        if method != "get":
+            assert status_of(reader, method, url) == 403, url
+        if name in ("token", "courses"):
+            continue
+        for role, caller in roles.items():
+            assert (status_of(caller, method, url) != 404) == (role in ALLOWED[name][method]), (role, method, url)
+        assert [status_of(caller, method, url) for caller in strangers] == [404, 404], (method, url)
+
+
+def test_a_student_reaches_no_classmates_review_or_file(world):
+    other, ids = Api(world.students[5]), world.ids
+    other.get(f"files/{ids['file_id']}/", 404)
+    other.get(f"my-reviews/{ids['assessment_id']}/files/1/", 404)
+    other.put(f"my-reviews/{ids['assessment_id']}/", 404, answers=answers())
+
+
+def test_an_assistant_cannot_write_in_a_students_name(world, assistant):
+    review = Api(assistant).get(f"assessments/{world.ids['assessment_id']}/")
+    item = {"reviewer": review["reviewer"], "submission": review["submission"], "answers": answers()}
+    Api(assistant).post(f"assignments/{world.live.pk}/assessments/", 404, items=[item])
+    Api(assistant).post(f"assignments/{world.live.pk}/assessments/", items=[item | {"kind": "staff"}])
+
+
+def everything_seen_by(caller, world, **query):
+    seen = []
+    for assignment in (world.released, world.live):
+        for _, method, url in calls(world.ids | {"assignment_id": assignment.pk}):
+            if method == "get":
+                reply = caller.send("get", url, query)
+                seen.append(f"{dict(reply.headers)} {reply.getvalue().decode()}")
+    return "\n".join(seen)
+
+
+def test_scenario_08_no_reply_names_an_author_or_a_reviewer(world, api):
+    me, *classmates = world.students
+    for work_ in world.released.submissions.all():
+        work_.external_id = f"essay-of-{work_.author.external_id}"
+        work_.save()
+    world.released.assessments.filter(submission__author=me).update(comment="A kind remark.")
+    secrets = [text for one in classmates for text in (one.name, one.email, one.external_id)]
+    secrets += ["Student02_essay", "essay-of-", "submission-"]
+    for_staff = everything_seen_by(api, world)
+    assert all(secret in for_staff for secret in secrets)
+
+    for query in ({}, {"reviewer": classmates[0].key, "author": classmates[0].key, "released": "false"}):
+        seen = everything_seen_by(Api(me), world, **query)
+        assert all(part in seen for part in ("Theirs.", "More words.", "file-1.txt", "agreement", "A kind remark."))
+        assert [secret for secret in secrets if secret in seen] == []
+
+
+def test_a_student_sees_only_their_own_released_results(scored, course, instructor, students, api):
+    mine = Api(students[3])
+    paths = [f"courses/{course.pk}/payments/", f"courses/{course.pk}/grades/", f"assignments/{scored.pk}/explanation/"]
+    assert all(api.rows(path, reviewer=students[3].key) for path in paths)
+    assert [mine.rows(path, released="false") for path in paths] == [[], [], []]
+    assert mine.rows(f"assignments/{scored.pk}/my-feedback/") == []
+
+    release([scored], instructor)
+    shown = [mine.rows(path) for path in paths]
+    assert [len(rows) for rows in shown] == [1, 1, 4]
+    assert shown[0][0].items() < api.rows(paths[0], released="true")[3].items()
+
+    for review in scored.assessments.filter(submission__author=students[3])[:3]:
+        api.post(f"assessments/{review.pk}/", action="exclude")
+    work(slow=False)
+    assert api.rows(paths[1], author=students[3].key)[0]["reviews"] == 1
+    assert [mine.rows(path) for path in paths] == shown
+
+
+def test_a_student_sees_no_draft(course, students):
+    draft = builders.make_assignment(course)
+    assert Api(students[0]).rows(f"courses/{course.pk}/assignments/") == []
+    Api(students[0]).get(f"assignments/{draft.pk}/", 404)
+
+
+def test_every_list_makes_as_many_queries_for_one_row_as_for_many(world, api, instructor, course):
+    builders.enrol(builders.make_course("Second", "second@example.edu")[0], instructor.email, "Instructor")
+    api.post(f"webhooks/{world.ids['webhook_id']}/ping/", 202)
+    api.post(f"courses/{course.pk}/webhooks/", 201, url="https://other.example.edu/")
+    api.upload(f"courses/{course.pk}/imports/", 200, file=text_file("reviewer,submission,score\na,x,1"), preview=True)
+    api.post(f"assignments/{world.released.pk}/runs/", 202)
+    extension = {"student": world.students[4].key, "review_due": "2100-01-01T00:00:00Z"}
+    api.post(f"assignments/{world.live.pk}/extensions/", 204, items=[extension])
+    lists = []
+    for name, method, url in calls(world.ids):
+        url = url.replace(f"/{world.released.pk}/extensions", f"/{world.live.pk}/extensions")
+        if method == "get" and b'"next"' in api.send("get", url).getvalue():
+            counts = []
+            for limit in (1, 500):
+                with CaptureQueriesContext(connection) as queries:
+                    counts.append((len(api.get(url, limit=limit)["results"]), len(queries)))
+            assert counts[0][0] < counts[1][0], name
+            assert counts[0][1] == counts[1][1] <= 12, name
+            lists.append(name)
+    assert len(lists) == 14
+
+
+def test_a_students_lists_make_a_constant_number_of_queries(course, instructor, students):
+    mine = Api(students[0])
+    few, many = (builders.reviewed_assignment(course, students, reviews=reviews) for reviews in (2, 6))
+    work(slow=False)
+    release([few, many], instructor)
+    mine.get("token/")
+    for name in ("my-reviews", "my-feedback", "explanation"):
+        counts = []
+        for assignment in (few, many):
+            with CaptureQueriesContext(connection) as queries:
+                assert len(mine.rows(f"assignments/{assignment.pk}/{name}/")) == assignment.reviews_per_student
+            counts.append(len(queries))
+        assert counts[0] == counts[1], name
