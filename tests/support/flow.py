@@ -1,0 +1,80 @@
+"""Taking an assignment through its phases."""
+
+from collections import Counter
+
+from django.urls import reverse
+from django.utils import timezone
+
+from peergrade.accounts.models import OutgoingEmail
+from peergrade.courses.actions import phases, reviews, submissions
+from peergrade.courses.actions.scoring import note_change
+from peergrade.courses.models import Answer, Assessment
+from peergrade.courses.queries.answers import Choice
+from tests.support import builders
+
+LIVE = ("assigned", "started", "submitted")
+
+
+def in_review(course, authors, reviews_each=3, **fields):
+    assignment = builders.make_assignment(course, phase="submitting", reviews_per_student=reviews_each, **fields)
+    builders.make_submissions(assignment, authors)
+    phases.move_to(assignment, None, "reviewing")
+    OutgoingEmail.objects.all().delete()
+    return assignment
+
+
+def hand_in(assignment, student, text="My essay."):
+    submissions.submit(assignment, student, text, [])
+    return assignment.submissions.get(author=student)
+
+
+def live(assignment, **filters):
+    found = Assessment.objects.filter(assignment=assignment, kind="peer", status__in=LIVE)
+    return found.filter(**filters).order_by("pk")
+
+
+def pairs(assignment, **filters):
+    return set(live(assignment, **filters).values_list("reviewer", "submission__author"))
+
+
+def giving(assignment):
+    return Counter(reviewer for reviewer, _ in pairs(assignment))
+
+
+def getting(assignment):
+    return Counter(author for _, author in pairs(assignment))
+
+
+def answers_at(assignment, level):
+    return {c.pk: Choice(c.levels.all()[level].pk) for c in assignment.rubric.criteria.all()}
+
+
+def write(assessments, level=1):
+    """Submit each as its reviewer would, so that deadlines apply."""
+    for review in list(assessments):
+        reviews.submit_review(review, answers_at(review.assignment, level), "A comment.")
+
+
+def finish(assessments, level=None):
+    """A quick `write`, for many unwritten reviews. With no `level`, reviewers of one piece of work agree."""
+    rows = list(assessments)
+    assignment = rows[0].assignment
+    choices = [answers_at(assignment, number) for number in range(3)]
+    Answer.objects.bulk_create(
+        Answer(assessment=review, criterion_id=criterion, level_id=choice.level)
+        for review in rows
+        for criterion, choice in choices[review.submission_id % 3 if level is None else level].items()
+    )
+    done = Assessment.objects.filter(pk__in=[review.pk for review in rows])
+    done.update(status="submitted", submitted_at=timezone.now(), expires_at=None)
+    note_change(assignment)
+
+
+def text_of(client, route, *args, **query):
+    response = client.get(reverse(route, args=args), query, follow=True)
+    assert response.status_code == 200
+    return " ".join(response.content.decode().split())
+
+
+def emails_to(student):
+    return list(OutgoingEmail.objects.filter(to=student.email).order_by("pk"))
