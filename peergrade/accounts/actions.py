@@ -23,9 +23,7 @@ def setup_key() -> str:
 
 
 @transaction.atomic
-def create_instructor(
-    email: str, name: str = "", *, password: str | None = None, operator: bool = False
-) -> User:
+def create_instructor(email: str, name: str = "", *, password: str | None = None, operator: bool = False) -> User:
     """Make an account that can create courses, or raise an existing one to that."""
     user = User.objects.for_email(email, name)
     user.can_create_courses = True

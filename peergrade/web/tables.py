@@ -35,8 +35,5 @@ def ordered(
     if sort.removeprefix("-") not in columns:
         sort = default
     fields = [F(field) for field in columns[sort.removeprefix("-")]]
-    order = [
-        field.desc(nulls_last=True) if sort.startswith("-") else field.asc(nulls_last=True)
-        for field in fields
-    ]
+    order = [field.desc(nulls_last=True) if sort.startswith("-") else field.asc(nulls_last=True) for field in fields]
     return rows.order_by(*order, "pk"), sort

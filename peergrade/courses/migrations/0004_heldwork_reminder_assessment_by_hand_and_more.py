@@ -5,61 +5,90 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('courses', '0003_scoring_level_ids'),
+        ("courses", "0003_scoring_level_ids"),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='HeldWork',
+            name="HeldWork",
             fields=[
-                ('submission', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, primary_key=True, related_name='held', serialize=False, to='courses.submission')),
+                (
+                    "submission",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="held",
+                        serialize=False,
+                        to="courses.submission",
+                    ),
+                ),
             ],
         ),
         migrations.CreateModel(
-            name='Reminder',
+            name="Reminder",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('sent_at', models.DateTimeField()),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("sent_at", models.DateTimeField()),
             ],
         ),
         migrations.AddField(
-            model_name='assessment',
-            name='by_hand',
+            model_name="assessment",
+            name="by_hand",
             field=models.BooleanField(default=False),
         ),
         migrations.AddField(
-            model_name='assessment',
-            name='ended',
-            field=models.CharField(blank=True, choices=[('expired', 'Not started in time, so it went to someone else'), ('closed', 'Not finished when reviewing closed'), ('unneeded', 'An extra review that was not needed'), ('moved', 'Swapped for another before it was started'), ('reported', 'Reported as missing or unreadable'), ('staff', 'Moved by staff'), ('redone', 'Staff started reviewing afresh')], max_length=8),
+            model_name="assessment",
+            name="ended",
+            field=models.CharField(
+                blank=True,
+                choices=[
+                    ("expired", "Not started in time, so it went to someone else"),
+                    ("closed", "Not finished when reviewing closed"),
+                    ("unneeded", "An extra review that was not needed"),
+                    ("moved", "Swapped for another before it was started"),
+                    ("reported", "Reported as missing or unreadable"),
+                    ("staff", "Moved by staff"),
+                    ("redone", "Staff started reviewing afresh"),
+                ],
+                max_length=8,
+            ),
         ),
         migrations.AddField(
-            model_name='assessment',
-            name='open_until',
+            model_name="assessment",
+            name="open_until",
             field=models.DateTimeField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='assessment',
-            name='reopened_after_release',
+            model_name="assessment",
+            name="reopened_after_release",
             field=models.BooleanField(default=False),
         ),
         migrations.AddIndex(
-            model_name='assessment',
-            index=models.Index(condition=models.Q(('expires_at__isnull', False)), fields=['expires_at'], name='assessments_that_expire'),
+            model_name="assessment",
+            index=models.Index(
+                condition=models.Q(("expires_at__isnull", False)), fields=["expires_at"], name="assessments_that_expire"
+            ),
         ),
         migrations.AddField(
-            model_name='reminder',
-            name='assignment',
-            field=models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.CASCADE, related_name='reminders', to='courses.assignment'),
+            model_name="reminder",
+            name="assignment",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="reminders",
+                to="courses.assignment",
+            ),
         ),
         migrations.AddField(
-            model_name='reminder',
-            name='enrolment',
-            field=models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='reminders', to='courses.enrolment'),
+            model_name="reminder",
+            name="enrolment",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="reminders", to="courses.enrolment"
+            ),
         ),
         migrations.AddConstraint(
-            model_name='reminder',
-            constraint=models.UniqueConstraint(fields=('assignment', 'enrolment'), name='one_reminder_each'),
+            model_name="reminder",
+            constraint=models.UniqueConstraint(fields=("assignment", "enrolment"), name="one_reminder_each"),
         ),
     ]

@@ -5,19 +5,27 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('courses', '0004_heldwork_reminder_assessment_by_hand_and_more'),
+        ("courses", "0004_heldwork_reminder_assessment_by_hand_and_more"),
     ]
 
     operations = [
         migrations.AlterField(
-            model_name='assessment',
-            name='reviewer',
-            field=models.ForeignKey(blank=True, db_index=False, null=True, on_delete=django.db.models.deletion.CASCADE, related_name='assessments', to='courses.enrolment'),
+            model_name="assessment",
+            name="reviewer",
+            field=models.ForeignKey(
+                blank=True,
+                db_index=False,
+                null=True,
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="assessments",
+                to="courses.enrolment",
+            ),
         ),
         migrations.AddIndex(
-            model_name='assessment',
-            index=models.Index(fields=['reviewer', 'assignment', 'kind', 'status'], name='courses_ass_reviewe_1f68b0_idx'),
+            model_name="assessment",
+            index=models.Index(
+                fields=["reviewer", "assignment", "kind", "status"], name="courses_ass_reviewe_1f68b0_idx"
+            ),
         ),
     ]

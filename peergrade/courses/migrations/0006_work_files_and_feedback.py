@@ -6,77 +6,125 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('courses', '0005_alter_assessment_reviewer_and_more'),
+        ("courses", "0005_alter_assessment_reviewer_and_more"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='submission',
-            name='receipt',
-            field=models.CharField(blank=True, db_default='', max_length=14),
+            model_name="submission",
+            name="receipt",
+            field=models.CharField(blank=True, db_default="", max_length=14),
         ),
         migrations.AddField(
-            model_name='submissionfile',
-            name='excerpt',
+            model_name="submissionfile",
+            name="excerpt",
             field=models.TextField(blank=True),
         ),
         migrations.AddField(
-            model_name='submissionfile',
-            name='is_cut',
+            model_name="submissionfile",
+            name="is_cut",
             field=models.BooleanField(default=False),
         ),
         migrations.AddField(
-            model_name='submissionfile',
-            name='kind',
-            field=models.CharField(choices=[('pdf', 'PDF'), ('image', 'Image'), ('word', 'Word document'), ('text', 'Text'), ('code', 'Code')], default='text', max_length=5),
+            model_name="submissionfile",
+            name="kind",
+            field=models.CharField(
+                choices=[
+                    ("pdf", "PDF"),
+                    ("image", "Image"),
+                    ("word", "Word document"),
+                    ("text", "Text"),
+                    ("code", "Code"),
+                ],
+                default="text",
+                max_length=5,
+            ),
         ),
         migrations.AddField(
-            model_name='submissionfile',
-            name='pages',
+            model_name="submissionfile",
+            name="pages",
             field=models.PositiveIntegerField(default=0),
         ),
         migrations.AddField(
-            model_name='submissionfile',
-            name='sha256',
+            model_name="submissionfile",
+            name="sha256",
             field=models.CharField(blank=True, max_length=64),
         ),
         migrations.AddField(
-            model_name='submissionfile',
-            name='words',
+            model_name="submissionfile",
+            name="words",
             field=models.PositiveIntegerField(null=True),
         ),
         migrations.CreateModel(
-            name='ProblemReport',
+            name="ProblemReport",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('problem', models.CharField(choices=[('missing', 'The work is missing'), ('empty', 'It is empty'), ('unreadable', 'It will not open, or cannot be read')], max_length=10)),
-                ('note', models.TextField(blank=True)),
-                ('swapped', models.BooleanField()),
-                ('created_at', models.DateTimeField(default=django.utils.timezone.now)),
-                ('assessment', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, related_name='problem_report', to='courses.assessment')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "problem",
+                    models.CharField(
+                        choices=[
+                            ("missing", "The work is missing"),
+                            ("empty", "It is empty"),
+                            ("unreadable", "It will not open, or cannot be read"),
+                        ],
+                        max_length=10,
+                    ),
+                ),
+                ("note", models.TextField(blank=True)),
+                ("swapped", models.BooleanField()),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "assessment",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="problem_report",
+                        to="courses.assessment",
+                    ),
+                ),
             ],
         ),
         migrations.CreateModel(
-            name='Rating',
+            name="Rating",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('helpfulness', models.PositiveSmallIntegerField(choices=[(1, 'Not helpful'), (2, 'Partly helpful'), (3, 'Very helpful')])),
-                ('assessment', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, related_name='rating', to='courses.assessment')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "helpfulness",
+                    models.PositiveSmallIntegerField(
+                        choices=[(1, "Not helpful"), (2, "Partly helpful"), (3, "Very helpful")]
+                    ),
+                ),
+                (
+                    "assessment",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="rating", to="courses.assessment"
+                    ),
+                ),
             ],
         ),
         migrations.CreateModel(
-            name='ReleasedCopy',
+            name="ReleasedCopy",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('comment', models.TextField(blank=True)),
-                ('answers', models.JSONField()),
-                ('assessment', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='released_copies', to='courses.assessment')),
-                ('sheet', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='courses.marksheet')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("comment", models.TextField(blank=True)),
+                ("answers", models.JSONField()),
+                (
+                    "assessment",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="released_copies",
+                        to="courses.assessment",
+                    ),
+                ),
+                (
+                    "sheet",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to="courses.marksheet"
+                    ),
+                ),
             ],
             options={
-                'constraints': [models.UniqueConstraint(fields=('sheet', 'assessment'), name='one_copy_per_release')],
+                "constraints": [models.UniqueConstraint(fields=("sheet", "assessment"), name="one_copy_per_release")],
             },
         ),
     ]

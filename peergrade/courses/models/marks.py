@@ -111,9 +111,7 @@ class GradeRow(models.Model):
     overridden = models.BooleanField(default=False)
 
     class Meta:
-        constraints = [
-            models.UniqueConstraint(fields=["sheet", "submission"], name="one_grade_per_submission")
-        ]
+        constraints = [models.UniqueConstraint(fields=["sheet", "submission"], name="one_grade_per_submission")]
 
 
 class Override(models.Model):

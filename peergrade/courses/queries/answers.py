@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from peergrade.courses.models import Assessment, Assignment, Criterion
+from peergrade.courses.models import Assessment, Assignment, Criterion, Level
 
 
 @dataclass(frozen=True)
@@ -12,6 +12,13 @@ class Choice:
 
     level: int | None = None
     comment: str = ""
+
+
+@dataclass(frozen=True)
+class Said:
+    criterion: Criterion
+    level: Level | None
+    comment: str
 
 
 # By criterion id.
@@ -34,3 +41,13 @@ def criteria_of(assignment: Assignment) -> list[Criterion]:
 
 def answers_of(assessment: Assessment) -> dict[int, Choice]:
     return {answer.criterion_id: Choice(answer.level_id, answer.comment) for answer in assessment.answers.all()}
+
+
+def in_rubric_words(criteria: list[Criterion], answers: Answers) -> list[Said]:
+    """One for each criterion, answered or not."""
+    said = []
+    for criterion in criteria:
+        choice = answers.get(criterion.pk, Choice())
+        level = next((level for level in criterion.levels.all() if level.pk == choice.level), None)
+        said.append(Said(criterion, level, choice.comment))
+    return said

@@ -32,9 +32,7 @@ def compute_grades(assignment: Assignment, run: Run) -> Grades:
     staff = _on_rubric(staff, [criterion.pk for criterion in criteria], criteria, ids)
 
     weight = np.array([criterion.weight for criterion in criteria], dtype=np.float64)
-    best = np.array(
-        [max(level.points for level in criterion.levels.all()) for criterion in criteria], np.float64
-    )
+    best = np.array([max(level.points for level in criterion.levels.all()) for criterion in criteria], np.float64)
     for table in (peers, staff):
         np.maximum.at(best, table.criterion, table.points)
 
@@ -56,9 +54,7 @@ def compute_grades(assignment: Assignment, run: Run) -> Grades:
     return Grades(float(weight @ best), columns)
 
 
-def _on_rubric(
-    table: Table, criterion_ids: Sequence[int], criteria: list[Criterion], submissions: Ints
-) -> Table:
+def _on_rubric(table: Table, criterion_ids: Sequence[int], criteria: list[Criterion], submissions: Ints) -> Table:
     """Index the table by today's criteria and submissions, leaving out any that have gone."""
     place = {criterion.pk: index for index, criterion in enumerate(criteria)}
     criterion = np.array([place.get(pk, -1) for pk in criterion_ids], dtype=np.int64)[table.criterion]

@@ -43,9 +43,7 @@ def effort_in(assignment: Assignment) -> Effort:
 
 
 def effort_on(sheet: MarkSheet) -> Effort:
-    return Effort(
-        *read_numbers(sheet.marks.all(), "enrolment", "reviews_due", "reviews_done").astype(np.int64)
-    )
+    return Effort(*read_numbers(sheet.marks.all(), "enrolment", "reviews_due", "reviews_done").astype(np.int64))
 
 
 def compute_marks(parts: Sequence[tuple[Earnings, Effort]], *, base: float, target: float) -> Marks:

@@ -39,9 +39,7 @@ def scoring_criteria(criteria: list[Criterion], options: Mapping[str, Any]) -> l
     return described
 
 
-def report_table(
-    assignment: Assignment, criteria: list[Criterion], kind: str = Assessment.Kind.PEER
-) -> rubric.Table:
+def report_table(assignment: Assignment, criteria: list[Criterion], kind: str = Assessment.Kind.PEER) -> rubric.Table:
     """Read in one query, so that it is one moment's reviews. An imported staff grade has reviewer 0."""
     levels = sorted(
         (level.pk, index, position, level.points)

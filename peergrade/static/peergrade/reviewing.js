@@ -44,3 +44,18 @@ function countAnswers() {
 }
 document.addEventListener("input", countAnswers);
 countAnswers();
+
+// Say at once that files are too large, rather than after sending them.
+document.querySelector("input[data-largest]")?.addEventListener("change", ({ target }) => {
+  const { largest, total, most } = target.dataset;
+  const files = [...target.files];
+  const large = files.find((file) => file.size > largest);
+  const foreign = files.find((file) => !target.accept.split(",").some((end) => file.name.toLowerCase().endsWith(end)));
+  let problem = "";
+  if (foreign) problem = `“${foreign.name}” is not an accepted type. Most apps can save a PDF.`;
+  else if (large) problem = `“${large.name}” is over the limit of ${largest / 2 ** 20} MB.`;
+  else if (files.length > most) problem = `That makes ${files.length} files; the most is ${most}.`;
+  else if (files.reduce((sum, file) => sum + file.size, 0) > total) problem = `Together they are over ${total / 2 ** 20} MB.`;
+  target.setCustomValidity(problem);
+  target.reportValidity();
+});

@@ -64,9 +64,7 @@ def reset_password(request: HttpRequest) -> HttpResponse:
 def welcome(request: HttpRequest) -> HttpResponseBase:
     if not actions.site_is_new():
         return redirect("sign-in")
-    if not settings.SITE_IS_LOCAL and not constant_time_compare(
-        request.GET.get("key", ""), actions.setup_key()
-    ):
+    if not settings.SITE_IS_LOCAL and not constant_time_compare(request.GET.get("key", ""), actions.setup_key()):
         return render(request, "accounts/welcome.html")
     form = forms.FirstInstructorForm(request.POST or None)
     if form.is_valid():

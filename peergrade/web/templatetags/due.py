@@ -1,0 +1,20 @@
+from typing import Any
+
+from django import template
+
+from peergrade.courses.access import STUDENTS, Visitor, enrolments_of
+from peergrade.courses.queries import due
+from peergrade.courses.queries.deadlines import in_words
+
+register = template.Library()
+
+# The home page spans courses, so each date names its own course's time zone.
+register.filter(in_words)
+
+
+@register.inclusion_tag("parts/due_next.html")
+def due_next(user: Visitor) -> dict[str, Any]:
+    """Shows nothing to someone who is a student nowhere."""
+    if not enrolments_of(user, STUDENTS).exists():
+        return {}
+    return {"is_student": True, "tasks": due.due_next(user), "released": due.lately_released(user)}
