@@ -19,7 +19,9 @@ def check_demo(command: Path, folder: Path) -> None:
         port = probe.getsockname()[1]
     log, site = folder / "output.txt", f"http://127.0.0.1:{port}"
     with log.open("w") as output:
-        demo = subprocess.Popen([command, "demo", "--port", str(port)], cwd=folder, env={}, stdout=output, stderr=output)
+        demo = subprocess.Popen(
+            [command, "demo", "--port", str(port)], cwd=folder, env={}, stdout=output, stderr=output
+        )
     try:
         deadline = time.monotonic() + SECONDS_TO_START
         # The demo's marks are released only once the installed workers and beat have done their part.
@@ -44,7 +46,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         pip = [scratch / "venv/bin/pip", "--quiet"]
-        subprocess.run([sys.executable, "-m", "build", "--outdir", scratch, ROOT], check=True, stdout=subprocess.DEVNULL)
+        subprocess.run(
+            [sys.executable, "-m", "build", "--outdir", scratch, ROOT], check=True, stdout=subprocess.DEVNULL
+        )
         subprocess.run([sys.executable, "-m", "venv", scratch / "venv"], check=True)
         for way, source in {"wheel": str(*scratch.glob("*.whl")), "git": f"git+{ROOT.as_uri()}"}.items():
             subprocess.run([*pip, "install", "--constraint", ROOT / "requirements.txt", source], check=True)

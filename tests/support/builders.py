@@ -38,10 +38,7 @@ def enrol(course, email, name, **fields):
 
 def make_students(course, count, first=1):
     numbers = range(first, first + count)
-    return [
-        enrol(course, f"student{n:02}@example.edu", f"Student {n:02}", external_id=f"S{n:04}")
-        for n in numbers
-    ]
+    return [enrol(course, f"student{n:02}@example.edu", f"Student {n:02}", external_id=f"S{n:04}") for n in numbers]
 
 
 def make_rubric(course, criteria=("Ideas", "Style"), n_levels=3):
@@ -77,9 +74,7 @@ def make_reviews(assignment, reviews, kind="peer"):
     """Finished reviews, from (reviewer, submission, a level number for each criterion)."""
     criteria = [list(c.levels.all()) for c in assignment.rubric.criteria.filter(comment_only=False)]
     done = {"assignment": assignment, "kind": kind, "status": "submitted", "submitted_at": timezone.now()}
-    made = Assessment.objects.bulk_create(
-        Assessment(reviewer=who, submission=what, **done) for who, what, _ in reviews
-    )
+    made = Assessment.objects.bulk_create(Assessment(reviewer=who, submission=what, **done) for who, what, _ in reviews)
     Answer.objects.bulk_create(
         Answer(assessment=assessment, criterion_id=levels[n].criterion_id, level=levels[n])
         for assessment, (_, _, chosen) in zip(made, reviews, strict=True)
@@ -91,9 +86,7 @@ def make_reviews(assignment, reviews, kind="peer"):
 
 def reviewed_assignment(course, students, title="Essay 1", seed=0, reviews=4, **fields):
     """A closed assignment that a simulated honest class has submitted to and reviewed. work() scores it."""
-    assignment = make_assignment(
-        course, title, **{"phase": "closed", "reviews_per_student": reviews, **fields}
-    )
+    assignment = make_assignment(course, title, **{"phase": "closed", "reviews_per_student": reviews, **fields})
     submissions = make_submissions(assignment, students)
     rng = np.random.default_rng(seed)
     reviewer, submission = simulate.allocate(len(students), reviews, rng)
@@ -102,9 +95,6 @@ def reviewed_assignment(course, students, title="Essay 1", seed=0, reviews=4, **
     levels = np.column_stack([simulate.World(np.full(n, 1 / n), 0.7).observe(quality, rng) for n in sizes])
     make_reviews(
         assignment,
-        [
-            (students[a], submissions[t], row)
-            for a, t, row in zip(reviewer, submission, levels.tolist(), strict=True)
-        ],
+        [(students[a], submissions[t], row) for a, t, row in zip(reviewer, submission, levels.tolist(), strict=True)],
     )
     return assignment

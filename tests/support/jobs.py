@@ -14,9 +14,7 @@ def work(*, slow=True, allow_errors=False):
                 sweeper()
             models = [model for model in jobs.handlers if slow or model.queue == Job.queue]
             due = [
-                (model, pk)
-                for model in models
-                for pk in jobs.due(model).order_by("pk").values_list("pk", flat=True)
+                (model, pk) for model in models for pk in jobs.due(model).order_by("pk").values_list("pk", flat=True)
             ]
             if not due:
                 return
