@@ -21,7 +21,7 @@ PLANTED = "zq7"
 
 
 @pytest.fixture
-def leaver(course, instructor, students, settings, tmp_path):
+def leaver(course, instructor, students, settings, tmp_path, django_capture_on_commit_callbacks):
     """A student who has left a trace of PLANTED in every place that a student can."""
     settings.MEDIA_ROOT = tmp_path
     ids = {field: f"{PLANTED}-{field}" for field in ("external_id", "lms_id", "login", "section")}
@@ -39,8 +39,13 @@ def leaver(course, instructor, students, settings, tmp_path):
     upload = SimpleUploadedFile(f"{PLANTED}.txt", f"File {PLANTED}".encode())
     submissions.submit(builders.make_assignment(course, "Essay 2", phase="submitting"), leaver, "", [upload])
     me = leaver.external_id
-    table = f"reviewer,submission,score\n{me},{me},1\n{me},S0001,2\nS0002,{me},2\nS0003,S0001,1\n"
-    assert start_import(course, instructor, [SimpleUploadedFile("talks.csv", table.encode())]).state == "imported"
+    tables = {
+        "talks.csv": f"reviewer,submission,score\n{me},{me},1\n{me},S0002,2\nS0002,{me},2\nS0003,S0002,1\n",
+        "no authors.csv": f"reviewer,submission,score\nS0001,{me},1\nS0001,poster 1,2\nS0002,poster 2,2\n",
+    }
+    for name, table in tables.items():
+        with django_capture_on_commit_callbacks(execute=True):
+            assert start_import(course, instructor, [SimpleUploadedFile(name, table.encode())]).state == "imported"
     work(slow=False)
     return leaver
 

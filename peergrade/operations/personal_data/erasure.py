@@ -31,9 +31,10 @@ def erase(student: Enrolment, actor: Enrolment | None) -> None:
     course, user = student.course, student.user
     lock_course(course)
     roster.drop(student, actor)
-    _erase_comments(Assessment.objects.filter(Q(reviewer=student) | Q(submission__author=student)), student)
+    work = _work_of(student)
+    _erase_comments(Assessment.objects.filter(Q(reviewer=student) | Q(submission__in=work)), student)
     models.SubmissionFile.objects.filter(submission__author=student).delete()
-    student.submissions.update(text="", external_id="", receipt="", updated_at=timezone.now())
+    work.update(text="", external_id="", receipt="", updated_at=timezone.now())
     for own in (student.appeals, student.extensions, student.reminders):
         own.all().delete()
     student.overrides.update(reason="")
@@ -49,6 +50,16 @@ def erase(student: Enrolment, actor: Enrolment | None) -> None:
     if user:
         _delete_if_unused(user)
     audit.record(course, actor, "erased", "Erased a student's personal data.", student=student)
+
+
+def _ids_of(student: Enrolment) -> list[str]:
+    return [name for name in (*(getattr(student, field) for field in NAMING_FIELDS), *student.other_ids) if name]
+
+
+def _work_of(student: Enrolment) -> QuerySet[models.Submission]:
+    """Imported work may have no author, and still go by its author's id."""
+    named_after_them = Q(author=None, external_id__in=_ids_of(student))
+    return models.Submission.objects.filter(Q(author=student) | named_after_them, assignment__course=student.course_id)
 
 
 def _erase_comments(reviews: QuerySet[Assessment], student: Enrolment) -> None:
@@ -68,7 +79,7 @@ def _erase_comments(reviews: QuerySet[Assessment], student: Enrolment) -> None:
 
 def _erase_from_import_reports(student: Enrolment) -> None:
     """An import's notes and preview quote ids from the file, so any that might be theirs are cleared whole."""
-    names = [name.lower() for name in (*(getattr(student, f) for f in NAMING_FIELDS), *student.other_ids) if name]
+    names = [name.lower() for name in _ids_of(student)]
     for report in student.course.imports.all():
         text = json.dumps([report.notes, report.problems, report.preview, report.choices], ensure_ascii=False)
         if any(name in text.lower() for name in names):
