@@ -60,7 +60,7 @@ def test_scenario_09_page_form_and_api_switch_at_the_same_instant(
         levels = {pk: choice.level for pk, choice in answers_at(assignment, 1).items()}
         page = text_of(client, "review", first.pk)
         client.post(reverse("review", args=[first.pk]), {f"level-{pk}": level for pk, level in levels.items()})
-        body = {"answers": [{"criterion": pk, "level": level} for pk, level in levels.items()], "submit": True}
+        body = {"answers": [{"criterion_id": pk, "level_id": level} for pk, level in levels.items()], "submit": True}
         api.put(reverse("api-my-review", args=[second.pk]), body, content_type="application/json")
         return [
             'type="radio"' in page,
