@@ -89,6 +89,8 @@ def add_reviews(assignment: Assignment, done_each: int = REVIEWS) -> None:
         ((assignment.pk, *row) for row in zip(*(column.tolist() for column in columns), strict=True)),
     )
     done = _ids(assignment.assessments.filter(status=Assessment.Status.SUBMITTED))
+    if not len(done):
+        return
     quality = rng.normal(size=len(people))[submission[: len(done)]]
     role = simulate.draw_roles(len(people), rng)[reviewer[: len(done)]]
     criteria = list(assignment.rubric.criteria.all())

@@ -2,10 +2,13 @@ import pytest
 
 from peergrade.courses.actions.mark_rules import set_mark_scale, set_override
 from peergrade.courses.actions.release import release, take_back
+from peergrade.courses.actions.reviews import save_staff_grade
 from peergrade.courses.actions.scoring import note_change, rescore
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, MarkSheet
+from peergrade.courses.queries.answers import answers_of
 from peergrade.courses.queries.sheets import provisional_sheet, released_sheet
+from peergrade.courses.queries.standing import assignment_states
 from peergrade.web.templatetags.ui import payment
 from tests.support import builders
 from tests.support.jobs import work
@@ -92,3 +95,31 @@ def test_staff_are_warned_before_releasing_noisy_marks(course, instructor, stude
             answer.save()
     work(slow=False)
     assert "too noisy to count for much" in client_of(instructor).get(f"/courses/{course.pk}/release/").text
+
+
+def has_changed(course):
+    return assignment_states(course)[0].changed_since_release
+
+
+def test_scoring_again_is_no_change_since_release_unless_a_number_moves(scored, course, instructor, students):
+    release([scored], instructor)
+    set_override(students[0], scored, instructor, kind="grade", value=99, reason="Misread")
+    rescore(scored, "staff")
+    work(slow=False)
+    assert provisional_sheet(course, scored).created_at > released_sheet(course, scored).created_at
+    assert not has_changed(course)
+    Assessment.objects.filter(pk=scored.assessments.first().pk).update(status="excluded")
+    rescore(scored, "staff")
+    work(slow=False)
+    assert has_changed(course)
+    release([scored], instructor)
+    assert not has_changed(course)
+
+
+def test_new_words_in_a_staff_grade_are_a_change_since_release(scored, course, instructor):
+    submission, answers = scored.submissions.first(), answers_of(scored.assessments.first())
+    save_staff_grade(submission, instructor, answers, "Good.")
+    release([scored], instructor)
+    save_staff_grade(scored.submissions.get(pk=submission.pk), instructor, answers, "Good, but cite your sources.")
+    work(slow=False)
+    assert has_changed(course)

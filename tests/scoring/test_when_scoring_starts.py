@@ -75,7 +75,7 @@ def test_staff_can_score_early_and_pressing_twice_makes_one_run(in_review, assis
     client = client_of(assistant)
     client.post(f"/assignments/{in_review.pk}/score/")
     assert "data-waiting" in client.post(f"/assignments/{in_review.pk}/score/", follow=True).text
-    work(slow=False)
+    work()
     assert Run.objects.get().reports == 32
     assert "data-waiting" not in client.get(f"/assignments/{in_review.pk}/").text
 

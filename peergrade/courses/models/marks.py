@@ -36,6 +36,8 @@ class MarkSheet(models.Model):
     # {"payment": {"edges": [...], "counts": [...]}, "mark": {...}}
     histograms = models.JSONField(default=dict)
     out_of = models.FloatField(null=True)
+    # Equal on two sheets that would show students the same. Overrides are left out, as they reach both at once.
+    fingerprint = models.CharField(max_length=64, blank=True)
     created_at = models.DateTimeField(default=timezone.now)
     # Moves when an override changes one of its rows.
     updated_at = models.DateTimeField(auto_now=True)
@@ -57,6 +59,9 @@ class MarkSheet(models.Model):
     @property
     def is_noisy(self) -> bool:
         return self.honest_below_lazy is None or self.honest_below_lazy > NOISY_SHARE
+
+    def has_news_since(self, other: "MarkSheet") -> bool:
+        return self.created_at > other.created_at and self.fingerprint != other.fingerprint
 
 
 class MarkRow(models.Model):

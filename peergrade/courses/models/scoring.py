@@ -41,7 +41,9 @@ class Scoring(Job):
 
 
 class MarkRefresh(Job):
-    """A request to rebuild the provisional marks of one assignment (null: all), and then the course's."""
+    """A request to rebuild the provisional marks of one assignment (null: all). It ends by asking for the total."""
 
     course = models.ForeignKey(Course, models.CASCADE, related_name="mark_refreshes")
     assignment = models.ForeignKey(Assignment, models.CASCADE, null=True, related_name="+")
+    # Only add the assignments' sheets up into the course's.
+    is_total = models.BooleanField(default=False)

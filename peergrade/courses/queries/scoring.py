@@ -74,11 +74,12 @@ def scoring_status(assignment: Assignment) -> ScoringStatus:
     scorings = scorings_of(assignment)
     running = scorings.filter(IN_PROGRESS).exists()
     refreshes = MarkRefresh.objects.filter(Q(assignment=assignment) | Q(assignment=None), course=assignment.course_id)
-    refreshing = refreshes.filter(status__in=Job.UNFINISHED).exists()
+    refreshing = refreshes.filter(status__in=Job.UNFINISHED, is_total=False).exists()
     sheets = MarkSheet.objects.select_related("scoring__run")
     sheet = sheets.filter(assignment=assignment, stage=MarkSheet.Stage.PROVISIONAL).first()
     latest = scorings.first()
-    last_jobs = (latest.job if latest else None, refreshes.order_by("pk").last())
+    last_of_each_kind = {one.is_total: one for one in refreshes.order_by("pk")}
+    last_jobs = (latest.job if latest else None, *last_of_each_kind.values())
     return ScoringStatus(
         sheet=sheet,
         in_progress=running or refreshing,
@@ -88,5 +89,13 @@ def scoring_status(assignment: Assignment) -> ScoringStatus:
 
 
 def course_is_scoring(course: Course) -> bool:
-    scorings = Scoring.objects.filter(IN_PROGRESS, assignment__course=course, trial__isnull=True)
-    return scorings.exists() or course.mark_refreshes.filter(status__in=Job.UNFINISHED).exists()
+    return _has_a_run_coming(course) or course.mark_refreshes.filter(status__in=Job.UNFINISHED).exists()
+
+
+def parts_are_coming(course: Course) -> bool:
+    """Whether some assignment is about to get a new provisional sheet."""
+    return _has_a_run_coming(course) or course.mark_refreshes.filter(status__in=Job.UNFINISHED, is_total=False).exists()
+
+
+def _has_a_run_coming(course: Course) -> bool:
+    return Scoring.objects.filter(IN_PROGRESS, assignment__course=course, trial__isnull=True).exists()

@@ -53,7 +53,7 @@ class AssignmentState:
 
     @property
     def changed_since_release(self) -> bool:
-        return bool(self.provisional and self.released and self.provisional.created_at > self.released.created_at)
+        return bool(self.provisional and self.released and self.provisional.has_news_since(self.released))
 
 
 def standing_of(person: Enrolment, sheets: QuerySet[MarkSheet]) -> Standing:
