@@ -15,7 +15,8 @@ from django.core.management.base import CommandError
 from django.core.wsgi import get_wsgi_application
 from waitress import create_server
 
-CELERY = [sys.executable, "-m", "celery", "--app", "peergrade.celery", "--quiet"]
+# -P: started from inside the package, our celery.py would hide the library.
+CELERY = [sys.executable, "-P", "-m", "celery", "--app", "peergrade.celery", "--quiet"]
 WORKER = [*CELERY, "worker", "--pool=threads", "--without-gossip", "--without-mingle", "--without-heartbeat"]
 # Diagnostics, email and calls to other servers have their own worker, so they never hold up payments.
 BACKGROUND = {
