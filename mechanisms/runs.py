@@ -111,3 +111,9 @@ def explain(run: Run, reviewer: int) -> list[ExplainedReport]:
         agreement, chance, luck = nullable(np.array(parts))
         reports.append(ExplainedReport(submission, criteria[index].id, level, others, agreement, chance, luck))
     return reports
+
+
+def who_reported(run: Run, submission: int, among: list[int]) -> set[int]:
+    """Which of these reviewers have a report on the submission in this run."""
+    details = Payment.objects.filter(run=run, reviewer__in=among).values_list("reviewer", "detail")
+    return {who for who, detail in details if submission in np.frombuffer(detail, storage.REPORT)["submission"]}
