@@ -101,7 +101,7 @@ def earnings(table: Table, scores: RubricScores) -> Earnings:
 
     counted = review_weight > 0
     draws, draw_weight = review_total[counted] / review_weight[counted], review_weight[counted]
-    centre, freedom = payment[owner[counted]], len(draws) - np.count_nonzero(weight)
+    centre, freedom = payment[owner[counted]], len(draws) - int(np.count_nonzero(weight))
     if not freedom and len(draws):
         # With one review each, all of the class's spread has to count as noise.
         centre, freedom = np.full(len(draws), draws.mean()), len(draws) - 1

@@ -110,6 +110,26 @@ def test_paired_permutations_match_trying_them_all():
     assert min(found[True], found[False]) > 30
 
 
+def test_where_ca_is_not_strongly_truthful_no_matrix_chosen_from_the_signs_is():
+    """A twin world has the same signs, and in one of the two a relabelling earns at least as much as honesty."""
+    rng, checked = np.random.default_rng(4), 0
+    for joint in random_worlds(120, seed=4):
+        world = analyse(joint)
+        if world.has_zero_entry or world.ca.strongly_truthful:
+            continue
+        first, second = (np.eye(len(joint))[list(one)] for one in paired_permutation(world.sign))
+        twin, honest, score = first.T @ joint @ second, np.eye(len(joint)), rng.normal(size=joint.shape)
+        assert (analyse(twin).sign == world.sign).all()
+        assert not np.array_equal(first, second)
+        gains = [
+            expected_payment(one, score, *lie) - expected_payment(one, score, honest, honest)
+            for one, lie in ((joint, (first, second)), (twin, (first.T, second.T)))
+        ]
+        assert max(gains) > -TIE
+        checked += 1
+    assert checked > 10
+
+
 def test_many_levels_need_no_factorial_search():
     gap = np.abs(np.arange(25) - np.arange(25)[:, None])
     assert paired_permutation((gap == 0).astype(int)) is None
