@@ -82,7 +82,8 @@ def sweep() -> None:
             logger.exception("Sweep %s failed", sweeper.__name__)
     for model in handlers:
         for pk in due(model).filter(_unheard()).order_by("pk").values_list("pk", flat=True)[:SWEEP_BATCH]:
-            _send(model, pk)
+            if not _is_locked(model, pk):
+                _send(model, pk)
 
 
 def perform(model: type[Job], pk: int) -> None:
@@ -125,6 +126,12 @@ def _unheard() -> Q:
     waited_as_long_again = Q(sent_at__lt=F("not_before") + (now - F("sent_at")))
     overdue = Q(sent_at__lt=now - settings.JOB_LEASE) & waited_as_long_again
     return Q(sent_at=None) | overdue | Q(sent_at__lt=now - LONGEST_SILENCE)
+
+
+@transaction.atomic
+def _is_locked(model: type[Job], pk: int) -> bool:
+    """A worker that is storing its results cannot renew its lease. Sweeps that waited for it would fill the pool."""
+    return not model._default_manager.filter(pk=pk).select_for_update(skip_locked=True, no_key=True).exists()
 
 
 def _send(model: type[Job], pk: int) -> None:

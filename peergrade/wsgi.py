@@ -2,5 +2,7 @@ import os
 
 from django.core.wsgi import get_wsgi_application
 
+from peergrade.operations.whole_requests import only_whole_requests
+
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "peergrade.settings")
-application = get_wsgi_application()
+application = only_whole_requests(get_wsgi_application())

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -6,8 +7,23 @@ from django.core.management import call_command
 
 from benchmarks.stack import ROOT
 from tests.faults.rig import IN_PRODUCTION, Rig
+from tests.support.needs import missing
 
 PREPARE_BROKER = "from peergrade.operations.broker import prepare_broker; prepare_broker()"
+
+
+def pytest_collection_modifyitems(config, items):
+    """CI runs the suite on SQLite and then on the servers, and skips nothing. These belong to the second pass."""
+    if os.getenv("CI") and not os.getenv("DATABASE_URL"):
+        later = [item for item in items if "servers" in getattr(item, "fixturenames", ())]
+        config.hook.pytest_deselected(items=later)
+        items[:] = [item for item in items if item not in later]
+
+
+@pytest.fixture(scope="session")
+def servers():
+    if not IN_PRODUCTION:
+        missing("needs PostgreSQL and Redis (DATABASE_URL, REDIS_URL)")
 
 
 @pytest.fixture(scope="module")

@@ -3,6 +3,7 @@
 import os
 import shutil
 from contextlib import suppress
+from datetime import timedelta
 from urllib.parse import urlsplit
 
 import pytest
@@ -20,8 +21,9 @@ from peergrade.courses.queries.scoring import course_is_scoring, revision_of, sc
 from tests.support.needs import missing
 
 STUDENTS = 24
+SWEEP = timedelta(seconds=0.5)
 IN_PRODUCTION = bool(os.getenv("DATABASE_URL") and os.getenv("REDIS_URL"))
-needs_servers = pytest.mark.skipif(not IN_PRODUCTION, reason="needs PostgreSQL and Redis (DATABASE_URL, REDIS_URL)")
+needs_servers = pytest.mark.usefixtures("servers")
 
 
 class Rig(Stack):
@@ -38,7 +40,7 @@ class Rig(Stack):
                 "DATABASE_URL": urlsplit(server)._replace(path=f"/{name}").geturl() if server else f"sqlite:///{name}",
                 "REDIS_URL": f"redis://127.0.0.1:{self.redis_port}/0" if IN_PRODUCTION else "",
                 "PEERGRADE_LEASE_SECONDS": "3",
-                "PEERGRADE_SWEEP_SECONDS": "0.5",
+                "PEERGRADE_SWEEP_SECONDS": str(SWEEP.total_seconds()),
                 "PEERGRADE_QUIET_SECONDS": "0",
                 "PEERGRADE_TEST_GATES": "1",
             }
@@ -62,7 +64,11 @@ class Rig(Stack):
 
 def new_class(phase="closed", done_each=simulated.REVIEWS):
     """The same class every time, in a course of its own. Nothing scores it until `ask_for_scoring`."""
-    return simulated.reviewed_assignment(simulated.make_course(STUDENTS), phase, done_each)
+    course = simulated.make_course(STUDENTS)
+    assignment = simulated.reviewed_assignment(course, phase, done_each)
+    # Signing in is a write, which on SQLite would wait for a worker that is held at a gate.
+    assignment.instructor_client = simulated.signed_in(course.enrolments.get(role="instructor"))
+    return assignment
 
 
 def ask_for_scoring(assignment):
@@ -108,8 +114,7 @@ def undisturbed(assignment):
 
 
 def staff_page(assignment, name):
-    instructor = assignment.course.enrolments.get(role="instructor")
-    reply = simulated.signed_in(instructor).get(reverse(name, args=[assignment.pk]))
+    reply = assignment.instructor_client.get(reverse(name, args=[assignment.pk]))
     assert reply.status_code == 200
     return reply.text
 

@@ -16,6 +16,7 @@ from peergrade.courses.queries.sheets import provisional_sheet
 from tests.faults.gates import Gate
 from tests.faults.rig import (
     STUDENTS,
+    SWEEP,
     ask_for_scoring,
     change_a_review,
     drop_connections,
@@ -48,6 +49,10 @@ def assignment(rig):
 
 def run_of(assignment):
     return Run.objects.filter(scoring__assignment=assignment)
+
+
+def skip_back_off(assignment):
+    return run_of(assignment).filter(status=Job.Status.WAITING).update(not_before=timezone.now())
 
 
 def assert_nothing_is_shown(assignment):
@@ -125,6 +130,18 @@ def test_two_runs_started_together(assignment, expected):
 
 
 @needs_servers
+def test_a_worker_that_is_slow_to_store_holds_up_no_other_course(assignment, expected):
+    with Gate("payments", assignment) as gate:
+        ask_for_scoring(assignment)
+        gate.wait_for_worker()
+        wait_for(lambda: run_of(assignment).filter(not_before__lt=timezone.now() - 2 * SWEEP), "its lease to run out")
+        other = new_class()
+        ask_for_scoring(other)
+        assert final_results(other) == expected
+    assert final_results(assignment) == expected
+
+
+@needs_servers
 def test_a_review_changed_during_a_run_is_scored_by_another(assignment, expected, expected_after_change):
     with Gate("payments", assignment) as gate:
         ask_for_scoring(assignment)
@@ -154,6 +171,7 @@ def test_the_database_connection_dropped_while_storing_payments(assignment, expe
         gate.wait_for_worker()
         assert drop_connections() >= 1
         assert_nothing_is_shown(assignment)
+    wait_for(lambda: skip_back_off(assignment) or provisional_sheet(assignment.course, assignment), "a second try")
     assert final_results(assignment) == expected
     assert run_of(assignment).get().attempts >= 2
 
@@ -163,8 +181,7 @@ def test_a_run_that_always_fails_stops_and_says_why(assignment):
     ask_for_scoring(assignment)
 
     def has_failed():
-        # Spares the test the back-off.
-        run_of(assignment).filter(status=Job.Status.WAITING).update(not_before=timezone.now())
+        skip_back_off(assignment)
         return scoring_status(assignment).failure
 
     wait_for(has_failed, "the run to give up")

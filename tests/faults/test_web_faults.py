@@ -25,8 +25,11 @@ from tests.faults.rig import (
     new_class,
     undisturbed,
 )
+from tests.support.api import Api
 
 pytestmark = needs_servers
+ROWS = "".join(f"r{n},r{(n + step) % 500},{n * step % 3}\n" for n in range(500) for step in (1, 2, 3))
+REVIEWS_FILE = {"file": ("reviews.csv", f"reviewer,submission,score\n{ROWS}".encode())}
 
 
 @pytest.fixture(scope="module")
@@ -126,15 +129,14 @@ def test_a_review_that_loses_its_database_connection_is_not_half_saved(site, exp
 
 
 def cut_off(site, request):
-    """Promise the whole body, send half, hang up, and wait until the server has finished with it."""
+    """Promise the whole body, send half, hang up, and see it refused."""
     body = request.body if isinstance(request.body, bytes) else request.body.encode()
     headers = "".join(f"{name}: {value}\r\n" for name, value in request.headers.items())
     with socket.create_connection(("127.0.0.1", site.port), timeout=60) as line:
         line.sendall(f"POST {request.path_url} HTTP/1.1\r\nHost: 127.0.0.1:{site.port}\r\n{headers}\r\n".encode())
         line.sendall(body[: len(body) // 2])
         line.shutdown(socket.SHUT_WR)
-        while line.recv(65536):
-            pass
+        assert line.makefile("rb").read().startswith(b"HTTP/1.1 400")
 
 
 def stored_files():
@@ -144,14 +146,26 @@ def stored_files():
 def test_an_import_cut_off_halfway_saves_nothing(site):
     course = simulated.make_course(2)
     instructor, path = open_page(site, course.enrolments.get(role="instructor"), "files", course.pk)
-    rows = (f"r{n},r{(n + step) % 500},{n * step % 3}\n" for n in range(500) for step in (1, 2, 3))
-    upload = {"file": ("reviews.csv", f"reviewer,submission,score\n{''.join(rows)}".encode())}
-    request, before = instructor.filled_in(path, {"kind": "reviews"}, upload), stored_files()
+    request, before = instructor.filled_in(path, {"kind": "reviews"}, REVIEWS_FILE), stored_files()
     cut_off(site, request)
     assert not Import.objects.filter(course=course).exists()
     assert stored_files() == before
     instructor.send(request)
     assert Assessment.objects.filter(assignment__course=course).count() == 1500
+
+
+def test_an_api_import_cut_off_halfway_saves_nothing(site):
+    instructor = simulated.make_course(2).enrolments.get(role="instructor")
+    request = requests.Request(
+        "POST",
+        f"{site.url}/api/v1/courses/{instructor.course_id}/imports/",
+        headers={"Authorization": f"Bearer {Api(instructor).secret}"},
+        files=REVIEWS_FILE,
+    )
+    before = stored_files()
+    cut_off(site, request.prepare())
+    assert not Import.objects.filter(course=instructor.course).exists()
+    assert stored_files() == before
 
 
 def test_work_cut_off_halfway_leaves_the_earlier_work_in_place(site):
