@@ -10,7 +10,7 @@ from peergrade.courses.actions import phases
 from peergrade.courses.queries.deadlines import days_late
 from peergrade.web.forms.assignments import AssignmentForm
 from tests.support import builders
-from tests.support.flow import answers_at, live, text_of
+from tests.support.flow import answers_at, live, text_of, typed_at
 
 TICK = timedelta(microseconds=1)
 
@@ -59,7 +59,7 @@ def test_scenario_09_page_form_and_api_switch_at_the_same_instant(
         first, second = live(assignment, reviewer=reviewer)[:2]
         levels = {pk: choice.level for pk, choice in answers_at(assignment, 1).items()}
         page = text_of(client, "review", first.pk)
-        client.post(reverse("review", args=[first.pk]), {f"level-{pk}": level for pk, level in levels.items()})
+        client.post(reverse("review", args=[first.pk]), typed_at(assignment, 1))
         body = {"answers": [{"criterion_id": pk, "level_id": level} for pk, level in levels.items()], "submit": True}
         api.put(reverse("api-my-review", args=[second.pk]), body, content_type="application/json")
         return [

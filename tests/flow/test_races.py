@@ -1,29 +1,11 @@
-from concurrent.futures import ThreadPoolExecutor
-from threading import Barrier
-
 import pytest
-from django.db import connection
 
 from peergrade.courses.actions import phases
 from peergrade.courses.models import Assignment
 from tests.support import builders
-from tests.support.flow import getting, giving, hand_in, in_review
+from tests.support.flow import at_once, getting, giving, hand_in, in_review
 
 pytestmark = pytest.mark.django_db(transaction=True)
-
-
-def at_once(*steps):
-    gate = Barrier(len(steps))
-
-    def run(step):
-        gate.wait()
-        try:
-            step()
-        finally:
-            connection.close()
-
-    with ThreadPoolExecutor(len(steps)) as pool:
-        list(pool.map(run, steps))
 
 
 def handing_in(assignment, students):

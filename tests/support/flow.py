@@ -1,7 +1,10 @@
 """Taking an assignment through its phases."""
 
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from threading import Barrier
 
+from django.db import connection
 from django.urls import reverse
 from django.utils import timezone
 
@@ -11,6 +14,7 @@ from peergrade.courses.actions.scoring import note_change
 from peergrade.courses.models import Answer, Assessment
 from peergrade.courses.queries.answers import Choice
 from tests.support import builders
+from tests.support.jobs import work
 
 LIVE = ("assigned", "started", "submitted")
 
@@ -46,7 +50,18 @@ def getting(assignment):
 
 
 def answers_at(assignment, level):
-    return {c.pk: Choice(c.levels.all()[level].pk) for c in assignment.rubric.criteria.all()}
+    return {c.pk: Choice(c.levels.all()[level].pk) for c in assignment.rubric.criteria.filter(comment_only=False)}
+
+
+def typed_at(assignment, level, **more):
+    """What the review form sends."""
+    return {f"level-{pk}": choice.level for pk, choice in answers_at(assignment, level).items()} | more
+
+
+def close_and_release(assignment):
+    phases.move_to(assignment, None, "closed")
+    work(slow=False)
+    phases.move_to(assignment, None, "released")
 
 
 def write(assessments, level=1):
@@ -78,3 +93,17 @@ def text_of(client, route, *args, **query):
 
 def emails_to(student):
     return list(OutgoingEmail.objects.filter(to=student.email).order_by("pk"))
+
+
+def at_once(*steps):
+    gate = Barrier(len(steps))
+
+    def run(step):
+        gate.wait()
+        try:
+            step()
+        finally:
+            connection.close()
+
+    with ThreadPoolExecutor(len(steps)) as pool:
+        list(pool.map(run, steps))

@@ -56,7 +56,7 @@ def picture(kind="PNG", author="Nobody", orientation=1):
     return result.getvalue()
 
 
-def word(author="Nobody"):
+def word(author="Nobody", header="Page header"):
     """The author is in the properties, a tracked change, the list of people and a picture."""
     main = f'xmlns:w="{_OFFICE}/wordprocessingml/2006/main"'
 
@@ -74,6 +74,7 @@ def word(author="Nobody"):
         "_rels/.rels": links(("officeDocument", "word/document.xml"), ("core-properties", "docProps/core.xml")),
         "docProps/core.xml": f"<properties><creator>{author}</creator></properties>",
         "word/people.xml": f'<people><person name="{author}"/></people>',
+        "word/header1.xml": f"<w:hdr {main}><w:p><w:r><w:t>{header}</w:t></w:r></w:p></w:hdr>",
         "word/media/image1.png": picture(author=author),
         "word/_rels/document.xml.rels": links(("image", "media/image1.png"), ("attachedTemplate", f"C:/{author}.dot")),
         "word/document.xml": f"<w:document {main}><w:body><w:p><w:r><w:t>{WORDS}</w:t></w:r></w:p>"

@@ -20,10 +20,16 @@ class AlreadySubmitted(Refused):
 
 
 @transaction.atomic
-def save_draft(assessment: Assessment, answers: Answers, comment: str = "") -> None:
-    """Replace the draft. Anything may be left out, but what is given must fit the rubric."""
+def save_draft(assessment: Assessment, answers: Answers, comment: str = "", *, based_on: str | None = None) -> None:
+    """Replace the draft. Anything may be left out, but what is given must fit the rubric.
+
+    `based_on` is the `updated_at` that the writer last saw, so that a forgotten tab cannot wipe out a newer draft.
+    """
     _lock_open(assessment)
-    _write(assessment, answers, comment, Status.STARTED)
+    if not based_on or based_on == assessment.updated_at.isoformat() or assessment.status != Status.STARTED:
+        _write(assessment, answers, comment, Status.STARTED)
+    elif _differs(assessment, answers, comment):
+        raise Refused("This review has changed in another tab or on another device. Reload to choose a version.")
 
 
 @transaction.atomic
@@ -79,11 +85,20 @@ def _lock_open(assessment: Assessment) -> None:
         raise (AlreadySubmitted if assessment.status in Assessment.DONE else Refused)(why)
 
 
+def _differs(draft: Assessment, answers: Answers, comment: str) -> bool:
+    tidy = checked(criteria_of(draft.assignment), answers, levels_due=False, comments_due=False)
+    return (answers_of(draft), draft.comment) != (tidy, _overall(comment))
+
+
+def _overall(comment: str) -> str:
+    return clean_text(comment, "comment", "The overall comment", LONGEST_COMMENT)
+
+
 def _write(assessment: Assessment, answers: Answers, comment: str, status: str) -> None:
     done = status == Status.SUBMITTED
     criteria = criteria_of(assessment.assignment)
     tidy = checked(criteria, answers, levels_due=done, comments_due=done and assessment.kind == Kind.PEER)
-    comment = clean_text(comment, "comment", "The overall comment", LONGEST_COMMENT)
+    comment = _overall(comment)
     _keep_released_copy(assessment)
     assessment.answers.all().delete()
     Answer.objects.bulk_create(

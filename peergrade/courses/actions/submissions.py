@@ -31,7 +31,7 @@ def submit(
     if files and not assignment.accepts_files:
         raise Refused("This assignment takes typed text, not files.", "files")
     earlier = SubmissionFile.objects.filter(submission__assignment=assignment, submission__author=author)
-    work_files.check_limits(files, [file for file in earlier.only("size") if file.pk in keep])
+    work_files.check_limits(files, [file for file in earlier.only("size", "original_name") if file.pk in keep])
     with work_files.stored(files) as added, transaction.atomic():
         lock_assignment(assignment)
         deadlines = deadlines_for(assignment, author, arrived)

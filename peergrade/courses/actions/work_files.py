@@ -30,6 +30,8 @@ def count_words(text: str) -> int:
 
 def check_limits(uploads: Uploads, kept: Sequence[SubmissionFile]) -> None:
     """Refuse on names and sizes alone, before any file is opened."""
+    replaced = set(map(_name_of, uploads))
+    kept = [file for file in kept if file.original_name not in replaced]
     if (count := len(uploads) + len(kept)) > types.MOST_FILES:
         raise Refused(f"That makes {count} files; the most is {types.MOST_FILES}.", "files")
     for upload in uploads:

@@ -88,6 +88,7 @@ def due_next(user: Visitor) -> list[Task]:
     extended = Extension.objects.filter(Q(submit_due__gt=now) | Q(review_due__gt=now), enrolment__in=students.values())
     running = Assignment.objects.filter(
         Q(phase__in=(Phase.SUBMITTING, Phase.REVIEWING))
+        | Q(phase=Phase.DRAFT, opens_at__lte=now)
         | Q(pk__in=reopened.values("assignment"))
         | Q(pk__in=extended.values("assignment"), phase=Phase.CLOSED),
         course__in=students,

@@ -1,10 +1,11 @@
 """What an author is shown about their work, as it stood at the release. Nothing here names a reviewer."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 from django.utils.crypto import salted_hmac
 
-from mechanisms.runs import explain
+from mechanisms.runs import who_reported
 from peergrade.courses.models import (
     Assessment,
     Assignment,
@@ -12,6 +13,7 @@ from peergrade.courses.models import (
     Criterion,
     Enrolment,
     GradeRow,
+    Level,
     MarkSheet,
     Override,
     Rating,
@@ -39,8 +41,16 @@ class ShownReview:
 
 
 @dataclass(frozen=True)
+class LevelTally:
+    level: Level
+    classmates: int
+    by_staff: bool
+    by_author: bool
+
+
+@dataclass(frozen=True)
 class Feedback:
-    """`grade` is None for a student who had handed in nothing. Staff can still give them one, in `override`."""
+    """`grade` is None for a student who had handed in nothing."""
 
     sheet: MarkSheet
     grade: GradeRow | None
@@ -48,6 +58,18 @@ class Feedback:
     peers: list[ShownReview]
     staff: ShownReview | None
     own: ShownReview | None
+
+    def tallies(self) -> list[tuple[Criterion, list[LevelTally]]]:
+        """Who chose each level, for every criterion on which a classmate or staff chose one."""
+        peers, staff, own = (
+            Counter(said.level for review in reviews if review for said in review.answers if said.level)
+            for reviews in (self.peers, [self.staff], [self.own])
+        )
+        criteria = sorted({level.criterion for level in peers + staff}, key=lambda one: (one.position, one.pk))
+        return [
+            (one, [LevelTally(level, peers[level], level in staff, level in own) for level in one.levels.all()])
+            for one in criteria
+        ]
 
 
 def feedback_for(assignment: Assignment, author: Enrolment) -> Feedback | None:
@@ -65,8 +87,9 @@ def feedback_for(assignment: Assignment, author: Enrolment) -> Feedback | None:
     copies = {copy.assessment_id: copy for copy in ReleasedCopy.objects.filter(sheet=sheet, assessment__in=reviews)}
     ratings = dict(Rating.objects.filter(assessment__in=reviews).values_list("assessment", "helpfulness"))
     shown: dict[str, list[ShownReview]] = {kind: [] for kind in Kind}
+    counted = _counted_reviewers(sheet, grade, reviews)
     for review in sorted(reviews, key=_shuffled):
-        if _was_released(review, sheet, copies.get(review.pk)):
+        if _was_released(review, sheet, copies.get(review.pk), counted):
             reported = reports.get(review.pk, "")
             answers, comment = _content(review, copies.get(review.pk), criteria, reported)
             shown[review.kind].append(ShownReview(review.pk, answers, comment, reported, ratings.get(review.pk)))
@@ -79,11 +102,17 @@ def _shuffled(review: Assessment) -> bytes:
     return salted_hmac("feedback-order", str(review.pk)).digest()
 
 
-def _was_released(review: Assessment, sheet: MarkSheet, copy: ReleasedCopy | None) -> bool:
+def _counted_reviewers(sheet: MarkSheet, grade: GradeRow, reviews: list[Assessment]) -> set[int] | None:
+    """The run knows whose reviews the grade came from, whatever staff have left out or reopened since."""
     run = sheet.scoring and sheet.scoring.run
-    if review.kind == Kind.PEER and review.reviewer_id and run and sheet.out_of:
-        # The run knows which reviews the grade came from, whatever staff have left out or reopened since.
-        return any(report.submission == review.submission_id for report in explain(run, review.reviewer_id))
+    if not run or not sheet.out_of:
+        return None
+    return who_reported(run, grade.submission_id, [review.reviewer_id for review in reviews if review.reviewer_id])
+
+
+def _was_released(review: Assessment, sheet: MarkSheet, copy: ReleasedCopy | None, counted: set[int] | None) -> bool:
+    if review.kind == Kind.PEER and review.reviewer_id and counted is not None:
+        return review.reviewer_id in counted
     if copy:
         return bool(copy.answers or copy.comment)
     written = review.submitted_at or review.created_at

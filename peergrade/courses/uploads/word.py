@@ -12,6 +12,8 @@ from peergrade.courses.uploads.types import MEGABYTE, Cleaned, Unusable
 LARGEST_UNPACKED = 200 * MEGABYTE
 TYPES = "[Content_Types].xml"
 CONTENT = re.compile(r"word/((theme|charts|diagrams|drawings)/)?(?!people)[^/]+\.xml")
+ABOVE = re.compile(r"word/header")
+BELOW = re.compile(r"word/(footnotes|endnotes|comments|footer)")
 # Who commented or tracked a change.
 SIGNED_BY = {"author": "Author", "initials": "A"}
 # A picture is named after the file that it came from, and often described by its path.
@@ -46,7 +48,9 @@ def clean(content: bytes, extension: str) -> Cleaned:
             archive.writestr(ZipInfo(name), documents[name].toxml("UTF-8", standalone=True), ZIP_DEFLATED)
         for name in sorted(pictures):
             archive.writestr(ZipInfo(name), images.clean(source.read(name), _extension(name)).content)
-    return Cleaned(result.getvalue(), _text_of(body))
+    # A name is often typed in a header, where its owner must be able to see that reviewers will find it.
+    before, after = ([part for name, part in documents.items() if which.match(name)] for which in (ABOVE, BELOW))
+    return Cleaned(result.getvalue(), "\n\n".join(dict.fromkeys(filter(None, map(_text_of, [*before, body, *after])))))
 
 
 def _extension(name: str) -> str:
@@ -87,12 +91,12 @@ def _scrub(document: minidom.Document, broken: set[str]) -> None:
                     _detach(element)
 
 
-def _text_of(body: minidom.Document) -> str:
+def _text_of(part: minidom.Document) -> str:
     breaks = {"p": "\n\n", "br": "\n", "tab": " "}
     pieces = [
         "".join(getattr(node, "data", "") for node in element.childNodes)
         if element.localName == "t"
         else breaks.get(element.localName or "", "")
-        for element in body.getElementsByTagName("*")
+        for element in part.getElementsByTagName("*")
     ]
-    return re.sub(r"\s*\n\n\s*", "\n\n", "".join(pieces))
+    return re.sub(r"\s*\n\n\s*", "\n\n", "".join(pieces)).strip()

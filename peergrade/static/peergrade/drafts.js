@@ -58,6 +58,7 @@ function keepDraft(form) {
     const kept = () => (onDevice ? "Your work is kept on this device." : "Keep this page open.");
     freshenToken();
     const body = new URLSearchParams(new FormData(form));
+    body.set("version", version);
     const keepalive = body.toString().length < 60_000;
     const reply = await fetch(saveTo, { method: "POST", body, redirect: "manual", keepalive }).catch(() => null);
     const answer = await reply?.json().catch(() => null);

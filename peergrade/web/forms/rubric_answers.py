@@ -35,10 +35,13 @@ class RubricForm(forms.Form):
     ) -> None:
         super().__init__(data)
         self.criteria = criteria_of(assignment)
+        comments_due = not draft and assessment is not None and assessment.kind == Assessment.Kind.PEER
         for criterion in self.criteria:
             if not criterion.comment_only and criterion.levels.all():
                 self.fields[level_field(criterion.pk)] = _level_choice(criterion, required=not draft)
-            self.fields[comment_field(criterion.pk)] = _comment_box(rows=4 if criterion.comment_only else 2)
+            box = self.fields[comment_field(criterion.pk)] = _comment_box(rows=4 if criterion.comment_only else 2)
+            box.required = comments_due and criterion.comment_only
+            box.error_messages["required"] = f"Write a comment for “{criterion}”."
         self.fields["comment"] = _comment_box(rows=5)
         if assessment:
             initial: dict[str, Any] = {"comment": assessment.comment}
@@ -62,6 +65,9 @@ class RubricForm(forms.Form):
             criterion.pk: Choice(data.get(level_field(criterion.pk)), data.get(comment_field(criterion.pk), ""))
             for criterion in self.criteria
         }
+
+    def says_anything(self) -> bool:
+        return bool(self.overall()) or any(choice != Choice() for choice in self.answers().values())
 
     def overall(self) -> str:
         return str(self.cleaned_data.get("comment", ""))

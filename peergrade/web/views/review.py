@@ -42,8 +42,9 @@ def review(request: HttpRequest, assessment_id: int) -> HttpResponse:
             messages.info(request, "This review had already been submitted. It counts once, as shown here.")
             return redirect("review", review.pk)
         # What was valid is kept, in case the student now gives up or is cut off.
-        with suppress(Refused):
-            reviews.save_draft(review, form.answers(), form.overall())
+        if form.says_anything():
+            with suppress(Refused):
+                reviews.save_draft(review, form.answers(), form.overall())
     return _page(request, me, assignment, review, form)
 
 
@@ -54,7 +55,7 @@ def save_draft(request: HttpRequest, assessment_id: int) -> JsonResponse:
     form = RubricForm(assignment, request.POST, draft=True)
     if form.is_valid():
         with refusals(form):
-            reviews.save_draft(review, form.answers(), form.overall())
+            reviews.save_draft(review, form.answers(), form.overall(), based_on=request.POST.get("version"))
             return JsonResponse({"version": review.updated_at.isoformat()})
     return JsonResponse({"problem": next(iter(form.errors.values()))[0]}, status=409)
 
