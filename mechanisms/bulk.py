@@ -12,6 +12,7 @@ from django.db.models import Field, Model, QuerySet
 from mechanisms.core.arrays import Floats, Ints
 
 CHUNK_ROWS = 50_000
+ROWS_WORTH_ANALYSING = 1000
 Column = Floats | Ints | Iterable[Any]
 
 
@@ -29,6 +30,7 @@ def insert_prepared(table: str, columns: Sequence[str], rows: Iterable[Sequence[
             with cursor.cursor.copy(f"COPY {target} FROM STDIN") as copy:
                 for row in rows:
                     copy.write_row(row)
+            _update_statistics(table, cursor.rowcount)
         else:
             cursor.cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})", rows)
 
@@ -71,6 +73,18 @@ def nullable(values: Floats | Ints) -> list[Any]:
     for place in np.flatnonzero(np.isnan(values)).tolist():
         listed[place] = None
     return listed
+
+
+def _update_statistics(table: str, added: int) -> None:
+    """Scoring follows an import at once, before autovacuum has seen it. Plans made blind can take minutes."""
+    if added < ROWS_WORTH_ANALYSING:
+        return
+    name = connection.ops.quote_name(table)
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT reltuples FROM pg_class WHERE oid = %s::regclass", [name])
+        if added > cursor.fetchone()[0] / 10:
+            # The lock lasts until the transaction ends, and two imports must not wait for each other's.
+            cursor.execute(f"ANALYZE (SKIP_LOCKED) {name}")
 
 
 def _read_packed(sql: str, parameters: Sequence[Any], width: int) -> Floats:

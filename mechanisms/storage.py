@@ -1,12 +1,15 @@
 """The byte formats of a run's input and results. Stored runs depend on them: add, never change."""
 
 import io
+import zipfile
 from collections.abc import Iterator
 from dataclasses import fields
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mechanisms.core.arrays import Ints
+from mechanisms.core.arrays import Floats, Ints, ranks
 from mechanisms.core.rubric import RubricScores, Table
 
 REPORT = np.dtype(
@@ -24,16 +27,12 @@ COUNT = np.dtype("<u4")
 
 def pack_table(table: Table) -> bytes:
     """An .npz file with one array per column, each in the smallest type that holds it exactly."""
-    columns = {field.name: getattr(table, field.name) for field in fields(Table)}
-    for name, column in columns.items():
-        for small in (np.int8, np.int16, np.int32):
-            with np.errstate(invalid="ignore"):
-                shrunk = column.astype(small)
-            if np.array_equal(shrunk, column):
-                columns[name] = shrunk
-                break
     file = io.BytesIO()
-    np.savez(file, **columns)
+    # The lightest compression takes less time than the database would spend on the bytes that it saves.
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for field in fields(Table):
+            with archive.open(f"{field.name}.npy", "w") as entry:
+                np.save(entry, _shrunk(getattr(table, field.name)))
     return file.getvalue()
 
 
@@ -51,14 +50,13 @@ def pack_reports(table: Table, scores: RubricScores) -> Iterator[bytes]:
         records[name] = getattr(table, name)
     for name in ("agreement", "chance", "luck"):
         records[name] = getattr(scores, name)
-    order = np.argsort(table.reviewer, kind="stable")
-    sizes = np.unique(table.reviewer, return_counts=True)[1]
-    return _slices(records[order].tobytes(), sizes * REPORT.itemsize)
+    who = ranks(table.reviewer)[1]
+    return _slices(records.take(np.argsort(who)).tobytes(), np.bincount(who) * REPORT.itemsize)
 
 
 def pack_tallies(table: Table, n_levels: list[int]) -> tuple[Ints, Iterator[bytes]]:
     """The submissions' ids, and each one's counts of every level, one criterion after another."""
-    submissions, row = np.unique(table.submission, return_inverse=True)
+    submissions, row = ranks(table.submission)
     width, first_column = sum(n_levels), np.cumsum([0, *n_levels])
     cells = row * width + first_column[table.criterion] + table.level
     counts = np.bincount(cells, minlength=len(submissions) * width).astype(COUNT)
@@ -68,6 +66,15 @@ def pack_tallies(table: Table, n_levels: list[int]) -> tuple[Ints, Iterator[byte
 
 def unpack_tally(packed: bytes | memoryview, n_levels: list[int]) -> list[list[int]]:
     return [part.tolist() for part in np.split(np.frombuffer(packed, COUNT), np.cumsum(n_levels)[:-1])]
+
+
+def _shrunk(column: Floats | Ints) -> NDArray[Any]:
+    for small in (np.int8, np.int16, np.int32):
+        with np.errstate(invalid="ignore"):
+            shrunk = column.astype(small)
+        if np.array_equal(shrunk, column):
+            return shrunk
+    return column
 
 
 def _slices(packed: bytes, sizes: Ints) -> Iterator[bytes]:

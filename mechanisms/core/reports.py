@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mechanisms.core.arrays import Ints, frozen
+from mechanisms.core.arrays import Ints, frozen, ranks
 
 MAX_LEVELS = 256
 MAX_SEED = 2**63
@@ -47,8 +47,8 @@ class Reports:
         if shared.all():
             return self
         kept = shared[self.submission]
-        who, reviewer = _ranks(self.reviewer[kept])
-        what, submission = _ranks(self.submission[kept])
+        who, reviewer = ranks(self.reviewer[kept])
+        what, submission = ranks(self.submission[kept])
         arrays = (reviewer, submission, self.level[kept], self.counts[shared], self.row[kept])
         return Reports(*map(frozen, (*arrays, self.reviewer_ids[who], self.submission_ids[what])))
 
@@ -67,8 +67,8 @@ def check_reports(reviewer: ArrayLike, submission: ArrayLike, level: ArrayLike, 
     outside = np.flatnonzero((chosen < 0) | (chosen >= n_levels))
     if len(outside):
         raise ValueError(f"level must be from 0 to {n_levels - 1}, but report {outside[0]} has {chosen[outside[0]]}.")
-    reviewer_ids, who = _ranks(who)
-    submission_ids, what = _ranks(what)
+    reviewer_ids, who = ranks(who)
+    submission_ids, what = ranks(what)
     pair = who * len(submission_ids) + what
     row = np.argsort(pair)
     who, what, chosen = who[row], what[row], chosen[row]
@@ -106,14 +106,3 @@ def _integers(name: str, values: ArrayLike) -> Ints:
     if array.size and array.dtype.kind == "u" and int(array.max()) >= 2**63:
         raise ValueError(f"{name} must fit in a signed 64-bit integer.")
     return array.astype(np.int64, copy=False)
-
-
-def _ranks(ids: Ints) -> tuple[Ints, Ints]:
-    """The distinct ids in order, and each entry's place among them."""
-    if len(ids) and int(ids.max()) - int(ids.min()) < 8 * len(ids):
-        # Database keys are dense, and counting them is several times quicker than sorting.
-        offset = ids - ids.min()
-        present = np.bincount(offset) > 0
-        return np.flatnonzero(present) + ids.min(), (np.cumsum(present) - 1)[offset]
-    distinct, rank = np.unique(ids, return_inverse=True)
-    return distinct, rank

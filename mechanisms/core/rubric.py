@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mechanisms.core.arrays import Floats, Ints
+from mechanisms.core.arrays import Floats, Ints, ranks
 from mechanisms.core.scoring import score
 
 
@@ -88,8 +88,8 @@ def earnings(table: Table, scores: RubricScores) -> Earnings:
     The criteria of one review move together, so the error treats a whole review as one draw. Four reviews
     cannot give one reviewer's spread, so it is pooled over the class.
     """
-    reviewers, who = np.unique(table.reviewer, return_inverse=True)
-    submissions, what = np.unique(table.submission, return_inverse=True)
+    reviewers, who = ranks(table.reviewer)
+    submissions, what = ranks(table.submission)
     pairs, review = np.unique(who * len(submissions) + what, return_inverse=True)
     owner = pairs // max(len(submissions), 1)
 
