@@ -66,7 +66,9 @@ ENDPOINTS = [
     ("send-again", "deliveries/<id:delivery_id>/again/", webhooks.SendAgain),
     ("mine", ASSIGNMENT + "mine/", students.Position),
     ("my-reviews", ASSIGNMENT + "my-reviews/", students.Reviews),
+    ("my-feedback", ASSIGNMENT + "my-feedback/", students.Feedback),
     ("my-review", "my-reviews/<id:assessment_id>/", students.Review),
+    ("my-review-problem", "my-reviews/<id:assessment_id>/problem/", students.ReviewProblem),
     ("my-review-file", "my-reviews/<id:assessment_id>/files/<id:number>/", students.ReviewFile),
 ]
 

@@ -1,32 +1,26 @@
-import socket
 from types import SimpleNamespace
 
 import pytest
 
 from peergrade.api.actions import webhooks
-from peergrade.api.webhooks import destinations
 from peergrade.courses.actions import extensions, phases, submissions
 from peergrade.courses.actions.release import release
 from peergrade.courses.models import SubmissionFile
 from tests.support import builders
-from tests.support.api import Api, text_file
+from tests.support.api import Api, only_known_names, only_own_servers, text_file
 from tests.support.jobs import work
 
 
 @pytest.fixture(autouse=True)
 def names(monkeypatch):
-    """The only names that webhooks can look up: each maps to a list of answers, used in turn."""
-    known = {}
+    return only_known_names(monkeypatch)
 
-    def look_up(host):
-        if host == "127.0.0.1":
-            return [destinations.ip_address(host)]
-        if not known.get(host):
-            raise socket.gaierror
-        return [destinations.ip_address(text) for text in known[host].pop(0)]
 
-    monkeypatch.setattr(destinations, "look_up", look_up)
-    return known
+@pytest.fixture
+def fence():
+    with only_own_servers() as stopped:
+        yield stopped
+    assert not stopped
 
 
 @pytest.fixture
@@ -42,7 +36,10 @@ def imported(course):
 
 @pytest.fixture
 def world(instructor, course, api):
-    """One of everything: a released assignment, one in review with a file, an import and a webhook."""
+    """One of everything: a released assignment, one in review, an import and a webhook.
+
+    The review in `ids` is the first student's, of work and a file by the second.
+    """
     students = builders.make_students(course, 10)
     released = builders.reviewed_assignment(course, students)
     live = builders.make_assignment(course, "Essay 2", phase="submitting", reviews_per_student=2)
@@ -66,7 +63,7 @@ def world(instructor, course, api):
         "assignment_id": released.pk,
         "assessment_id": review["id"],
         "number": 1,
-        "file_id": SubmissionFile.objects.get(submission__author=students[0]).pk,
+        "file_id": SubmissionFile.objects.get(submission__author=students[1]).pk,
         "run_id": released.scorings.get().pk,
         "webhook_id": webhook.pk,
         "delivery_id": webhooks.ping(webhook).pk,

@@ -5,57 +5,64 @@ import re
 from django.db import connection, transaction
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
-from django.urls import reverse
+from django.urls import resolve, reverse
 
 from peergrade.api.urls import ENDPOINTS
+from peergrade.api.views.reference import openapi
 from peergrade.courses.actions.release import release
 from tests.support import builders
 from tests.support.api import Api, answers, text_file
 from tests.support.jobs import work
 
-# For each method, who gets past the access check: Instructor, Assistant, Student.
+INSTRUCTOR, STUDENTS = {"instructor"}, {"author", "reviewer", "classmate"}
+STAFF = INSTRUCTOR | {"assistant"}
+EVERYONE = STAFF | STUDENTS
+ANY_TOKEN = EVERYONE | {"another course's instructor", "a token for another course"}
+# For each method, who gets past the access check.
 ALLOWED = {
-    "course": {"get": "IAS", "patch": "I", "delete": "I"},
-    "enrolments": {"get": "IA", "post": "I"},
-    "enrolment": {"get": "IA"},
-    "imports": {"get": "IA", "post": "I"},
-    "import": {"get": "IA", "delete": "I"},
-    "rubrics": {"get": "IA", "post": "I"},
-    "rubric": {"get": "IA", "put": "I", "delete": "I"},
-    "assignments": {"get": "IAS", "post": "I"},
-    "assignment": {"get": "IAS", "patch": "I", "delete": "I"},
-    "phase": {"post": "I"},
-    "extensions": {"get": "IA", "post": "IA"},
-    "submissions": {"get": "IA", "post": "I"},
-    "hand-in": {"post": "IS"},
-    "file": {"get": "IAS"},
-    "allocations": {"get": "IA", "post": "IA"},
-    "assessments": {"get": "IA", "post": "IA"},
-    "assessment": {"get": "IA", "post": "IA"},
-    "payments": {"get": "IAS"},
-    "grades": {"get": "IAS"},
-    "explanation": {"get": "IAS"},
-    "course-scoring": {"get": "IA"},
-    "assignment-scoring": {"get": "IA"},
-    "release": {"post": "I"},
-    "take-back": {"delete": "I"},
-    "overrides": {"post": "I"},
-    "runs": {"get": "IA", "post": "I"},
-    "run": {"get": "IA"},
-    "signs": {"get": "IA"},
-    "run-diagnostics": {"get": "IA"},
-    "diagnostics": {"get": "IA"},
-    "webhooks": {"get": "I", "post": "I"},
-    "webhook": {"get": "I", "delete": "I"},
-    "ping": {"post": "I"},
-    "deliveries": {"get": "I"},
-    "send-again": {"post": "I"},
-    "mine": {"get": "S"},
-    "my-reviews": {"get": "S"},
-    "my-feedback": {"get": "S"},
-    "my-review": {"put": "S"},
-    "my-review-problem": {"post": "S"},
-    "my-review-file": {"get": "S"},
+    "token": {"get": ANY_TOKEN},
+    "courses": {"get": ANY_TOKEN, "post": ANY_TOKEN},
+    "course": {"get": EVERYONE, "patch": INSTRUCTOR, "delete": INSTRUCTOR},
+    "enrolments": {"get": STAFF, "post": INSTRUCTOR},
+    "enrolment": {"get": STAFF},
+    "imports": {"get": STAFF, "post": INSTRUCTOR},
+    "import": {"get": STAFF, "delete": INSTRUCTOR},
+    "rubrics": {"get": STAFF, "post": INSTRUCTOR},
+    "rubric": {"get": STAFF, "put": INSTRUCTOR, "delete": INSTRUCTOR},
+    "assignments": {"get": EVERYONE, "post": INSTRUCTOR},
+    "assignment": {"get": EVERYONE, "patch": INSTRUCTOR, "delete": INSTRUCTOR},
+    "phase": {"post": INSTRUCTOR},
+    "extensions": {"get": STAFF, "post": STAFF},
+    "submissions": {"get": STAFF, "post": INSTRUCTOR},
+    "hand-in": {"post": INSTRUCTOR | STUDENTS},
+    "file": {"get": STAFF | {"author"}},
+    "allocations": {"get": STAFF, "post": STAFF},
+    "assessments": {"get": STAFF, "post": STAFF},
+    "assessment": {"get": STAFF, "post": STAFF},
+    "payments": {"get": EVERYONE},
+    "grades": {"get": EVERYONE},
+    "explanation": {"get": EVERYONE},
+    "course-scoring": {"get": STAFF},
+    "assignment-scoring": {"get": STAFF},
+    "release": {"post": INSTRUCTOR},
+    "take-back": {"delete": INSTRUCTOR},
+    "overrides": {"post": INSTRUCTOR},
+    "runs": {"get": STAFF, "post": INSTRUCTOR},
+    "run": {"get": STAFF},
+    "signs": {"get": STAFF},
+    "run-diagnostics": {"get": STAFF},
+    "diagnostics": {"get": STAFF},
+    "webhooks": {"get": INSTRUCTOR, "post": INSTRUCTOR},
+    "webhook": {"get": INSTRUCTOR, "delete": INSTRUCTOR},
+    "ping": {"post": INSTRUCTOR},
+    "deliveries": {"get": INSTRUCTOR},
+    "send-again": {"post": INSTRUCTOR},
+    "mine": {"get": STUDENTS},
+    "my-reviews": {"get": STUDENTS},
+    "my-feedback": {"get": STUDENTS},
+    "my-review": {"put": {"reviewer"}},
+    "my-review-problem": {"post": {"reviewer"}},
+    "my-review-file": {"get": {"reviewer"}},
 }
 
 
@@ -74,27 +81,37 @@ def status_of(caller, method, url):
     return status
 
 
+def test_the_table_names_every_operation_of_the_api():
+    described = {
+        (resolve(re.sub(r"{\w+}", "1", path)).url_name, method)
+        for path, methods in openapi()["paths"].items()
+        for method in methods
+    }
+    assert described == {(f"api-{name}", method) for name, methods in ALLOWED.items() for method in methods}
+
+
 def test_every_endpoint_against_every_role(world, instructor, assistant, outsider):
     builders.enrol(outsider.course, instructor.email, "Instructor", role="instructor")
-    roles = {"I": Api(instructor), "A": Api(assistant), "S": Api(world.students[0])}
-    strangers = [Api(outsider), Api(instructor, course_id=outsider.course_id)]
+    reviewer, author, classmate = world.students[:3]
+    roles = {
+        "instructor": Api(instructor),
+        "assistant": Api(assistant),
+        "author": Api(author),
+        "reviewer": Api(reviewer),
+        "classmate": Api(classmate),
+        "another course's instructor": Api(outsider),
+        "a token for another course": Api(instructor, course_id=outsider.course_id),
+    }
     reader, nobody = Api(instructor, can_write=False), Client()
     for name, method, url in calls(world.ids):
         assert getattr(nobody, method)(url).status_code == 401, url
         if method != "get":
             assert status_of(reader, method, url) == 403, url
-        if name in ("token", "courses"):
-            continue
+        # A write has an empty body, so it may be refused for that. A read by staff may need to name a reviewer.
+        let_in = {200} if method == "get" else {200, 202, 204, 400, 409, 415}
         for role, caller in roles.items():
-            assert (status_of(caller, method, url) != 404) == (role in ALLOWED[name][method]), (role, method, url)
-        assert [status_of(caller, method, url) for caller in strangers] == [404, 404], (method, url)
-
-
-def test_a_student_reaches_no_classmates_review_or_file(world):
-    other, ids = Api(world.students[5]), world.ids
-    other.get(f"files/{ids['file_id']}/", 404)
-    other.get(f"my-reviews/{ids['assessment_id']}/files/1/", 404)
-    other.put(f"my-reviews/{ids['assessment_id']}/", 404, answers=answers())
+            status = status_of(caller, method, f"{url}?reviewer={reviewer.key}")
+            assert status in (let_in if role in ALLOWED[name][method] else {404}), (role, method, url)
 
 
 def test_an_assistant_cannot_write_in_a_students_name(world, assistant):

@@ -1,6 +1,7 @@
 import io
 import os
 import re
+import socket
 import subprocess
 import sys
 from datetime import timedelta
@@ -12,7 +13,7 @@ from django.test import Client
 from peergrade.api import throttling
 from peergrade.api.models import Token
 from tests.support.api import Api
-from tests.support.site import ROOT, free_port
+from tests.support.site import ROOT
 
 
 def status_with(secret):
@@ -101,6 +102,8 @@ def test_processes_share_one_count(settings):
 
 
 def test_requests_are_still_counted_while_redis_is_down(settings, monkeypatch):
-    settings.REDIS_URL = f"redis://127.0.0.1:{free_port()}"
     monkeypatch.setattr(throttling, "_redis_rests_until", 0.0)
-    assert [throttling.count_request("down", 1) for _ in range(2)] == [1, 2]
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        settings.REDIS_URL = f"redis://127.0.0.1:{deaf.getsockname()[1]}"
+        assert [throttling.count_request("down", 1) for _ in range(2)] == [1, 2]

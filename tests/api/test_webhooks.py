@@ -1,12 +1,15 @@
-"""Names are looked up in the `names` fixture, and the only connections are to servers started here."""
+"""Names are looked up in the `names` table. Even with a broken guard, `fence` allows only servers started here."""
 
 import json
+import runpy
+import select
 import socket
 import ssl
 import time
 from contextlib import suppress
 from datetime import timedelta
 from ipaddress import ip_address, ip_network
+from unittest.mock import patch
 
 import pytest
 from cryptography import x509
@@ -19,8 +22,10 @@ from peergrade.api.models import Delivery
 from peergrade.api.webhooks import destinations, sending
 from peergrade.courses.errors import Refused
 from tests.support import builders
-from tests.support.api import places, receiver
+from tests.support.api import documented, places, receiver
 from tests.support.jobs import work
+
+pytestmark = pytest.mark.usefixtures("fence")
 
 PRIVATE = [
     "0.0.0.0",
@@ -78,6 +83,13 @@ def ping(api, course):
     return queued
 
 
+def test_the_fence_stops_a_connection_that_the_guard_lets_through(ping, server, fence):
+    with socket.create_server(("127.0.0.1", 0)) as unlisted:
+        assert ping(f"http://127.0.0.1:{unlisted.getsockname()[1]}/")()["status"] == "waiting"
+        assert fence.pop() == unlisted.getsockname()
+        assert select.select([unlisted], [], [], 0)[0] == []
+
+
 def test_the_guard_on_address_values(settings):
     assert [text for text in PRIVATE + PUBLIC if destinations.is_allowed(ip_address(text))] == PUBLIC
     settings.WEBHOOK_NETWORKS = [ip_network("10.1.0.0/16")]
@@ -111,14 +123,12 @@ def test_a_name_that_leads_to_loopback_is_never_connected_to(ping, server, names
     assert "private or loopback" in delivery["attempts"][0]["error"]
 
 
-def test_the_connection_goes_to_the_address_that_was_checked(ping, server, names, monkeypatch):
-    names["lms.example.edu"] = [["127.0.0.1"], ["127.0.0.2"]]
-    real = socket.getaddrinfo
-    monkeypatch.setattr(socket, "getaddrinfo", lambda host, *rest: real(host, *rest) if host == "127.0.0.1" else [])
+def test_the_connection_goes_to_the_address_that_was_checked(ping, server, names):
+    names["lms.example.edu"] = [["127.0.0.1"], []]
     assert ping(f"http://lms.example.edu:{server.server_port}/in?a=1")()["status"] == "done"
     [(path, headers, _)] = server.received
     assert (path, headers["Host"]) == ("/in?a=1", f"lms.example.edu:{server.server_port}")
-    assert names["lms.example.edu"] == [["127.0.0.2"]]
+    assert names["lms.example.edu"] == [[]]
 
 
 def test_https_checks_the_certificate_against_the_name(ping, server, names, tmp_path, monkeypatch):
@@ -138,7 +148,7 @@ def test_https_checks_the_certificate_against_the_name(ping, server, names, tmp_
     assert len(secure.received) == 1
 
 
-def test_runs_and_releases_are_announced_with_a_signature(api, course, students, server):
+def test_runs_and_releases_are_announced_with_a_signature(api, course, students, server, tmp_path):
     path = f"courses/{course.pk}/webhooks/"
     secret = api.post(path, 201, url=server.url)["secret"]
     assert api.post(path, 200, url=server.url)["secret"] == secret
@@ -157,19 +167,20 @@ def test_runs_and_releases_are_announced_with_a_signature(api, course, students,
         ("/hook/releases", "grades.released", about),
     ]
     _, headers, body = server.received[0]
-    signed = sending.signature(secret, headers["Webhook-Id"], int(headers["Webhook-Timestamp"]), body)
-    assert headers["Webhook-Signature"] == signed
+    is_genuine = runpy.run_path(documented("Checking the signature", tmp_path))["is_genuine"]
+    assert is_genuine(secret, headers, body)
+    assert not is_genuine(secret, headers, body.replace(b"A1", b"A2"))
 
 
 def test_failures_are_logged_and_retried_later_and_later_under_one_id(ping, server):
-    with receiver() as elsewhere:
+    with receiver() as elsewhere, patch("django.utils.timezone.now", return_value=timezone.now()):
         server.replies += [(500, {}), (307, {"Location": elsewhere.url}), (429, {"Retry-After": "900"})]
         attempt, waits = ping(server.url), []
         for _ in range(3):
             assert attempt()["status"] == "waiting"
             waits.append((Delivery.objects.get().not_before - timezone.now()).total_seconds())
         delivery = attempt()
-    assert waits == pytest.approx([5, 10, 900], abs=2.4)
+    assert waits == [5, 10, 900]
     assert (delivery["status"], [one["status_code"] for one in delivery["attempts"]]) == ("done", [500, 307, 429, 204])
     assert {headers["Webhook-Id"] for _, headers, _ in server.received} == {delivery["message_id"]}
     assert elsewhere.received == []

@@ -2,10 +2,11 @@
 
 from rest_framework import serializers as s
 
-from peergrade.api.serializers.base import Shape
+from peergrade.api.serializers.base import Body, Shape
 from peergrade.api.serializers.rubrics import Criterion
 from peergrade.api.serializers.work import Answer, OwnSubmission, Written
-from peergrade.courses.models import Assessment
+from peergrade.courses.actions.problems import LONGEST_NOTE
+from peergrade.courses.models import Assessment, ProblemReport
 
 
 class OwnPosition(Shape):
@@ -38,3 +39,20 @@ class OwnReview(Shape):
 
 class OwnReviewInput(Written):
     submit = s.BooleanField(default=False, help_text="False saves a draft. A submitted review cannot be changed.")
+
+
+class ProblemInput(Body):
+    problem = s.ChoiceField(ProblemReport.Problem.values)
+    note = s.CharField(default="", allow_blank=True, max_length=LONGEST_NOTE, help_text="Only staff see it.")
+
+
+class ReceivedAnswer(Shape):
+    criterion = s.CharField(source="criterion.name")
+    level = s.CharField(source="level.name", allow_null=True)
+    comment = s.CharField(allow_blank=True)
+
+
+class ReceivedReview(Shape):
+    kind = s.ChoiceField([Assessment.Kind.PEER.value, Assessment.Kind.STAFF.value, Assessment.Kind.SELF.value])
+    answers = ReceivedAnswer(many=True)
+    comment = s.CharField(allow_blank=True)

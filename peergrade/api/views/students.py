@@ -14,14 +14,16 @@ from peergrade.api.views.assessments import WITH_ANSWERS
 from peergrade.api.views.base import Endpoint, Values
 from peergrade.api.views.submissions import DOWNLOAD, download
 from peergrade.courses.access import STUDENTS
-from peergrade.courses.actions import reviews
+from peergrade.courses.actions import problems, reviews
 from peergrade.courses.models import Assessment
 from peergrade.courses.queries.answers import criteria_of
 from peergrade.courses.queries.deadlines import deadlines_for
+from peergrade.courses.queries.feedback import feedback_for
 from peergrade.courses.queries.writing import may_see_work, reviews_given_to
 from peergrade.web.work import neutral_name
 
 TAG = "For students"
+Kind = Assessment.Kind
 
 
 class Position(Endpoint):
@@ -30,6 +32,22 @@ class Position(Endpoint):
         me, assignment = self.enter_assignment(assignment_id, STUDENTS)
         mine = {"submission": assignment.submissions.filter(author=me).first(), "criteria": criteria_of(assignment)}
         return Response(shapes.OwnPosition(vars(deadlines_for(assignment, me)) | mine).data)
+
+
+class Feedback(Endpoint):
+    @operation(TAG, "List the reviews of my work", results_of(shapes.ReceivedReview))
+    def get(self, request: Request, assignment_id: int) -> Response:
+        """As they stood at the release, and empty before it. Their order says nothing about who wrote them."""
+        me, assignment = self.enter_assignment(assignment_id, STUDENTS)
+        rows = []
+        if feedback := feedback_for(assignment, me):
+            received = [
+                *((Kind.PEER, one) for one in feedback.peers),
+                (Kind.STAFF, feedback.staff),
+                (Kind.SELF, feedback.own),
+            ]
+            rows = [{**vars(review), "kind": kind} for kind, review in received if review]
+        return Response({"results": shapes.ReceivedReview(rows, many=True).data})
 
 
 class _OwnReviews(Endpoint):
@@ -64,6 +82,14 @@ class Review(_OwnReviews):
         with choices_from(values["answers"], criteria_of(review.assignment)) as choices:
             (reviews.submit_review if values["submit"] else reviews.save_draft)(review, choices, values["comment"])
         return Response(self.shown(self.enter_review(assessment_id)))
+
+
+class ReviewProblem(_OwnReviews):
+    @operation(TAG, "Report work that I cannot review", body=shapes.ProblemInput, statuses=(204,))
+    def post(self, request: Request, assessment_id: int) -> Response:
+        """Staff are told, and other work usually takes its place: list your reviews again."""
+        problems.report_problem(self.enter_review(assessment_id), **self.body(shapes.ProblemInput))
+        return Response(status=204)
 
 
 class ReviewFile(_OwnReviews):

@@ -64,7 +64,8 @@ def _post(destination: Destination, body: bytes, headers: Mapping[str, str]) -> 
     link.settimeout(REPLY_SECONDS)
     # A socket's timeout starts again with each byte, so a receiver could drip its reply for ever.
     with link.dup() as same_link, closing(HTTPConnection(destination.host)) as http:
-        deadline = threading.Timer(REPLY_SECONDS, _hang_up, [same_link])
+        too_late = threading.Event()
+        deadline = threading.Timer(REPLY_SECONDS, _hang_up, [same_link, too_late])
         deadline.start()
         try:
             if destination.secure:
@@ -72,6 +73,9 @@ def _post(destination: Destination, body: bytes, headers: Mapping[str, str]) -> 
             http.sock = link
             http.request("POST", destination.target, body, {"Host": destination.authority, **headers})
             with http.getresponse() as reply:
+                # http.client takes our own hanging up for the end of the headers.
+                if too_late.is_set():
+                    raise TimeoutError
                 return reply
         finally:
             deadline.cancel()
@@ -88,7 +92,8 @@ def _connect(destination: Destination) -> socket.socket:
     raise problem
 
 
-def _hang_up(link: socket.socket) -> None:
+def _hang_up(link: socket.socket, too_late: threading.Event) -> None:
+    too_late.set()
     with suppress(OSError):
         link.shutdown(socket.SHUT_RDWR)
 
