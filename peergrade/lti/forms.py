@@ -33,7 +33,7 @@ class PlatformForm(forms.Form):
     institution_roles = forms.BooleanField(
         label="Accept institution roles when a launch has no course role",
         required=False,
-        help_text="Only for an older Open edX. In Canvas it would let a teacher of any course run this one.",
+        help_text="Only for Open edX. In Canvas it would let a teacher of any course run this one.",
     )
     enabled = forms.BooleanField(
         label="Switched on", required=False, help_text="While it is off, nobody can launch, and grades wait."

@@ -1,10 +1,13 @@
 """The site is on localhost and the LMS on 127.0.0.1, so the browser takes them for different sites."""
 
+import requests
 from playwright.sync_api import expect
 
 from peergrade.courses.actions.release import release
+from peergrade.lti.actions.platforms import make_link
 from peergrade.lti.actions.roster import ask_for_sync
-from tests.lti.steps import open_course, scored_assignment
+from tests.lti.lms_server import auto_post
+from tests.lti.steps import open_course, person, scored_assignment
 from tests.lti.strict_lms import Moodle
 from tests.support import builders
 from tests.support.browser import look, sign_in_as
@@ -30,7 +33,8 @@ def test_from_registration_to_the_gradebook_inside_the_lmss_frame(start_lms, liv
     look(page, "lti-by-hand")
     page.get_by_role("link", name="LMS connections").click()
     page.get_by_label("Name of the LMS").fill("Example Moodle")
-    page.get_by_role("button", name="Make a registration link").click()
+    with page.expect_navigation():
+        page.get_by_role("button", name="Make a registration link").click()
     registration_link = page.locator("#new-link").inner_text()
     look(page, "lti-platforms")
     sign_in_as(page, live_server, instructor.user)
@@ -54,8 +58,9 @@ def test_from_registration_to_the_gradebook_inside_the_lmss_frame(start_lms, liv
     page.goto(f"{lms.url}/frame?sub=teacher&link=0")
     with page.context.expect_page() as opened:
         frame.get_by_role("link", name="Open peergrade").click()
-    window = opened.value
-    window.wait_for_url(f"**/assignments/{assignment.pk}/")
+    expect(opened.value).to_have_url(f"{live_server.url}/assignments/{assignment.pk}/", timeout=60_000)
+    # That page reloads itself when background work ends, which would cut across the next visit.
+    opened.value.close()
 
     lms.scores[lms.links[0]["column"], "s2"] = 88
     del lms.people["s3"]
@@ -64,10 +69,38 @@ def test_from_registration_to_the_gradebook_inside_the_lmss_frame(start_lms, liv
     lms.add_person("s11", name="Student 11", email="student11@example.edu")
     ask_for_sync(link)
     work()
-    window.goto(f"{live_server.url}/courses/{link.course_id}/lms/")
-    look(window, "lti-course")
-    window.on("dialog", lambda dialog: dialog.accept())
-    window.get_by_role("button", name="Replace it").click()
-    window.get_by_text("Sending grades: 1 to go").wait_for()
+    page.goto(f"{live_server.url}/courses/{link.course_id}/lms/")
+    look(page, "lti-course")
+    page.on("dialog", lambda dialog: dialog.accept())
+    page.get_by_role("button", name="Replace it").click()
+    page.get_by_text("Sending grades: 1 to go").wait_for()
     work()
     assert lms.gradebook("Essay 1")["s2"] != 88
+    page.get_by_text("Sending grades").wait_for(state="detached")
+    page.wait_for_load_state()
+
+
+def test_the_pages_that_an_lms_opens_are_accessible(moodle, live_server, page):
+    def post(url, fields, heading):
+        page.goto("about:blank")
+        page.evaluate("html => { setTimeout(() => document.write(html)) }", auto_post(url, fields))
+        page.get_by_role("heading", name=heading).wait_for()
+        page.wait_for_load_state()
+
+    page.goto(moodle.dialogue(make_link("Example Moodle")))
+    look(page, "lti-register")
+    moodle.add_students(1)
+    post(*moodle.login_form("s1", "menu"), "not ready yet")
+    look(page, "lti-not-ready")
+    without_cookie = moodle.signed_launch(requests.Session(), "teacher")
+    post(without_cookie.action, without_cookie.fields, "opens in its own window")
+    look(page, "lti-new-window")
+    post(*moodle.login_form("teacher", "choose"), "Where should this link lead?")
+    look(page, "lti-choose-empty")
+    link = open_course(moodle)
+    builders.make_assignment(link.course)
+    post(*moodle.login_form("teacher", "choose"), "Where should this link lead?")
+    look(page, "lti-choose")
+    sign_in_as(page, live_server, person("teacher").user)
+    page.goto(f"{live_server.url}/courses/{link.course_id}/lms/")
+    look(page, "lti-course-empty")
