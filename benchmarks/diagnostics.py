@@ -64,6 +64,14 @@ def planner_and_flags(students: int, classes: int, rng: np.random.Generator) -> 
     )
 
 
+def typical_plan(assignments: int) -> None:
+    found = plan(students=100, reviews=4, criteria=3, assignments=assignments)
+    print(
+        f"plan, 100 students, {assignments} × 3 criteria: honest beats lazy {found.chosen.separation:.0%}, "
+        f"{found.reviews_needed(0.9)} reviews each for 90%"
+    )
+
+
 def cost(students: int, rng: np.random.Generator) -> None:
     reviewer, submission = allocate(students, 4, rng)
     level = typical_world(5, rng).observe(rng.normal(size=students)[submission], rng)
@@ -97,6 +105,8 @@ def main() -> None:
             verdicts("honest on edX criteria", [fit_world(joints[index]) for index in drawn], students, rng)
     for students in (30, 100):
         planner_and_flags(students, options.classes // 2, rng)
+    for assignments in (1, 6):
+        typical_plan(assignments)
     for students in (300, 100_000):
         cost(students, rng)
 
