@@ -30,7 +30,8 @@ _PATTERNS = {
     Role.REVIEWER: "(?:peer|student|anonymous)?(?:reviewer|grader|rater|assessor|marker"
     f"|evaluator|scorer|judge){_ID}|(?:reviewed|graded|rated|assessed|marked)by"
     "|your(?:student)?(?:name|fullname|email|emailaddress|id)",
-    Role.SUBMISSION: f"(?:submission|essay|paper|artifact|artefact|work|presentation){_ID}",
+    Role.SUBMISSION: f"(?:submission|essay|paper|artifact|artefact|work|presentation){_ID}"
+    "|(?:team|group)(?:reviewed|graded|assessed)|(?:reviewed|graded|assessed)(?:team|group)",
     Role.AUTHOR: "(?:submission)?(?:author|gradee|reviewee|ratee|assessee|evaluatee|submitter|presenter"
     "|recipient|student|(?:reviewed|graded|assessed)student|student(?:reviewed|graded|assessed))"
     f"{_ID}|submittedby",

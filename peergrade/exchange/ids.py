@@ -10,6 +10,7 @@ from peergrade.exchange.tables.columns import Codes, Column
 
 EMAIL = re.compile(r"[^\s@<>,;]+@[^\s@<>,;]+\.[^\s@<>,;]+")
 _ROUNDED = re.compile(r"-?\d(?:[.,]\d+)?[eE]\+\d\d")
+_WITH_POINT = re.compile(r"-?\d{1,15}\.0")
 _SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?"}
 
 
@@ -40,6 +41,14 @@ def checked_ids(column: Column, rows: Codes, what: str, findings: Findings, *, o
     if "@" in together and together != together.lower():
         return column.mapped(lambda value: value.lower() if "@" in value and " " not in value else value)
     return column
+
+
+def without_added_point(column: Column, what: str, findings: Findings) -> Column:
+    """A program that took a whole column of ids for numbers writes 1001 as 1001.0."""
+    if not any(column.values) or not all(_WITH_POINT.fullmatch(value) for value in column.values if value):
+        return column
+    findings.notes.append(f"Every {what} ends in “.0”, which was left off.")
+    return column.mapped(lambda value: value.removesuffix(".0"))
 
 
 def name_key(name: str) -> str:

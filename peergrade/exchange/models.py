@@ -1,5 +1,7 @@
 from datetime import datetime
+from pathlib import Path
 
+from django.core.files.storage import default_storage
 from django.db import models
 
 from mechanisms.models import Job
@@ -38,7 +40,6 @@ class Import(Job):
     # The fields of reviews.Choices.
     choices = models.JSONField(default=dict)
     goal = models.CharField(max_length=13, choices=Goal)
-    progress = models.PositiveSmallIntegerField(default=0)
 
     outcome = models.CharField(max_length=8, choices=Outcome, blank=True)
     format = models.CharField(max_length=100, blank=True)
@@ -76,8 +77,24 @@ class Import(Job):
     def will_save(self, unsure: bool) -> bool:
         return self.goal == self.Goal.SAVE or (self.goal == self.Goal.SAVE_IF_CLEAR and not unsure)
 
-    def advance(self, progress: int) -> None:
-        Import.objects.filter(pk=self.pk).update(progress=progress)
+    @property
+    def progress(self) -> int:
+        """In percent. It is kept in a file, since a row would not show it until the saving transaction ends."""
+        if not self.is_unfinished:
+            return 100
+        try:
+            return int(self._progress_file().read_text())
+        except (OSError, ValueError):
+            return 0
+
+    def advance(self, percent: float) -> None:
+        self._progress_file().write_text(str(int(percent)))
+
+    def forget_progress(self) -> None:
+        self._progress_file().unlink(missing_ok=True)
+
+    def _progress_file(self) -> Path:
+        return Path(default_storage.path(f"imports/{self.pk}.progress"))
 
 
 class Change(models.Model):

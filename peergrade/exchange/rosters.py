@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import IO
 
 from peergrade.exchange.headings import is_familiar, plain
-from peergrade.exchange.ids import EMAIL, checked_ids
+from peergrade.exchange.ids import EMAIL, checked_ids, without_added_point
 from peergrade.exchange.problems import FileError, Findings, counted, in_rows, listed, quoted
 from peergrade.exchange.tables import Column, Table, read_table
 
@@ -72,9 +72,10 @@ def read_roster(file: IO[bytes], *, sheet: str = "", encoding: str = "") -> Rost
 
 def _people(table: Table, canvas: bool, findings: Findings) -> list[Person]:
     def ids(what: str, *names: str) -> Column:
-        return checked_ids(table.column(*names), table.rows, what, findings, optional=True)
+        column = without_added_point(table.column(*names), what, findings)
+        return checked_ids(column, table.rows, what, findings, optional=True)
 
-    emails, names = _emails(table), _names(table)
+    emails, names = _emails(table), _names(table).mapped(lambda name: " ".join(name.split()))
     external_ids = ids("id", *_ID, *(() if canvas else ("ID",)))
     if not any(map(is_familiar, table.headings)) and not any(names.values):
         names, external_ids = _unheaded(table, external_ids, findings)
@@ -156,7 +157,7 @@ def _checked(people: list[Person], findings: Findings) -> list[Person]:
             "Canvas id": person.lms_id,
         }
         keys = [key for key in fields.items() if key[1]] or [("name", person.name)]
-        if keys == [("name", "")]:
+        if keys[0][0] == "name" and not plain(person.name):
             findings.add("There is no name, email address or id. Is the column's heading missing?", person.row)
         clash = next((key for key in keys if key in seen), None)
         if clash is None:

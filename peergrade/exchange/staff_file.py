@@ -6,7 +6,7 @@ from typing import IO
 from peergrade.exchange.headings import Role
 from peergrade.exchange.problems import FileError, Findings
 from peergrade.exchange.reviews import Choices, Source, plain
-from peergrade.exchange.reviews.checking import with_checked_ids
+from peergrade.exchange.reviews.checking import new_name, with_checked_ids
 from peergrade.exchange.reviews.mapping import check_roles, chosen_roles, guess_roles
 from peergrade.exchange.reviews.result import Marks
 from peergrade.exchange.tables import read_table
@@ -36,4 +36,5 @@ def read_staff_grades(source: Source, findings: Findings) -> Marks:
     marks = plain.extract(source.table, source.roles, findings).peers
     if Role.CRITERION not in source.roles.values() and len(marks.criterion.values) == 1:
         marks = replace(marks, criterion=marks.criterion.mapped(lambda _: ""))
+    marks = marks.renamed(new_name(marks, source.choices, findings))
     return with_checked_ids(marks, source.choices, findings, staff=True)

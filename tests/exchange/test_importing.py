@@ -11,6 +11,7 @@ from peergrade.courses.models import Answer, Assessment, Criterion, Enrolment, L
 from peergrade.courses.queries.sheets import provisional_sheet
 from peergrade.exchange.importing import actions, answers
 from peergrade.exchange.importing.actions import confirm_import, undo_import
+from peergrade.exchange.models import Import
 from tests.support import builders
 from tests.support.jobs import work
 
@@ -210,3 +211,31 @@ def test_real_files_import_as_they_stand(course, bring, shared_data, stored_paym
     work(slow=False)
     assert sum(payment is not None for payment in stored_payments(course).values()) == reviewers
     assert Assessment.objects.filter(kind="staff").count() == graded
+
+
+def test_progress_rises_while_the_scores_are_saved(bring, class_rows, monkeypatch):
+    seen, advance = [], Import.advance
+
+    def watch(record, percent):
+        advance(record, percent)
+        seen.append(Import.objects.get(pk=record.pk).progress)
+
+    monkeypatch.setattr(Import, "advance", watch)
+    monkeypatch.setattr("peergrade.exchange.importing.answers._ANSWERS_AT_ONCE", 20)
+    record = bring(class_rows + [["Later", *row[1:]] for row in class_rows[1:]])
+    assert seen == sorted(set(seen))
+    assert (seen[0], record.progress) == (10, 100)
+    assert len([percent for percent in seen if 50 < percent < 100]) >= 10
+    assert not default_storage.exists(f"imports/{record.pk}.progress")
+
+
+def test_a_typed_name_replaces_that_of_the_only_assignment(course, bring):
+    bring(HEAD + "3560581,a,b,2\n", assignment="Homework 1")
+    bring(HEAD + "homework 1,c,b,3\n")
+    assert [(each.title, each.assessments.count()) for each in course.assignments.all()] == [("Homework 1", 2)]
+    assert "“Both” was not used" in bring(HEAD + "A,a,b,2\nB,a,b,2\n", assignment="Both").notes[0]
+
+
+def test_a_score_beside_what_could_be_criteria_waits_for_a_look(bring):
+    assert bring("reviewer,author,Ideas,Style,Score\na,b,1,2,9\n", pause_if_unsure=True).state == "preview"
+    assert bring("reviewer,author,Ideas,Style,Score\na,b,1,2,3\n", pause_if_unsure=True).state == "imported"

@@ -190,3 +190,9 @@ def test_microsoft_forms_joins_typed_names_to_addresses(files):
 )
 def test_files_without_reviews_are_named(files, header, what):
     assert what in files.refusal(header + "\n1,2,3,4\n")
+
+
+def test_json_of_too_many_values_is_refused_over_all_its_files(files, monkeypatch):
+    monkeypatch.setattr("peergrade.exchange.limits.MAX_JSON_VALUES", 10)
+    assert "There are no scores" in files.refusal("[{},{},{}]")
+    assert "more than 10 values" in files.refusal("[{},{},{}]", "[{},{},{}]")

@@ -133,3 +133,42 @@ def test_real_files_are_read_as_they_stand(files, shared_data, name, scores, rev
         staff,
     )
     assert reviews.notes == []
+
+
+def test_a_name_in_another_case_or_with_a_full_stop_is_the_same(files, class_rows):
+    rows = [list(row) for row in class_rows]
+    rows[1][0], rows[1][3], rows[2][3] = "ESSAY", "Idées.", "Ｓｔｙｌｅ"
+    assert files.payments(rows) == files.payments(class_rows)
+    assert "“ESSAY”" in files.reviews(rows).notes[0]
+
+
+def test_a_mistyped_criterion_is_pointed_out(files, class_rows):
+    rows = [*class_rows[:-1], [*class_rows[-1][:3], "Stlye", 1]]
+    assert files.reviews(rows).notes[0].startswith("“Stlye” has only 1 score in “Essay”")
+
+
+def test_a_column_of_ids_saved_as_decimals_still_shows_self_reviews(files):
+    reviews = files.reviews("reviewer,author,score\n11,12.0,1\n12,12.0,2\n12,11.0,3\n")
+    assert files.scores(reviews) == {("11", "12", "Overall", 1), ("12", "11", "Overall", 3)}
+
+
+@pytest.mark.parametrize("score", ["4-May", "2026-05-04 00:00:00"])
+def test_a_score_that_became_a_date_is_refused(files, score):
+    assert files.refusal(HEAD + f"a,x,{score}\n").startswith(f"Row 2: The score for “Overall” is “{score}”, a date")
+
+
+@pytest.mark.parametrize("heading", ["Problem", "Results", "Explanation", "Question", "Value"])
+def test_a_criterion_may_have_the_usual_name_of_another_column(files, class_rows, heading):
+    reviews = files.reviews([["Grader", "Author", "Method", heading], *wide(class_rows)])
+    assert [criterion.name for criterion in reviews.rubrics["Imported reviews"]] == ["Method", heading]
+
+
+def test_a_numbered_task_is_still_the_assignment(files, class_rows):
+    rows = [[*row, task] for row in wide(class_rows) for task in (1, 2)]
+    assert list(files.reviews([["Grader", "Author", "Method", "Results", "Task"], *rows]).rubrics) == ["1", "2"]
+
+
+def test_notes_beside_a_score_are_comments(files):
+    reviews = files.reviews("reviewer,submission,score,notes\na,x,1,Too short\nb,x,2,\n")
+    assert [level.label for level in reviews.rubrics["Imported reviews"][0].levels] == ["1", "2"]
+    assert list(reviews.marks.overall_comment) == ["Too short", ""]

@@ -80,6 +80,14 @@ def test_a_large_file_that_turns_irregular_late_is_still_read_whole(files):
         ("mac_roman", "Clarté des idées et cohérence"),
         ("cp1250", "Přehlednost, źródła i treść"),
         ("cp1251", "Хорошая работа, но выводы можно сделать яснее"),
+        ("cp1252", "Núñez, Niccolò, Søren, João, Åsa"),
+        ("cp1250", "Łukasz Wiśniewski"),
+        ("cp1254", "Şahin Yılmaz, Çağla Işık"),
+        ("cp1253", "Πολύ καλό"),
+        ("gb18030", "王伟 李娜 张敏"),
+        ("big5", "陳怡君 林志明"),
+        ("cp949", "김민준 이서연"),
+        ("cp932", "佐藤 鈴木"),
         ("cp932", "とても分かりやすい文章ですが、結論が弱いです"),
     ],
 )
@@ -152,3 +160,25 @@ def test_rows_beyond_a_sheet_carry_on_in_the_next(monkeypatch):
     monkeypatch.setattr(writers, "XLSX_ROWS", 3)
     book = openpyxl.load_workbook(io.BytesIO(b"".join(writers.xlsx_chunks([["n"], *([n] for n in range(5))], "T"))))
     assert [[row[0] for row in sheet.values] for sheet in book] == [["n", 0, 1], ["n", 2, 3], ["n", 4]]
+
+
+def with_more(workbook, part, before, extra):
+    out = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(workbook)) as source, zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as target:
+        for name in source.namelist():
+            target.writestr(name, source.read(name).replace(before, extra * (name == part) + before, 1))
+    return out.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("part", "before", "element", "cause"),
+    [
+        ("xl/worksheets/sheet1.xml", b"</row>", b"<c/>", "a huge row"),
+        ("xl/worksheets/sheet1.xml", b"</sheetData>", b"<row/>", "workbook has more than 1,000 rows"),
+        ("xl/styles.xml", b"</cellXfs>", b"<xf/>", "too much formatting"),
+    ],
+)
+def test_a_small_workbook_of_a_million_elements_is_refused_unparsed(files, monkeypatch, part, before, element, cause):
+    monkeypatch.setattr(limits, "MAX_ROWS", 1000)
+    with pytest.raises(FileError, match=cause):
+        read(with_more(files.workbook([HEADER]), part, before, element * 1_000_000))

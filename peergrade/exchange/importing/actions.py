@@ -24,6 +24,7 @@ from peergrade.exchange.reviews import Choices
 from peergrade.exchange.tables.cells import tidy
 
 MAX_FILES = 200
+TOO_LARGE = f"The file is larger than {limits.MAX_BYTES // limits.MB} MB. Split it by assignment."
 # Below this, waiting for a worker takes longer than the work. A workbook is about ten times its size.
 AT_ONCE_BYTES = 2 * limits.MB
 KEPT_UNSAVED = timedelta(days=7)
@@ -45,7 +46,7 @@ def start_import(
     if not 0 < len(files) <= (MAX_FILES if kind == Import.Kind.REVIEWS else 1):
         raise Refused("Choose one file. Only Canvas's JSON replies are imported several at a time.", "file")
     if sum(file.size for file in files) > limits.MAX_BYTES:
-        raise Refused(f"The file is larger than {limits.MAX_BYTES // limits.MB} MB. Split it by assignment.", "file")
+        raise Refused(TOO_LARGE, "file")
     goal = Import.Goal.PREVIEW if preview else Import.Goal.SAVE_IF_CLEAR if pause_if_unsure else Import.Goal.SAVE
     names = tidy(", ".join(file.name or "file" for file in files)).encode(errors="replace").decode()
     record = Import(course=course, actor=actor, kind=kind, file_name=names[:255], goal=goal)
@@ -74,7 +75,7 @@ def confirm_import(
             raise Refused("This import is not waiting for a decision.")
         record.choices = record.choices if choices is None else _stored(choices)
         record.goal = Import.Goal.PREVIEW if preview else Import.Goal.SAVE
-        record.actor, record.progress, record.error = actor, 0, ""
+        record.actor, record.error = actor, ""
         record.status, record.attempts, record.not_before = Import.Status.WAITING, 0, timezone.now()
         record.save()
         _hand_over(record)

@@ -1,6 +1,6 @@
 """Write one assignment's assessments and answers in bulk, leaving alone what is already there."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import repeat
 from typing import Any
@@ -16,6 +16,7 @@ from peergrade.exchange.models import Change
 from peergrade.exchange.reviews.result import Marks, grouped
 
 _CHUNK = 500
+_ANSWERS_AT_ONCE = 50_000
 
 
 @dataclass(frozen=True)
@@ -72,8 +73,10 @@ def compare(change: Change, kind: str, rows: Rows) -> Difference:
     return Difference(assessment, np.flatnonzero(place < 0), old[differs], pk[at][differs].astype(np.int64))
 
 
-def write(change: Change, kind: str, rows: Rows, difference: Difference) -> None:
-    """Adds to `change.answers` whatever undoing it must put back."""
+def write(
+    change: Change, kind: str, rows: Rows, difference: Difference, advance: Callable[[float], None] = lambda _: None
+) -> None:
+    """Adds to `change.answers` whatever undoing it must put back. `advance` hears what share is done."""
     for start in range(0, len(difference.changed_answers), _CHUNK):
         replaced = Answer.objects.filter(pk__in=difference.changed_answers[start : start + _CHUNK].tolist())
         change.answers += map(list, replaced.values_list("assessment", "criterion", "level", "exact_points", "comment"))
@@ -82,13 +85,16 @@ def write(change: Change, kind: str, rows: Rows, difference: Difference) -> None
     pairs = zip(difference.assessment[added].tolist(), rows.criterion[added].tolist(), strict=True)
     change.answers += ([assessment, criterion, None, None, ""] for assessment, criterion in pairs)
     touch(np.unique(difference.assessment[np.concatenate([added, difference.changed])]).tolist())
+    advance(0.1)
     _add_assessments(change, kind, rows, np.flatnonzero(difference.assessment == 0))
     places = np.concatenate([difference.new, difference.changed])
     assessment = _assessment_ids(change, kind, rows)
     places = places[np.argsort(assessment[places], kind="stable")]
 
     def answers() -> Iterator[tuple[Any, ...]]:
-        for part in np.array_split(places, len(places) // 50_000 + 1):
+        for start in range(0, len(places), _ANSWERS_AT_ONCE):
+            advance(0.3 + 0.7 * start / len(places))
+            part = places[start : start + _ANSWERS_AT_ONCE]
             ids = (column[part].tolist() for column in (assessment, rows.criterion, rows.level))
             yield from zip(*ids, nullable(rows.exact[part]), rows.marks.comment.take(part), strict=True)
 

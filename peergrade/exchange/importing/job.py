@@ -56,6 +56,8 @@ def work_on(record: Import) -> None:
         _conclude(record, report, Import.Outcome.REFUSED, FileError(refusal.message))
     except FileNotFoundError:
         raise jobs.GiveUp("The uploaded file is no longer there. Upload it again.") from None
+    finally:
+        record.forget_progress()
 
 
 def delete_files(names: Sequence[str]) -> None:
@@ -64,7 +66,7 @@ def delete_files(names: Sequence[str]) -> None:
 
 
 def _conclude(record: Import, report: Report, outcome: str, error: FileError | None = None) -> None:
-    record.outcome, record.format, record.progress = outcome, report.format, 100
+    record.outcome, record.format = outcome, report.format
     record.counts = {} if error else dict(report.counts)
     record.notes, record.preview = list(dict.fromkeys(report.notes))[:100], report.preview
     record.problems = [asdict(problem) for problem in error.problems] if error else []

@@ -18,7 +18,7 @@ from peergrade.exchange.importing.people import Directory
 from peergrade.exchange.importing.report import Report
 from peergrade.exchange.models import Change, Import
 from peergrade.exchange.problems import FileError, Findings, Problem, counted, in_rows, listed, quoted
-from peergrade.exchange.reviews import Choices, Reviews, canvas, forms, read_reviews, recognise
+from peergrade.exchange.reviews import Choices, Reviews, canvas, read_reviews, recognise
 from peergrade.exchange.reviews.result import DEFAULT_ASSIGNMENT, Marks, combined
 from peergrade.exchange.rubrics import Rubrics
 
@@ -27,7 +27,7 @@ def prepare(record: Import, files: Sequence[IO[bytes]], report: Report) -> Calla
     source = recognise(files, Choices(**record.choices))
     record.advance(30)
     report.format, report.preview = source.format, preview.of_source(source)
-    report.unsure = source.format in (forms.GOOGLE, forms.MICROSOFT)
+    report.unsure = source.is_a_guess
     known = assignments.known_rubrics(record.course)
     reviews = read_reviews(source, known)
     directory = Directory(record.course, canvas_ids=reviews.format == canvas.FORMAT)
@@ -60,7 +60,8 @@ def _write(record: Import, reviews: Reviews, known: Rubrics, report: Report) -> 
         assignment = existing.get(name) or assignments.create(record, name, criteria, reviews.methods.get(name))
         change = Change(source=record, assignment=assignment)
         _write_assignment(change, name, reviews, places, people, report)
-    report.counts.update(assignments=len(parts), reviewers=len(marks.reviewer.values), scores=len(marks))
+        report.counts["scores"] += len(places)
+    report.counts.update(assignments=len(parts), reviewers=len(marks.reviewer.values))
     if strays := sorted(set(reviews.staff.assignment.compact().values) - set(reviews.rubrics)):
         report.notes.append(f"Staff grades were left out for {listed(strays)}, which no peer reviewed.")
 
@@ -111,9 +112,13 @@ def _write_assignment(
     _check_changes(change, name, marks, difference, report)
     report.counts["submissions"] += len(work)
     report.counts["reviews"] += len(np.unique(combined(marks.reviewer, marks.submission)))
+
+    def advance(share: float) -> None:
+        record.advance(55 + 44 * (report.counts["scores"] + share * len(marks)) / len(reviews.marks))
+
     # The bulk of the work, which a preview can do without.
     if record.will_save(report.unsure) and (len(difference.new) or len(difference.changed)):
-        answers.write(change, Assessment.Kind.PEER, rows, difference)
+        answers.write(change, Assessment.Kind.PEER, rows, difference, advance)
     staff_changed = staff_grades.write(change, staff, reviews.staff_points[graded], work, report)
     if len(difference.new) or len(difference.changed):
         _after_new_scores(change, len(difference.new), len(difference.changed))

@@ -1,7 +1,6 @@
 """Save staff grades, from a file of their own or from beside the reviews."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import IO
 
@@ -32,11 +31,8 @@ def prepare(record: Import, files: Sequence[IO[bytes]], report: Report) -> Calla
     known = assignments.known_rubrics(record.course)
     titles = list(record.course.assignments.values_list("title", flat=True)[:2])
     if len(titles) == 1:
-        marks = replace(
-            marks, assignment=marks.assignment.mapped(lambda name: titles[0] if name == DEFAULT_ASSIGNMENT else name)
-        )
-    names = [criterion.name for name in marks.assignment.values for criterion in known.get(name, [])]
-    marks = replace(marks, criterion=checking.one_spelling(marks.criterion, names, findings))
+        marks = marks.renamed({DEFAULT_ASSIGNMENT: titles[0]})
+    marks = checking.with_known_names(marks, known, findings)
     graded, points = checking.staff_points(marks, known, source.choices.repeats, findings)
     if len(graded) < len(marks):
         rows = np.setdiff1d(marks.rows, graded.rows)

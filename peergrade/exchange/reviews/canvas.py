@@ -4,7 +4,7 @@ import io
 import json
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import IO, Any, NamedTuple
 
 from peergrade.exchange import limits
@@ -37,11 +37,20 @@ def is_json(file: IO[bytes]) -> bool:
     return re.match(rb'\s*(while\(1\);|(\[\s*)*\{\s*["}]|\[\s*\])', start) is not None
 
 
-def load(file: IO[bytes]) -> list[Any]:
-    """The replies in a file, which may hold several one after another."""
-    check_size(file.seek(0, io.SEEK_END), limits.MAX_JSON_BYTES)
-    file.seek(0)
-    data = file.read()
+def load(files: Sequence[IO[bytes]]) -> list[Any]:
+    check_size(sum(file.seek(0, io.SEEK_END) for file in files), limits.MAX_JSON_BYTES)
+    contents = []
+    for file in files:
+        file.seek(0)
+        contents.append(file.read())
+    # Parsed, a value can take twenty times the room of its text.
+    if sum(data.count(sign) for data in contents for sign in b",[{") > limits.MAX_JSON_VALUES:
+        raise FileError(f"The JSON has more than {limits.MAX_JSON_VALUES:,} values. Import one rubric at a time.")
+    return [reply for data in contents for reply in _replies(data)]
+
+
+def _replies(data: bytes) -> list[Any]:
+    """A file may hold several, one after another."""
     replies = []
     try:
         text = data.decode(json.detect_encoding(data))
@@ -65,6 +74,8 @@ def _records(value: Any, depth: int = 0) -> Iterator[Record]:
 
 def _text(record: Record, key: str) -> str:
     value = record.get(key)
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
     return tidy(str(value).encode(errors="replace").decode()) if isinstance(value, str | int | float) else ""
 
 

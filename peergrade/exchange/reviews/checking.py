@@ -7,7 +7,7 @@ import numpy as np
 
 from mechanisms.core.arrays import Bools, Floats, Ints
 from peergrade.exchange import limits
-from peergrade.exchange.ids import checked_ids
+from peergrade.exchange.ids import checked_ids, without_added_point
 from peergrade.exchange.numbers import number, number_in_name
 from peergrade.exchange.problems import FileError, Findings, counted, in_rows, listed, quoted
 from peergrade.exchange.reviews.choices import Choices
@@ -19,19 +19,29 @@ from peergrade.exchange.tables import Column
 _NO_GRADE = {"", "-", "ex", "n/a", "na"}
 
 
+def new_name(marks: Marks, choices: Choices, findings: Findings) -> dict[str, str]:
+    """The file's only assignment → the name that staff gave, if they gave one."""
+    names = marks.assignment.compact().values if choices.assignment else []
+    if len(names) > 1:
+        findings.notes.append(f"The file names several assignments, so {quoted(choices.assignment)} was not used.")
+        return {}
+    return dict.fromkeys(names, choices.assignment)
+
+
 def with_checked_ids(marks: Marks, choices: Choices, findings: Findings, *, staff: bool = False) -> Marks:
     def ids(column: Column, what: str, *, optional: bool = False, default: str = "") -> Column:
         column = column.compact() if len(column.values) < 10_000 else column
         if default and column.values == [""]:
             return Column.filled(default, len(marks))
-        if choices.names and what in ("reviewer", "submission", "author"):
-            column = column.mapped(lambda value: choices.names.get(value, value))
+        if what in ("reviewer", "submission", "author"):
+            column = without_added_point(column, what, findings)
+            column = column.mapped(lambda value: choices.names.get(value, value)) if choices.names else column
         return checked_ids(column, marks.rows, what, findings, optional=optional)
 
     submission = ids(marks.submission, "submission")
     marks = replace(
         marks,
-        assignment=ids(marks.assignment, "assignment", default=choices.assignment or DEFAULT_ASSIGNMENT),
+        assignment=ids(marks.assignment, "assignment", default=DEFAULT_ASSIGNMENT),
         reviewer=ids(marks.reviewer, "reviewer", optional=staff),
         submission=submission,
         author=submission if marks.author is marks.submission else ids(marks.author, "author", optional=True),
@@ -56,14 +66,24 @@ def note_lookalikes(column: Column, findings: Findings) -> None:
             findings.notes.append(f"These ids look alike, but were read as different: {listed(alike)}.")
 
 
-def one_spelling(column: Column, preferred: list[str], findings: Findings) -> Column:
-    """Criteria and assignments that differ only in case or spacing are the same."""
-    spelling = {level_key(name): name for name in [*sorted(column.values, reverse=True), *preferred]}
-    merged = column.mapped(lambda name: spelling[level_key(name)])
-    if len(merged.values) < len(column.values):
-        changed = sorted(set(column.values) - set(merged.values))
+def _one_spelling(column: Column, preferred: list[str], findings: Findings) -> Column:
+    """Names that differ only in case or spacing take the `preferred` spelling, or else the commonest."""
+    spelling = {level_key(name): name for name in column.values}
+    if len(spelling) < len(column.values):
+        uses = np.bincount(column.codes, minlength=len(column.values)).tolist()
+        spelling = {level_key(name): name for _, name in sorted(zip(uses, column.values, strict=True))}
+    spelling |= {level_key(name): name for name in preferred}
+    exact = set(preferred)
+    merged = column.mapped(lambda name: name if name in exact else spelling[level_key(name)])
+    if changed := sorted(set(column.values) - set(merged.values)):
         findings.notes.append(f"Read as the same name in another case or spacing: {listed(changed)}.")
     return merged
+
+
+def with_known_names(marks: Marks, known: Rubrics, findings: Findings) -> Marks:
+    assignment = _one_spelling(marks.assignment, list(known), findings)
+    criteria = [criterion.name for name in assignment.values for criterion in known.get(name, [])]
+    return replace(marks, assignment=assignment, criterion=_one_spelling(marks.criterion, criteria, findings))
 
 
 def with_authors(marks: Marks, choices: Choices, findings: Findings) -> Marks:

@@ -25,7 +25,7 @@ class Choices:
     skip_unreadable: bool = False
     # Accept a lone -1 or 999 as a real score.
     keep_outliers: bool = False
-    # The assignment of a file that names none.
+    # The assignment of a file that names none, or only one.
     assignment: str = ""
 
     def fault(self) -> tuple[str, str] | None:

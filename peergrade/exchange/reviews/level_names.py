@@ -1,5 +1,6 @@
 """The order of level names that rubrics and forms commonly use."""
 
+import unicodedata
 from collections.abc import Collection
 
 from peergrade.exchange.headings import plain
@@ -28,8 +29,9 @@ _SCALES = [
 
 
 def level_key(name: str) -> str:
-    """Equal for names that differ only in case or spacing."""
-    return " ".join(name.casefold().replace("−", "-").split())
+    """Equal for names that differ only in case, spacing, the width of their letters or a last full stop."""
+    key = " ".join(unicodedata.normalize("NFKC", name).casefold().replace("−", "-").split())
+    return key.removesuffix(".") or key
 
 
 def _word(name: str) -> str:

@@ -1,5 +1,6 @@
 """From scores as they are written to levels and points, a criterion at a time."""
 
+import re
 from collections import defaultdict
 from dataclasses import replace
 
@@ -16,6 +17,7 @@ from peergrade.exchange.reviews.result import Marks, combined, grouped
 from peergrade.exchange.rubrics import Criterion, Level, Rubrics
 
 _NO_ANSWER = {"", "-", "–", "—", "?", "n/a", "na", "#n/a", "nan", "null", "not applicable"}
+_DATE = re.compile(r"\d\d?-(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)|\d{4}-\d\d-\d\d( 00:00:00)?")
 
 
 def find_levels(marks: Marks, known: Rubrics, choices: Choices, findings: Findings) -> tuple[Rubrics, Ints, Floats]:
@@ -37,6 +39,8 @@ def find_levels(marks: Marks, known: Rubrics, choices: Choices, findings: Findin
         for answer in own:
             if answer.score.casefold() in _NO_ANSWER:
                 answer.fault = f"is {quoted(answer.score) if answer.score else 'blank'}"
+            elif _DATE.fullmatch(answer.score):
+                answer.fault = f"is {quoted(answer.score)}, a date, which a spreadsheet makes of a score such as 4/5"
         criteria = {each.name: each for each in rubrics[assignment]}
         criterion = criteria.get(name)
         if criterion and not (criterion.growing and not _fits(own, criterion)):
@@ -47,12 +51,25 @@ def find_levels(marks: Marks, known: Rubrics, choices: Choices, findings: Findin
         else:
             usable = [each for each in own if not each.fault]
             earlier = criterion.levels if criterion else ()
-            if levels := infer_levels(usable, name, earlier, neighbours, choices, findings):
+            if usable and (levels := infer_levels(usable, name, earlier, neighbours, choices, findings)):
                 criteria[name] = Criterion(name, levels, growing=True)
                 rubrics[assignment] = list(criteria.values())
     _report(marks, answers, group, choices, findings)
+    _note_rare_criteria(by_criterion, known, findings)
     level = np.array([answer.level for answer in answers], np.int64)
     return rubrics, level[group], np.array([answer.points for answer in answers])[group]
+
+
+def _note_rare_criteria(answers: dict[tuple[str, str], list[Answer]], known: Rubrics, findings: Findings) -> None:
+    """A mistyped name would pass for one more criterion."""
+    uses = {where: sum(answer.count for answer in own) for where, own in answers.items()}
+    most = {assignment: count for (assignment, _), count in sorted(uses.items(), key=lambda pair: pair[1])}
+    for (assignment, name), count in uses.items():
+        if count * 10 <= most[assignment] and all(each.name != name for each in known.get(assignment, [])):
+            findings.notes.append(
+                f"{quoted(name)} has only {counted(count, 'score')} in {quoted(assignment)}, where another "
+                f"criterion has {most[assignment]:,}. It was read as a criterion of its own, so check its name."
+            )
 
 
 def _fits(answers: list[Answer], criterion: Criterion) -> bool:

@@ -10,6 +10,7 @@ from peergrade.exchange.headings import COMMENT, STAFF, Role, plain, role_of
 from peergrade.exchange.numbers import number, number_in_name
 from peergrade.exchange.problems import FileError, Problem, listed, quoted
 from peergrade.exchange.reviews.level_names import is_level_name
+from peergrade.exchange.reviews.result import combined
 from peergrade.exchange.tables import Column, Table
 
 Roles = dict[str, Role]
@@ -18,7 +19,7 @@ ROLE_NAMES = {
     Role.ASSIGNMENT: "Assignment",
     Role.REVIEWER: "Reviewer",
     Role.SUBMISSION: "Submission",
-    Role.AUTHOR: "Author of the submission",
+    Role.AUTHOR: "Author",
     Role.CRITERION: "Criterion's name",
     Role.SCORE: "Score",
     Role.LEVEL: "Name of the level scored",
@@ -35,6 +36,10 @@ _NOT_A_CRITERION = re.compile(
     r"date.*|timestamp|(?:start|end|completion|lastmodified)?time|time(?:spent|taken).*|.*(?:ed)(?:at|on)|"
     r"submitted|completed?|duration.*|minutes|seconds|words|wordcount"
 )
+# Usual names of columns that rubrics also give to criteria.
+_MAY_BE_A_CRITERION = re.compile(
+    "results?|values?|notes?|problem|task|project|activity|questions?|explanations?|justifications?|feedback"
+)
 
 
 def guess_roles(table: Table, settled: Mapping[str, Role]) -> Roles:
@@ -44,6 +49,10 @@ def guess_roles(table: Table, settled: Mapping[str, Role]) -> Roles:
         # "Presentation" is a criterion in many rubrics.
         if role is Role.SUBMISSION and _is_criterion_in_disguise(heading, table, {**named, **settled}):
             named[heading] = None
+        if role is Role.SCORE and re.fullmatch("notes?", plain(heading)) and not _holds_scores(table.columns[heading]):
+            named[heading] = Role.COMMENT
+    disguised = _criteria_with_usual_names(table, named, settled)
+    named.update(dict.fromkeys(disguised))
     for single in _SINGLE:
         rivals = [heading for heading, role in named.items() if role is single]
         rivals.sort(key=lambda heading: _preference(heading, single, table.columns[heading]))
@@ -51,6 +60,7 @@ def guess_roles(table: Table, settled: Mapping[str, Role]) -> Roles:
     roles = {heading: role for heading, role in named.items() if role} | dict(settled)
     unknown = [heading for heading in table.headings if heading not in roles]
     guessed = {heading: _guess(heading, table.columns[heading]) for heading in unknown}
+    guessed.update(dict.fromkeys(disguised, Role.SCORE))
     scores = [heading for heading, role in roles.items() if role is Role.SCORE]
     criteria = [heading for heading, role in guessed.items() if role is Role.SCORE]
     named_scores = [heading for heading in scores if heading not in settled]
@@ -63,6 +73,13 @@ def guess_roles(table: Table, settled: Mapping[str, Role]) -> Roles:
     elif named_scores or Role.LEVEL in roles.values() or (scores and Role.CRITERION in roles.values()):
         guessed.update(dict.fromkeys(criteria, Role.IGNORE))
     return {heading: roles.get(heading) or guessed[heading] for heading in table.headings}
+
+
+def leaves_out_criteria(table: Table, roles: Roles) -> bool:
+    """Whether one score column was preferred to several others that could be the criteria."""
+    ignored = [heading for heading in headings_with(roles, Role.IGNORE) if role_of(heading) is None]
+    could_be = sum(_guess(heading, table.columns[heading]) is Role.SCORE for heading in ignored)
+    return could_be > 1 and Role.CRITERION not in roles.values()
 
 
 def chosen_roles(table: Table, columns: Mapping[str, str]) -> Roles:
@@ -122,6 +139,37 @@ def _is_criterion_in_disguise(heading: str, table: Table, roles: Mapping[str, Ro
     )
 
 
+def _criteria_with_usual_names(
+    table: Table, named: Mapping[str, Role | None], settled: Mapping[str, Role]
+) -> list[str]:
+    """Beside a column of scores headed "Method", those headed "Problem" and "Results" are criteria too."""
+    doubtful = [heading for heading in named if _MAY_BE_A_CRITERION.fullmatch(plain(heading))]
+    sure = {role for heading, role in {**named, **settled}.items() if heading not in doubtful}
+    if not doubtful or Role.CRITERION in sure or Role.LEVEL in sure:
+        return []
+    others = [heading for heading, role in named.items() if role is None]
+    if not any(_guess(heading, table.columns[heading]) is Role.SCORE for heading in others):
+        return []
+    people = (Role.REVIEWER, Role.SUBMISSION, Role.AUTHOR)
+    pair = [table.columns[heading] for heading, role in {**named, **settled}.items() if role in people][:3]
+    pairs_repeat = not pair or len(np.unique(combined(*pair))) < 0.9 * len(table)
+
+    def divides_the_file(column: Column) -> bool:
+        """As the number of an assignment or a question does."""
+        return pairs_repeat or np.count_nonzero(np.diff(column.codes)) < len(column.values)
+
+    return [
+        heading
+        for heading in doubtful
+        if _holds_scores(column := table.columns[heading])
+        and not (named[heading] in (Role.ASSIGNMENT, Role.CRITERION) and divides_the_file(column))
+    ]
+
+
+def _holds_scores(column: Column) -> bool:
+    return _mostly(column, _is_score)
+
+
 def _mostly(column: Column, test: Callable[[str], bool]) -> bool:
     cells = list(column.take(np.flatnonzero(~column.blank())[:500]))
     return sum(map(test, cells)) * 2 > len(cells)
@@ -142,7 +190,7 @@ def _guess(heading: str, column: Column) -> Role:
         return Role.IGNORE
     if re.search(f"{COMMENT}$|^{COMMENT}", name) and not _is_numeric(column):
         return Role.COMMENT
-    if _mostly(column, _is_score):
+    if _holds_scores(column):
         staff = re.search(rf"^{STAFF}\b|\b{STAFF}\)?$", heading.replace("_", " "), re.IGNORECASE)
         return Role.STAFF_SCORE if staff else Role.SCORE
     distinct = len(column.values) - ("" in column.values)

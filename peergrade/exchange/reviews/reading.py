@@ -10,7 +10,14 @@ from peergrade.exchange.problems import FileError, Findings
 from peergrade.exchange.reviews import canvas, checking, forms, ora, plain, research
 from peergrade.exchange.reviews.choices import Choices
 from peergrade.exchange.reviews.levels import find_levels
-from peergrade.exchange.reviews.mapping import Roles, check_roles, chosen_roles, guess_roles, headings_with
+from peergrade.exchange.reviews.mapping import (
+    Roles,
+    check_roles,
+    chosen_roles,
+    guess_roles,
+    headings_with,
+    leaves_out_criteria,
+)
 from peergrade.exchange.reviews.result import Extract, Reviews
 from peergrade.exchange.rubrics import Criterion
 from peergrade.exchange.tables import Table, read_table
@@ -28,12 +35,19 @@ class Source:
     roles: Roles = field(default_factory=dict)
     replies: list[Any] = field(default_factory=list)
 
+    @property
+    def is_a_guess(self) -> bool:
+        """Whether the columns could well mean something else."""
+        if self.format in (forms.GOOGLE, forms.MICROSOFT):
+            return True
+        return self.table is not None and leaves_out_criteria(self.table, self.roles)
+
 
 def recognise(files: Sequence[IO[bytes]], choices: Choices | None = None) -> Source:
     """One table, or any number of Canvas's JSON replies."""
     choices = choices or Choices()
     if all(map(canvas.is_json, files)):
-        return Source(canvas.FORMAT, choices, replies=[reply for file in files for reply in canvas.load(file)])
+        return Source(canvas.FORMAT, choices, replies=canvas.load(files))
     if len(files) > 1:
         raise FileError("Import one table at a time. Only Canvas's JSON replies are read together.")
     table = read_table(files[0], sheet=choices.sheet, encoding=choices.encoding)
@@ -78,6 +92,18 @@ def _extract(source: Source, findings: Findings) -> Extract:
     return extract(source.table, source.roles, findings)
 
 
+def _renamed(found: Extract, names: dict[str, str]) -> Extract:
+    if not names:
+        return found
+    return replace(
+        found,
+        peers=found.peers.renamed(names),
+        staff=found.staff.renamed(names),
+        rubrics={new: found.rubrics[old] for old, new in names.items() if old in found.rubrics},
+        methods={new: found.methods[old] for old, new in names.items() if old in found.methods},
+    )
+
+
 def read_reviews(source: Source, rubrics: Mapping[str, list[Criterion]] | None = None) -> Reviews:
     """Every review in the file, or a `FileError`. An assignment in `rubrics` must keep to its levels."""
     choices = source.choices
@@ -85,12 +111,11 @@ def read_reviews(source: Source, rubrics: Mapping[str, list[Criterion]] | None =
     found = _extract(source, findings)
     if len(found.peers) > limits.MAX_REPORTS:
         raise FileError(f"The file has more than {limits.MAX_REPORTS:,} scores. Split it by assignment.")
+    found = _renamed(found, checking.new_name(found.peers, choices, findings))
     known = {**found.rubrics, **(rubrics or {})}
     marks = checking.with_checked_ids(found.peers, choices, findings)
     staff = checking.with_checked_ids(found.staff, choices, findings, staff=True)
-    criteria = [each.name for name in known if name in marks.assignment.values for each in known[name]]
-    marks = replace(marks, criterion=checking.one_spelling(marks.criterion, criteria, findings))
-    staff = replace(staff, criterion=checking.one_spelling(staff.criterion, list(marks.criterion.values), Findings()))
+    marks = checking.with_known_names(marks, known, findings)
     marks = checking.with_authors(marks, choices, findings)
     if (own := checking.self_reviews(marks, choices, findings)).any():
         marks = marks.take(~own)
@@ -103,6 +128,7 @@ def read_reviews(source: Source, rubrics: Mapping[str, list[Criterion]] | None =
         # A score that was replaced must not leave a level behind.
         marks = marks.take(~surplus)
         used, level, points = find_levels(marks, known, replace(choices, keep_outliers=True), Findings())
+    staff = checking.with_known_names(staff, used, Findings())
     staff, staff_points = checking.staff_points(staff, used, keep, findings)
     findings.refuse_if_any()
     if not len(marks):

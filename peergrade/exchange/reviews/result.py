@@ -1,7 +1,7 @@
 """What every reviews format is read into: a row per score, held by column."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -62,6 +62,9 @@ class Marks:
 
     def columns(self) -> list[Column]:
         return [getattr(self, each.name) for each in fields(self)[1:]]
+
+    def renamed(self, assignments: Mapping[str, str]) -> "Marks":
+        return replace(self, assignment=self.assignment.mapped(lambda name: assignments.get(name, name)))
 
     def take(self, places: NDArray[Any]) -> "Marks":
         return Marks(self.rows[places], *(column.take(places) for column in self.columns()))

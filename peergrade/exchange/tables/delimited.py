@@ -79,10 +79,10 @@ def _blocks_of_lines(text: IO[str], delimiter: str) -> Iterator[IO[str]]:
         block = block if lines else block.lstrip("\ufeff")
         rest = text.readline(2 * limits.MAX_CELL_CHARACTERS)
         lines += block.count("\n") + 1
-        if len(rest) == 2 * limits.MAX_CELL_CHARACTERS:
-            raise _too_long(lines)
         if rest.count(delimiter) > limits.MAX_COLUMNS * (1000 if '"' in block else 50):
             raise too_wide(lines)
+        if len(rest) == 2 * limits.MAX_CELL_CHARACTERS:
+            raise _too_long(lines)
         yield io.StringIO(block + rest, newline="\n")
 
 

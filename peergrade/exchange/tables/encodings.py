@@ -6,6 +6,7 @@ from typing import IO
 
 from peergrade.exchange.limits import MB
 from peergrade.exchange.problems import FileError, Problem, quoted
+from peergrade.exchange.tables.code_pages import CODE_PAGES, likeliest
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -14,26 +15,7 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 ]
-_LATIN = {
-    "cp1252": "Western European (Windows)",
-    "cp1250": "Central European (Windows)",
-    "mac_roman": "Western European (Mac)",
-    "cp850": "Western European (DOS)",
-    "cp1254": "Turkish (Windows)",
-    "cp1257": "Baltic (Windows)",
-}
-_OTHER_SCRIPTS = {
-    "cp1251": "Cyrillic (Windows)",
-    "cp1253": "Greek (Windows)",
-    "cp1255": "Hebrew (Windows)",
-    "cp1256": "Arabic (Windows)",
-    "cp874": "Thai (Windows)",
-    "cp932": "Japanese (Shift JIS)",
-    "gb18030": "Simplified Chinese (GBK)",
-    "big5": "Traditional Chinese (Big5)",
-    "cp949": "Korean",
-}
-ENCODINGS = {"utf-8": "Unicode (UTF-8)", **_LATIN, **_OTHER_SCRIPTS}
+ENCODINGS = {"utf-8": "Unicode (UTF-8)"} | {name: page.title for name, page in CODE_PAGES.items()}
 
 
 def find_encoding(file: IO[bytes], chosen: str = "") -> tuple[str, list[str]]:
@@ -55,7 +37,7 @@ def find_encoding(file: IO[bytes], chosen: str = "") -> tuple[str, list[str]]:
     words = _words_outside_utf8(file)
     if not words:
         return "utf-8", []
-    encoding = _legacy_encoding(words)
+    encoding = likeliest(b" ".join(words)[:10_000])
     return encoding, [
         f"The file is not in Unicode, so it was read as {ENCODINGS[encoding]}, which gives "
         f"{quoted(words[0].decode(encoding, 'replace'))}. If that looks wrong, choose the encoding "
@@ -90,31 +72,3 @@ def _words_outside_utf8(file: IO[bytes]) -> list[bytes]:
             )
         )
     return [word[:200] for word in dict.fromkeys(words)][:2000]
-
-
-def _legacy_encoding(words: list[bytes]) -> str:
-    sample = b" ".join(words)
-    high = sum(byte > 127 for byte in sample)
-    # Latin alphabets scatter a few accents among ASCII letters, too few for a statistical detector.
-    if high > 0.55 * len(re.findall(rb"[A-Za-z\x80-\xff]", sample)) and re.search(rb"[\x80-\xff]{3}", sample):
-        from charset_normalizer import from_bytes
-
-        best = from_bytes(sample, cp_isolation=list(_OTHER_SCRIPTS)).best()
-        if best is not None and best.encoding in ENCODINGS:
-            return best.encoding
-    return min(_LATIN, key=lambda encoding: _oddness(sample.decode(encoding, "replace")))
-
-
-def _oddness(text: str) -> int:
-    """How many non-ASCII characters are out of place: signs inside words, capitals after small letters."""
-    odd = 0
-    for before, character, after in zip(" " + text, text, text[1:] + " ", strict=False):
-        if character.isascii():
-            continue
-        if character == "\ufffd":
-            odd += 100
-        elif character.isalpha():
-            odd += character.isupper() and before.islower()
-        elif character not in "’–—\xa0":
-            odd += (before.isalpha() and after.isalpha()) or character not in "‘“”…«»¿¡€£°·•"
-    return odd

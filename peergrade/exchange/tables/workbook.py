@@ -1,53 +1,32 @@
 """Read xlsx, a row at a time."""
 
 import warnings
-import zipfile
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import IO, Any
 
-import openpyxl
+from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils.escape import unescape
 
 from peergrade.exchange import limits
 from peergrade.exchange.problems import FileError, Problem, listed, quoted
 from peergrade.exchange.tables.cells import Row, build_table, find_header, opening, too_wide
 from peergrade.exchange.tables.columns import Table
-
-# These are parsed whole, into objects many times their size. Sheets and their strings are streamed.
-_MAX_OTHER_PART = 20 * limits.MB
+from peergrade.exchange.tables.package import Package
 
 
 def read_workbook(file: IO[bytes], chosen_sheet: str, header_optional: bool) -> Table:
     try:
-        _check_package(file)
-        with warnings.catch_warnings():
+        with Package(file) as package, warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
-            return _read_sheet(book, chosen_sheet, header_optional)
+            reader = ExcelReader(file, read_only=True, data_only=True, keep_links=False)
+            reader.archive = package
+            reader.read()
+            return _read_sheet(reader.wb, chosen_sheet, header_optional)
     except (FileError, MemoryError):
         raise
     except Exception as error:  # openpyxl and zipfile answer a damaged file with almost any exception.
         raise FileError("The workbook is damaged and cannot be opened. Save it again as xlsx or CSV.") from error
-
-
-def _check_package(file: IO[bytes]) -> None:
-    # zipfile never unpacks more of a part than the size that is declared here.
-    with zipfile.ZipFile(file) as package:
-        sizes = {part.filename: part.file_size for part in package.infolist()}
-    if not any(name.startswith("xl/") and name.endswith(".xml") for name in sizes):
-        raise FileError("This is not an Excel workbook. Unpack it if it is a zip, or save it as xlsx or CSV.")
-    parsed_whole = [
-        size
-        for name, size in sizes.items()
-        if name.endswith((".xml", ".rels")) and name.count("/") < 2 and "Strings" not in name and "calc" not in name
-    ]
-    if sum(sizes.values()) > limits.MAX_UNPACKED_BYTES or max(parsed_whole, default=0) > _MAX_OTHER_PART:
-        raise FileError(
-            f"The workbook is too large once unpacked "
-            f"(the limit is {limits.MAX_UNPACKED_BYTES // limits.MB} MB, "
-            f"and {_MAX_OTHER_PART // limits.MB} MB of formatting). Save the sheet as CSV."
-        )
 
 
 def _read_sheet(book: Any, chosen: str, header_optional: bool) -> Table:
