@@ -49,7 +49,7 @@ def test_the_queue_mixes_a_stable_sample_with_disputed_work_and_singled_out_revi
     for criterion in assignment.rubric.criteria.all():
         Answer.objects.filter(assessment__reviewer=contrary, criterion=criterion).update(level=criterion.levels.first())
     work()
-    assert contrary in [report.person for report in worth_a_look(assignment)]
+    assert contrary in [report.person for report in worth_a_look(assignment, 50)]
 
     queue = spot_checks.queue_for(assignment)
 

@@ -5,15 +5,17 @@ from collections.abc import Mapping
 from typing import Any
 
 from django.db import transaction
+from django.db.models import Q
 
+from mechanisms import jobs
 from mechanisms.core.terms import check_known_signs
 from mechanisms.diagnostics import Background, diagnose_run
 from mechanisms.models import Diagnostics, Job
 from peergrade.courses.actions import audit, scoring
 from peergrade.courses.actions.locks import lock_assignment
 from peergrade.courses.errors import Refused
-from peergrade.courses.models import Assessment, Assignment, Enrolment, Scoring
-from peergrade.courses.queries.diagnostics_trials import describe_changes, trials_of
+from peergrade.courses.models import Assessment, Assignment, Enrolment, Scoring, TrialComparison
+from peergrade.courses.queries.diagnostics_trials import compare, describe_changes, trials_of
 from peergrade.courses.queries.reports import OPTIONS, options_of, report_table, scored_criteria
 from peergrade.courses.queries.scoring import IN_PROGRESS, current_scoring
 
@@ -49,6 +51,25 @@ def try_options(assignment: Assignment, options: Mapping[str, Any]) -> Scoring:
         raise Refused(f"{TRIALS_AT_ONCE} comparisons are still being worked out. Try again when one is done.")
     scoring.forget_old_runs(assignment)
     return scoring.request_scoring(assignment, Scoring.Reason.STAFF, trial=changes)
+
+
+@transaction.atomic
+def request_comparison(assignment: Assignment) -> None:
+    """Asking again before a worker has started adds nothing."""
+    waiting = assignment.comparisons.filter(status=Job.Status.WAITING)
+    if trials_of(assignment).exists() and not waiting.select_for_update().first():
+        jobs.start(TrialComparison.objects.create(assignment=assignment))
+
+
+def compare_trials(job: TrialComparison) -> None:
+    assignment = job.assignment
+    current = current_scoring(assignment)
+    # Of two workers at once, the later one has the later figures.
+    older = assignment.scorings.filter(Q(comparison__isnull=True) | Q(comparison__job__lte=job.pk))
+    for trial in trials_of(assignment).filter(run__status=Job.Status.DONE):
+        if current and current.run and trial.run:
+            older.filter(pk=trial.pk).update(comparison=compare(assignment, current.run, trial.run) | {"job": job.pk})
+    assignment.comparisons.filter(pk__lt=job.pk).exclude(status__in=Job.UNFINISHED).delete()
 
 
 def adopt(trial: Scoring, actor: Enrolment | None, reason: str = "") -> None:

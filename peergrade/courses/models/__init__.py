@@ -6,6 +6,9 @@ from peergrade.courses.models.audit import AuditEntry as AuditEntry
 from peergrade.courses.models.course import Course as Course
 from peergrade.courses.models.course import Enrolment as Enrolment
 from peergrade.courses.models.course import JoinRequest as JoinRequest
+from peergrade.courses.models.diagnostics import ReviewerSurvey as ReviewerSurvey
+from peergrade.courses.models.diagnostics import SurveyRow as SurveyRow
+from peergrade.courses.models.diagnostics import TrialComparison as TrialComparison
 from peergrade.courses.models.disputes import Appeal as Appeal
 from peergrade.courses.models.disputes import CommentReport as CommentReport
 from peergrade.courses.models.feedback import ProblemReport as ProblemReport

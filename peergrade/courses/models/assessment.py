@@ -68,7 +68,8 @@ class Assessment(Record):
 
     class Meta:
         indexes = [
-            models.Index(fields=["assignment", "kind", "status"]),
+            # The last two let progress be counted from the index alone.
+            models.Index(fields=["assignment", "kind", "status", "submission", "reviewer"]),
             models.Index(fields=["reviewer", "assignment", "kind", "status"]),
             models.Index(
                 fields=["expires_at"],

@@ -29,6 +29,8 @@ class Scoring(Job):
     reason = models.CharField(max_length=8, choices=Reason)
     # Other values of mechanism, excluded_criteria and known_signs to try. A trial changes no mark.
     trial = models.JSONField(null=True, blank=True)
+    # How a finished trial's marks differ from the current run's.
+    comparison = models.JSONField(null=True, blank=True)
     revision = models.BigIntegerField(null=True)
     # Criterion id (as text) to its levels' ids, in the run's order. A later import can add levels between them.
     level_ids = models.JSONField(default=dict)

@@ -2,19 +2,15 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from hashlib import sha256
 
-from django.core.cache import cache
+from django.db.models import QuerySet
 
 from mechanisms.core.diagnostics.resampling import Estimate
-from mechanisms.core.diagnostics.reviewers import Habits, Reviewers
-from mechanisms.diagnostics import reviewers_of
-from mechanisms.models import Run
-from peergrade.courses.models import Assignment, Course, Enrolment
-from peergrade.courses.queries.diagnostics import current_report
+from mechanisms.core.diagnostics.reviewers import Habits
+from mechanisms.models import Job
+from mechanisms.records import from_json
+from peergrade.courses.models import Assignment, Course, Enrolment, ReviewerSurvey
 from peergrade.courses.queries.sheets import provisional_sheets
-
-CACHE_SECONDS = 600
 
 
 @dataclass(frozen=True)
@@ -36,22 +32,25 @@ class ReviewerReport:
         return Estimate(100 * share.value, 100 * share.low, 100 * share.high) if share else None
 
 
-def worth_a_look(assignment: Assignment) -> list[ReviewerReport]:
-    """The flagged reviewers stored with the current run, those with most flags first."""
-    report = current_report(assignment)
-    return with_people(assignment.course, report.results.flagged) if report else []
+def runs_to_survey(course: Course, assignment: Assignment | None) -> list[int]:
+    sheets = provisional_sheets(course).filter(scoring__run__isnull=False).order_by("scoring__run")
+    return list((sheets.filter(assignment=assignment) if assignment else sheets).values_list("scoring__run", flat=True))
 
 
-def all_reviewers(course: Course, assignment: Assignment | None = None) -> Reviewers | None:
-    """Everyone's habits in one assignment or the whole course. None until something is scored."""
-    sheets = provisional_sheets(course)
-    sheets = sheets.filter(assignment=assignment) if assignment else sheets.exclude(assignment=None)
-    runs = list(Run.objects.filter(scoring__sheets__in=sheets).order_by("pk"))
-    if not runs:
-        return None
-    # A finished run never changes, so the same runs always give the same answer.
-    key = sha256(str([(run.pk, run.created_at) for run in runs]).encode()).hexdigest()
-    return cache.get_or_set(f"reviewers-{key}", lambda: reviewers_of(runs), CACHE_SECONDS)
+def surveys_of(course: Course, assignment: Assignment | None) -> QuerySet[ReviewerSurvey]:
+    """Newest first."""
+    return course.surveys.filter(assignment=assignment).order_by("-pk")
+
+
+def surveyed(survey: ReviewerSurvey, places: range) -> list[ReviewerReport]:
+    rows = survey.rows.filter(place__gte=places.start, place__lt=places.stop).order_by("place")
+    return with_people(survey.course, (from_json(Habits, one) for one in rows.values_list("habits", flat=True)))
+
+
+def worth_a_look(assignment: Assignment, most: int) -> list[ReviewerReport]:
+    """The first few flagged reviewers, those with most flags first."""
+    survey = surveys_of(assignment.course, assignment).filter(status=Job.Status.DONE).first()
+    return surveyed(survey, range(min(most, survey.flagged))) if survey else []
 
 
 def with_people(course: Course, rows: Iterable[Habits]) -> list[ReviewerReport]:

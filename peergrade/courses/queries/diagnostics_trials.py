@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from django.db.models import QuerySet
 
-from mechanisms.models import Run
+from mechanisms.models import Job, Run
+from mechanisms.records import to_json
 from mechanisms.runs import earnings_of
 from peergrade.courses.models import Assignment, Enrolment, Scoring
 from peergrade.courses.queries.marks import compute_marks, effort_in
@@ -15,6 +16,7 @@ from peergrade.courses.queries.reports import options_of, scored_criteria
 
 LARGE_MOVE = 10
 MOVERS_SHOWN = 10
+FIGURES = ("honest_below_lazy", "mean_mark", "mean_payment", "reliability")
 
 
 @dataclass(frozen=True)
@@ -63,8 +65,8 @@ def describe_changes(assignment: Assignment, options: Mapping[str, Any]) -> list
     return sentences
 
 
-def compare(assignment: Assignment, current: Run, trial: Run) -> Comparison:
-    """This assignment's reviewing marks under both runs, on the course's present scale."""
+def compare(assignment: Assignment, current: Run, trial: Run) -> dict[str, Any]:
+    """This assignment's reviewing marks under both runs, on the course's present scale, ready to be stored."""
     course, effort = assignment.course, effort_in(assignment)
     before, after = (
         compute_marks([(earnings_of(run), effort)], base=course.mark_base, target=course.mark_target)
@@ -74,16 +76,29 @@ def compare(assignment: Assignment, current: Run, trial: Run) -> Comparison:
     change = new - old
     moved = np.flatnonzero(np.abs(change) >= 0.5)
     rows = moved[np.argsort(-np.abs(change[moved]), kind="stable")[:MOVERS_SHOWN]]
-    ids = [int(pk) for pk in before.columns["enrolment"][rows]]
-    people = Enrolment.objects.in_bulk(ids)
-    return Comparison(
-        before=before.summary,
-        after=after.summary,
-        typical_move=None if np.isnan(change).all() else float(np.nanmean(np.abs(change))),
-        up=int((change > LARGE_MOVE).sum()),
-        down=int((change < -LARGE_MOVE).sum()),
-        movers=[Move(people[pk], float(old[row]), float(new[row])) for pk, row in zip(ids, rows, strict=True)],
-    )
+    return {
+        "before": {name: to_json(before.summary[name]) for name in FIGURES},
+        "after": {name: to_json(after.summary[name]) for name in FIGURES},
+        "typical_move": None if np.isnan(change).all() else float(np.nanmean(np.abs(change))),
+        "up": int((change > LARGE_MOVE).sum()),
+        "down": int((change < -LARGE_MOVE).sum()),
+        "movers": to_json([(before.columns["enrolment"][row], old[row], new[row]) for row in rows]),
+    }
+
+
+def comparison_of(trial: Scoring) -> Comparison | None:
+    """None until a worker has made it."""
+    if (stored := trial.comparison) is None:
+        return None
+    people = Enrolment.objects.in_bulk([pk for pk, _, _ in stored["movers"]])
+    movers = [Move(people[pk], old, new) for pk, old, new in stored["movers"] if pk in people]
+    return Comparison(stored["before"], stored["after"], stored["typical_move"], stored["up"], stored["down"], movers)
+
+
+def comparing(assignment: Assignment) -> tuple[bool, str]:
+    """Whether a worker still has to compare the trials, and why it gave up if it did."""
+    job = assignment.comparisons.order_by("pk").last()
+    return (job.is_unfinished, job.error if job.status == Job.Status.FAILED else "") if job else (False, "")
 
 
 def _describe_signs(signs: list[list[int]] | None, names: list[str]) -> str:

@@ -134,7 +134,7 @@ def _disputed(sheet: MarkSheet | None) -> list[int]:
 
 def _singled_out(assignment: Assignment) -> list[int]:
     """One piece of work for each such reviewer."""
-    people = [report.person.pk for report in worth_a_look(assignment)[:OF_EACH_OTHER_KIND]]
+    people = [report.person.pk for report in worth_a_look(assignment, OF_EACH_OTHER_KIND)]
     reviews = counted_reviews(assignment).filter(reviewer__in=people).order_by("pk")
     chosen: dict[int, int] = {}
     for reviewer, submission in reviews.values_list("reviewer", "submission"):

@@ -1,16 +1,17 @@
 """Can these marks be trusted? The verdicts, each criterion's evidence, and what cheating would earn."""
 
-from typing import Any
+from typing import Any, cast
 
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.views.decorators.http import require_safe
 
+from mechanisms.models import Job
 from peergrade.courses.access import STAFF
 from peergrade.courses.models import Assignment, Enrolment
 from peergrade.courses.queries.diagnostics import CriterionReport, Report, progress_of, report_on
 from peergrade.courses.queries.diagnostics_cheating import CONSENSUS_RULES, Stakes, stakes
-from peergrade.courses.queries.diagnostics_reviewers import all_reviewers, with_people
+from peergrade.courses.queries.diagnostics_reviewers import runs_to_survey, surveyed, surveys_of
 from peergrade.courses.queries.reports import scored_criteria
 from peergrade.courses.queries.scoring import scoring_status
 from peergrade.courses.queries.sheets import provisional_sheet
@@ -85,20 +86,14 @@ def course_reviewers(request: HttpRequest, course_id: int) -> HttpResponse:
 
 
 def _reviewers(request: HttpRequest, me: Enrolment, assignment: Assignment | None) -> HttpResponse:
-    found = all_reviewers(me.course, assignment)
+    # Surveys outlast the marks of an import that was undone.
+    surveys = list(surveys_of(me.course, assignment)) if runs_to_survey(me.course, assignment) else []
     everyone = "everyone" in request.GET
-    context: dict[str, Any] = {"everyone": everyone}
-    if found:
-        flagged = int(found.flagged.sum())
-        order = found.by_concern()[: None if everyone else flagged].tolist()
-        page = Paginator(order, PAGE_SIZE).get_page(request.GET.get("page"))
-        context |= {
-            "page": page,
-            "rows": with_people(me.course, map(found.habits, page)),
-            "total": len(found.reviewer),
-            "flagged": flagged,
-            "spread": found.leniency_spread if found.leniency_spread >= 0 else None,
-        }
+    context: dict[str, Any] = {"everyone": everyone, "latest": surveys[0] if surveys else None}
+    if survey := next((one for one in surveys if one.status == Job.Status.DONE), None):
+        places = range(survey.reviewers if everyone else survey.flagged)
+        page = Paginator(places, PAGE_SIZE).get_page(request.GET.get("page"))
+        context |= {"survey": survey, "page": page, "rows": surveyed(survey, cast(range, page.object_list))}
     tab = "diagnostics" if assignment else "course-payments"
     return show(request, "diagnostics/reviewers.html", me, assignment, tab=tab, **context)
 

@@ -4,12 +4,17 @@ from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
-from mechanisms.models import Job
 from peergrade.courses.access import INSTRUCTORS
 from peergrade.courses.actions.diagnostics import adopt, try_options
 from peergrade.courses.models import AuditEntry
 from peergrade.courses.queries.diagnostics import progress_of, report_on
-from peergrade.courses.queries.diagnostics_trials import LARGE_MOVE, compare, describe_changes, trials_of
+from peergrade.courses.queries.diagnostics_trials import (
+    LARGE_MOVE,
+    comparing,
+    comparison_of,
+    describe_changes,
+    trials_of,
+)
 from peergrade.courses.queries.reports import scored_criteria
 from peergrade.courses.queries.scoring import current_scoring
 from peergrade.web.forms.base import refusals
@@ -62,9 +67,11 @@ def trial(request: HttpRequest, assignment_id: int, scoring_id: int) -> HttpResp
             return redirect("diagnostics", assignment.pk)
     current = current_scoring(assignment)
     waiting, failure = progress_of(tried)
-    comparison, verdicts = None, []
-    if current and current.run and tried.run and tried.run.status == Job.Status.DONE:
-        comparison = compare(assignment, current.run, tried.run)
+    is_comparing, not_compared = comparing(assignment)
+    # Read last, so that a comparison stored meanwhile is not missed by a page that has stopped waiting.
+    tried.refresh_from_db(fields=["comparison"])
+    comparison, verdicts = comparison_of(tried), []
+    if current and comparison:
         before, after = report_on(current), report_on(tried)
         verdicts = [(before.about(one.criterion.pk), one) for one in after.criteria] if before and after else []
     return show(
@@ -75,8 +82,8 @@ def trial(request: HttpRequest, assignment_id: int, scoring_id: int) -> HttpResp
         tab="diagnostics",
         form=form,
         changes=describe_changes(assignment, tried.trial or {}),
-        waiting=waiting,
-        failure=failure,
+        waiting=waiting or is_comparing,
+        failure=failure or not_compared,
         comparison=comparison,
         verdicts=verdicts,
         large_move=LARGE_MOVE,
