@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import ceil
 from typing import Any
 
 from django.core.paginator import Page, Paginator
-from django.db.models import QuerySet
+from django.db.models import Count, QuerySet, Window
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -83,9 +84,23 @@ def show(
     return render(request, template, frame | context, status=status)
 
 
-def paginate(request: HttpRequest, rows: QuerySet[Any], size: int = PAGE_SIZE) -> Page[Any]:
-    """For parts/pager.html."""
-    return Paginator(rows, size).get_page(request.GET.get("page"))
+def paginate(
+    request: HttpRequest, rows: QuerySet[Any], size: int = PAGE_SIZE, *, details: QuerySet[Any] | None = None
+) -> Page[Any]:
+    """For parts/pager.html. One pass over ids both counts the rows and finds the page's.
+
+    Only those are then loaded in full: from `details`, if that has more columns or a cheaper filter than `rows`.
+    """
+    asked = request.GET.get("page", "")
+    number = max(int(asked[:9]), 1) if asked.isdecimal() else 1
+    counted = rows.annotate(rows_in_all=Window(Count("*"))).values_list("pk", "rows_in_all")
+    found = list(counted[(number - 1) * size : number * size])
+    if number > 1 and not found:
+        number = max(ceil(rows.count() / size), 1)
+        found = list(counted[(number - 1) * size : number * size])
+    loaded = (rows if details is None else details).order_by().in_bulk([pk for pk, _ in found])
+    pages: Paginator[Any] = Paginator(range(found[0][1] if found else 0), size)
+    return Page([loaded[pk] for pk, _ in found if pk in loaded], number if found else 1, pages)
 
 
 def _tabs(menu: Menu, me: Enrolment, pk: int, current: str) -> list[Tab]:

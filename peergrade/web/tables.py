@@ -27,13 +27,16 @@ def searched(request: HttpRequest, rows: _Rows, person: str = "", also: tuple[st
     return rows.filter(matches)
 
 
+def sort_asked(request: HttpRequest, columns: Mapping[str, tuple[str, ...]], default: str) -> str:
+    sort = request.GET.get("sort", default)
+    return sort if sort.removeprefix("-") in columns else default
+
+
 def ordered(
     request: HttpRequest, rows: _Rows, columns: Mapping[str, tuple[str, ...]], default: str
 ) -> tuple[_Rows, str]:
     """Rows in the order of `?sort=name` or `?sort=-name`, and the order used. Missing values come last."""
-    sort = request.GET.get("sort", default)
-    if sort.removeprefix("-") not in columns:
-        sort = default
+    sort = sort_asked(request, columns, default)
     fields = [F(field) for field in columns[sort.removeprefix("-")]]
     order = [field.desc(nulls_last=True) if sort.startswith("-") else field.asc(nulls_last=True) for field in fields]
     return rows.order_by(*order, "pk"), sort

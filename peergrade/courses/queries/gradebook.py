@@ -61,12 +61,16 @@ def columns_of(course: Course) -> list[Column]:
 
 def lines_of(students: Sequence[Enrolment], columns: Sequence[Column]) -> list[Line]:
     sheets = [sheet for column in columns for sheet in (column.released, column.provisional) if sheet]
-    work = Submission.objects.filter(author__in=students)
+    handed_in = Submission.objects.filter(author__in=students).values_list("pk", "author", "assignment", "days_late")
+    author_of = {pk: author for pk, author, _, _ in handed_in}
+    lateness = {(author, assignment): days for _, author, assignment, days in handed_in}
     mark_rows = MarkRow.objects.filter(sheet__in=sheets, enrolment__in=students)
-    grade_rows = GradeRow.objects.filter(sheet__in=sheets, submission__in=work)
+    grade_rows = GradeRow.objects.filter(sheet__in=sheets, submission__in=author_of)
     marks = {row[:2]: row[2:] for row in mark_rows.values_list("enrolment", "sheet", "mark", "overridden")}
-    grades = {row[:2]: row[2:] for row in grade_rows.values_list("submission__author", "sheet", "grade", "overridden")}
-    lateness = {row[:2]: row[2] for row in work.values_list("author", "assignment", "days_late")}
+    grades = {
+        (author_of[work], sheet): (grade, overridden)
+        for work, sheet, grade, overridden in grade_rows.values_list("submission", "sheet", "grade", "overridden")
+    }
     reviews = Assessment.objects.filter(reviewer__in=students, kind=Assessment.Kind.PEER)
     counts = reviews.exclude(status=Assessment.Status.WITHDRAWN).values_list("reviewer", "assignment")
     counted = counts.annotate(held=Count("pk"), done=Count("pk", filter=Q(status__in=Assessment.DONE)))

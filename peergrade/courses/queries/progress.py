@@ -3,14 +3,15 @@
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet, Subquery, Value
+from django.db.models import Count, Exists, F, FilteredRelation, OuterRef, Q, QuerySet, Subquery, Value
 from django.db.models.functions import Coalesce, Greatest, Least
 
-from peergrade.courses.models import Assessment, Assignment, Enrolment, ProblemReport
+from peergrade.courses.models import Assessment, Assignment, Enrolment
 from peergrade.courses.queries import allocation as find
 from peergrade.courses.queries.allocation import DONE, HELD, OPEN, how_many
 
 Status = Assessment.Status
+PEER = Assessment.Kind.PEER
 COUNTED = Q(status=Status.SUBMITTED)
 
 
@@ -52,10 +53,10 @@ class Standing:
 
 
 def totals(assignment: Assignment) -> Totals:
-    work = _work(assignment).aggregate(all=Count("pk"), late=Count("pk", filter=Q(days_late__gt=0)))
-    reviews = dict(find.peer_reviews(assignment).order_by().values_list("status").annotate(Count("pk")))
+    work = work_of_class(assignment).aggregate(all=Count("pk"), late=Count("pk", filter=Q(days_late__gt=0)))
+    reviews = dict(find.peer_reviews(assignment).order_by().values_list("status").annotate(n=Count("*")))
     return Totals(
-        students=_students(assignment).count(),
+        students=students_of_class(assignment).count(),
         handed_in=work["all"],
         late=work["late"],
         done=sum(reviews.get(status, 0) for status in Assessment.DONE),
@@ -70,7 +71,7 @@ def students_in(assignment: Assignment) -> QuerySet[Any]:
     theirs = find.reviews_by(assignment, "pk")
     work = assignment.submissions.filter(author=OuterRef("pk"))
     return (
-        _students(assignment)
+        students_of_class(assignment)
         .annotate(
             work=Subquery(work.values("pk")),
             days_late=Subquery(work.values("days_late")),
@@ -82,16 +83,30 @@ def students_in(assignment: Assignment) -> QuerySet[Any]:
     )
 
 
+def is_behind(assignment: Assignment) -> Q:
+    """For students. The reviews are grouped once, which is far quicker than counting each student's own."""
+    held = find.peer_reviews(assignment).filter(HELD).values("reviewer")
+    owing = held.alias(done=Count("status", filter=DONE), due=Least(Count("*"), Value(assignment.reviews_per_student)))
+    owes_reviews = Q(pk__in=owing.filter(done__lt=F("due")))
+    authors = assignment.submissions.exclude(author=None).values("author")
+    return owes_reviews if assignment.imported else owes_reviews | ~Q(pk__in=authors)
+
+
 def behind(assignment: Assignment) -> QuerySet[Any]:
-    owes_reviews = Q(done__lt=F("due"))
-    return students_in(assignment).filter(owes_reviews if assignment.imported else owes_reviews | Q(work=None))
+    return students_in(assignment).filter(is_behind(assignment))
+
+
+def with_reviews_done(assignment: Assignment, students: QuerySet[Any]) -> QuerySet[Any]:
+    """Adds `done` for sorting a whole class, where a join beats a subquery for each student."""
+    theirs = Q(assessments__assignment=assignment, assessments__kind=PEER, assessments__status__in=Assessment.DONE)
+    return students.alias(review=FilteredRelation("assessments", condition=theirs)).annotate(done=Count("review"))
 
 
 def work_in(assignment: Assignment) -> QuerySet[Any]:
     """Submissions, each with `finished`, `started`, `not_started` and `staff_graded`."""
     reviews = find.reviews_of("pk")
     return (
-        _work(assignment)
+        work_of_class(assignment)
         .select_related("author")
         .defer("text")
         .annotate(
@@ -108,7 +123,20 @@ def lacking_reviews(assignment: Assignment) -> QuerySet[Any]:
     enough = find.ENOUGH_TO_COMPARE
     if not assignment.imported:
         enough = min(enough, max(find.quota(assignment), 1))
-    return work_in(assignment).filter(finished__lt=enough, staff_graded=False)
+    finished = assignment.assessments.filter(COUNTED).values("submission")
+    reviewed = finished.filter(kind=PEER).alias(reviews=Count("*")).filter(reviews__gte=enough)
+    return (
+        work_of_class(assignment).exclude(pk__in=reviewed).exclude(pk__in=finished.filter(kind=Assessment.Kind.STAFF))
+    )
+
+
+def with_reviews_received(work: QuerySet[Any]) -> QuerySet[Any]:
+    """Adds `finished` and `started` for sorting a whole class's work."""
+    begun = Q(assessments__kind=PEER, assessments__status__in=(Status.SUBMITTED, Status.STARTED))
+    return work.alias(review=FilteredRelation("assessments", condition=begun)).annotate(
+        finished=Count("review", filter=Q(review__status=Status.SUBMITTED)),
+        started=Count("review", filter=Q(review__status=Status.STARTED)),
+    )
 
 
 def reported_work(assignment: Assignment) -> QuerySet[Any]:
@@ -116,13 +144,14 @@ def reported_work(assignment: Assignment) -> QuerySet[Any]:
 
     Each has its `reports`, and `stuck`: the reporters who still hold it, and need staff to move them.
     """
-    since = Coalesce("submission__submitted_at", "submission__created_at")
-    recent = Q(problem_report__created_at__gte=since)
-    reported = ProblemReport.objects.filter(assessment__assignment=assignment).values("assessment__submission")
-    reviews = find.reviews_of("pk")
-    work = _work(assignment).filter(pk__in=reported).select_related("author").defer("text")
-    work = work.annotate(reports=how_many(reviews, recent), stuck=how_many(reviews, recent & OPEN))
-    return work.filter(Q(~has_staff_grade(), reports__gt=0) | Q(stuck__gt=0)).order_by("-stuck", "-reports", "pk")
+    work = work_of_class(assignment).filter(
+        assessments__assignment=assignment,
+        assessments__kind=PEER,
+        assessments__problem_report__created_at__gte=Coalesce("submitted_at", "created_at"),
+    )
+    work = work.prefetch_related("author").only("author", "external_id", "assignment")
+    work = work.annotate(reports=Count("*"), stuck=Count("pk", filter=Q(assessments__status__in=Assessment.OPEN)))
+    return work.filter(Q(~has_staff_grade()) | Q(stuck__gt=0)).order_by("-stuck", "-reports", "pk")
 
 
 def has_staff_grade() -> Exists:
@@ -157,9 +186,10 @@ def standing_of(assignment: Assignment, student: Enrolment) -> Standing:
     )
 
 
-def _students(assignment: Assignment) -> QuerySet[Enrolment]:
+def students_of_class(assignment: Assignment) -> QuerySet[Enrolment]:
     return Enrolment.objects.filter(course=assignment.course_id, role=Enrolment.Role.STUDENT, dropped=False)
 
 
-def _work(assignment: Assignment) -> QuerySet[Any]:
-    return assignment.submissions.filter(Q(author=None) | Q(author__dropped=False), is_sample=False)
+def work_of_class(assignment: Assignment) -> QuerySet[Any]:
+    dropped = Enrolment.objects.filter(course=assignment.course_id, dropped=True)
+    return assignment.submissions.filter(is_sample=False).exclude(author__in=dropped)

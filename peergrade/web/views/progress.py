@@ -1,6 +1,10 @@
 """How reviewing is going, and what staff can do for the whole class."""
 
+from typing import Any
+
 from django.contrib import messages
+from django.core.paginator import Page
+from django.db.models import Count, QuerySet, Window
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
@@ -13,13 +17,14 @@ from peergrade.courses.queries.deadlines import phase_now, reviewing_has_begun
 from peergrade.web.forms.base import refusals
 from peergrade.web.forms.flow import ReallocateForm
 from peergrade.web.pages import enter_assignment, paginate, show
-from peergrade.web.tables import ordered, searched
+from peergrade.web.tables import ordered, search_text, searched, sort_asked
 from peergrade.web.templatetags.ui import count_of
 
 Phase = Assignment.Phase
 
 STUDENT_COLUMNS = {"name": ("name", "external_id"), "done": ("done", "name")}
 WORK_COLUMNS = {"name": ("author__name", "external_id"), "finished": ("finished", "started")}
+OF_STUDENTS = ("behind", "students")
 PROBLEMS_SHOWN = 20
 
 
@@ -27,21 +32,21 @@ def progress(request: HttpRequest, assignment_id: int) -> HttpResponse:
     me, assignment = enter_assignment(request, assignment_id, STAFF)
     phase = phase_now(assignment)
     under_review = reviewing_has_begun(assignment)
+    students = find.students_of_class(assignment)
     lists = {
-        "behind": find.behind(assignment),
+        "behind": students.filter(find.is_behind(assignment)),
         "lacking": find.lacking_reviews(assignment),
-        "students": find.students_in(assignment),
-        "work": find.work_in(assignment),
+        "students": students,
+        "work": find.work_of_class(assignment),
     }
     shown = request.GET.get("show", "")
     shown = shown if shown in lists else "behind"
-    of_students = shown in ("behind", "students")
-    if of_students:
-        rows, sort = ordered(request, searched(request, lists[shown]), STUDENT_COLUMNS, "name")
-    else:
-        rows = searched(request, lists[shown], "author", also=("external_id",))
-        rows, sort = ordered(request, rows, WORK_COLUMNS, "finished" if shown == "lacking" else "name")
-    problems = find.reported_work(assignment)
+    page, sort = _table(request, assignment, shown, lists[shown])
+
+    def size_of(name: str) -> int:
+        return page.paginator.count if name == shown and not search_text(request) else lists[name].count()
+
+    problems = list(find.reported_work(assignment).annotate(in_all=Window(Count("*")))[:PROBLEMS_SHOWN])
     return show(
         request,
         "flow/progress.html",
@@ -49,19 +54,33 @@ def progress(request: HttpRequest, assignment_id: int) -> HttpResponse:
         assignment,
         tab="progress",
         totals=find.totals(assignment),
-        behind=lists["behind"].count(),
-        lacking=lists["lacking"].count() if under_review else 0,
-        problems=problems[:PROBLEMS_SHOWN],
-        problem_count=problems.count(),
+        behind=size_of("behind"),
+        lacking=size_of("lacking") if under_review else 0,
+        problems=problems,
+        problem_count=problems[0].in_all if problems else 0,
         under_review=under_review,
         is_reviewing=phase == Phase.REVIEWING,
         is_running=not assignment.imported and phase not in (Phase.DRAFT, Phase.RELEASED),
         rest_hours=reminders.REST_HOURS,
         shown=shown,
-        of_students=of_students,
-        page=paginate(request, rows),
+        of_students=shown in OF_STUDENTS,
+        page=page,
         sort=sort,
     )
+
+
+def _table(request: HttpRequest, assignment: Assignment, shown: str, rows: QuerySet[Any]) -> tuple[Page[Any], str]:
+    """Everyone's reviews are counted only if the table is sorted by them."""
+    columns = STUDENT_COLUMNS if shown in OF_STUDENTS else WORK_COLUMNS
+    sort = sort_asked(request, columns, "finished" if shown == "lacking" else "name")
+    by_reviews = sort.removeprefix("-") != "name"
+    if shown in OF_STUDENTS:
+        rows, details = searched(request, rows), find.students_in(assignment)
+        rows = find.with_reviews_done(assignment, rows) if by_reviews else rows
+    else:
+        rows, details = searched(request, rows, "author", also=("external_id",)), find.work_in(assignment)
+        rows = find.with_reviews_received(rows) if by_reviews else rows
+    return paginate(request, ordered(request, rows, columns, sort)[0], details=details), sort
 
 
 @require_POST
