@@ -4,16 +4,26 @@ from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any, TypeVar
 
-from drf_spectacular.extensions import OpenApiAuthenticationExtension
+from drf_spectacular.extensions import OpenApiAuthenticationExtension, OpenApiSerializerExtension
 from drf_spectacular.openapi import AutoSchema
-from drf_spectacular.utils import PolymorphicProxySerializer, extend_schema
+from drf_spectacular.utils import Direction, OpenApiResponse, PolymorphicProxySerializer, extend_schema
 from rest_framework import serializers as s
 
-from peergrade.api.serializers.base import Error, Shape
+from peergrade.api.serializers.base import Body, Error, Shape
 
 _Handler = TypeVar("_Handler", bound=Callable[..., Any])
-REFUSALS = (400, 401, 404, 429)
-REFUSALS_OF_WRITES = (403, 409, 413, 415)
+REFUSALS = {
+    400: "Something sent is wrong. `errors` says what and where.",
+    401: "The token is missing, wrong or revoked.",
+    404: "It does not exist, or the token's owner may not do this.",
+    429: "Too many requests.",
+}
+REFUSALS_OF_WRITES = {
+    403: "The token or its account may not make this change.",
+    409: "It cannot be done as things stand.",
+    413: "The body is too large.",
+    415: "The body has the wrong content type.",
+}
 
 
 class BearerScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call]
@@ -22,6 +32,25 @@ class BearerScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-c
 
     def get_security_definition(self, auto_schema: AutoSchema) -> dict[str, str]:
         return {"type": "http", "scheme": "bearer"}
+
+
+class ClosedBody(OpenApiSerializerExtension):  # type: ignore[no-untyped-call]
+    """Says what a Body enforces: no other fields, and how long its lists of objects may be."""
+
+    target_class = Body
+    match_subclasses = True
+
+    def map_serializer(self, auto_schema: AutoSchema, direction: Direction) -> dict[str, Any]:
+        described = auto_schema._map_serializer(self.target, direction, bypass_extensions=True)  # type: ignore[no-untyped-call]
+        properties = described["properties"]
+        for name, field in self.target.fields.items():
+            if isinstance(field, s.ListSerializer):
+                properties[name]["maxItems"] = vars(field)["max_length"]
+            if isinstance(field, s.ListSerializer | s.ListField) and not field.allow_empty:
+                properties[name]["minItems"] = 1
+        for name in self.target.echoed:
+            properties.setdefault(name, {"readOnly": True})
+        return {**described, "additionalProperties": False}
 
 
 def operation(
@@ -36,7 +65,7 @@ def operation(
     """Describe a handler. Its docstring is the description, and its summary gives the operation's id."""
 
     def describe(handler: _Handler) -> _Handler:
-        refusals = REFUSALS if handler.__name__ == "get" else REFUSALS + REFUSALS_OF_WRITES
+        refusals = REFUSALS if handler.__name__ == "get" else REFUSALS | REFUSALS_OF_WRITES
         successes = reply if isinstance(reply, Mapping) else dict.fromkeys(statuses, reply)
         words = summary.lower().replace("'", "").split()
         return extend_schema(
@@ -45,7 +74,7 @@ def operation(
             summary=summary,
             request=body,
             parameters=[query] if query else None,
-            responses={**successes, **dict.fromkeys(refusals, Error)},
+            responses={**successes, **{status: OpenApiResponse(Error, why) for status, why in refusals.items()}},
         )(handler)
 
     return describe
@@ -87,4 +116,12 @@ def allow_overlap(result: dict[str, Any], **_: Any) -> dict[str, Any]:
     for component in result["components"]["schemas"].values():
         if "oneOf" in component:
             component["anyOf"] = component.pop("oneOf")
+    return result
+
+
+def describe_retry_after(result: dict[str, Any], **_: Any) -> dict[str, Any]:
+    header = {"description": "Seconds to wait.", "required": True, "schema": {"type": "integer"}}
+    for methods in result["paths"].values():
+        for described in methods.values():
+            described["responses"]["429"]["headers"] = {"Retry-After": header}
     return result

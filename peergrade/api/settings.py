@@ -34,6 +34,7 @@ SPECTACULAR_SETTINGS = {
     ),
     "SORT_OPERATIONS": False,
     "PATH_CONVERTER_OVERRIDES": {"id": {"type": "integer", "minimum": 1}},
-    "POSTPROCESSING_HOOKS": ["peergrade.api.schema.allow_overlap"],
+    "POSTPROCESSING_HOOKS": ["peergrade.api.schema.allow_overlap", "peergrade.api.schema.describe_retry_after"],
+    "ENFORCE_NON_BLANK_FIELDS": True,
     "ENABLE_DJANGO_DEPLOY_CHECK": False,
 }

@@ -1,5 +1,6 @@
 import csv
 import io
+import json
 
 import pytest
 from django.core.management import call_command
@@ -39,6 +40,16 @@ def test_scenario_13_a_bad_file_is_refused_by_row_and_saves_nothing(api, course)
     for form in ({}, {"file": text_file("")}, {"file": "not a file"}):
         assert api.upload(path, 400, **form)["errors"][0]["field"] == "file"
     assert (api.rows(path), course.assignments.count(), course.enrolments.count()) == ([], 0, 1)
+
+
+def test_columns_and_the_order_of_levels_can_be_given(api, course):
+    path, text = f"courses/{course.pk}/imports/", "x,y,z\na,w,Tree\nb,w,Seed\nc,w,Bush\n"
+    columns = json.dumps({"x": "reviewer", "y": "submission", "z": "level"})
+    for bad in ("{", "[]", '{"x": "judge"}', text_file(columns)):
+        assert api.upload(path, 400, file=text_file(text), columns=bad)["errors"][0]["field"].startswith("columns")
+    api.upload(path, file=text_file(text), columns=columns, level_order='{"any": ["Seed", "Bush", "Tree"]}')
+    [rubric] = api.rows(f"courses/{course.pk}/rubrics/")
+    assert [level["name"] for level in rubric["criteria"][0]["levels"]] == ["Seed", "Bush", "Tree"]
 
 
 def test_a_large_file_is_accepted_then_polled_then_undone(api, course, monkeypatch):

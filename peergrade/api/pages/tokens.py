@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST
 from peergrade.accounts.models import User
 from peergrade.api.actions.tokens import LONGEST_NAME, create_token
 from peergrade.api.models import Token
-from peergrade.courses.access import INSTRUCTORS, enrolments_of
+from peergrade.courses.access import enrolments_of
 from peergrade.web.forms.base import refusals
 
 
@@ -39,7 +39,6 @@ def tokens(request: HttpRequest) -> HttpResponse:
         "form": form,
         "secret": secret,
         "tokens": user.api_tokens.select_related("course").order_by("-pk"),
-        "taught": enrolments_of(user, INSTRUCTORS).order_by("-course"),
     }
     return render(request, "api/tokens.html", context)
 

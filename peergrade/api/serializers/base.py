@@ -6,15 +6,23 @@ from datetime import datetime
 from functools import cache
 from typing import Any
 
+from django.utils import timezone
 from rest_framework import serializers as s
 
 from peergrade.api.errors import CODES
 
-PAGE_SIZE = 500
+PAGE_SIZE = 100
 LARGEST_PAGE = 2000
 LARGEST_BATCH = 1000
 LARGEST_ID = 2**53
 YEARS = range(1970, 3000)
+JSON_TYPES: dict[type, tuple[tuple[type, ...], str]] = {
+    s.BooleanField: ((bool,), "true or false"),
+    s.CharField: ((str,), "a string, in quotes"),
+    s.DateTimeField: ((str,), "a string, in quotes"),
+    s.FloatField: ((int, float), "a number, without quotes"),
+    s.IntegerField: ((int, float), "a whole number, without quotes"),
+}
 
 
 class Shape(s.Serializer[Any]):
@@ -32,7 +40,22 @@ class Body(Shape):
         if isinstance(data, Mapping) and (unknown := [name for name in data if name not in known]):
             message = f"There is no such field. The fields are {', '.join(self.fields)}."
             raise s.ValidationError({name[:100]: [message] for name in unknown})
+        # A form has only text. In JSON, the framework would take 1 for true and 7 for "7", against the schema.
+        if type(data) is dict:
+            wrong = {name: _wrong_type(self.fields[name], data[name]) for name in data if name in self.fields}
+            if any(wrong.values()):
+                raise s.ValidationError({name: [message] for name, message in wrong.items() if message})
         return super().to_internal_value(data)
+
+
+def _wrong_type(field: s.Field[Any, Any, Any, Any], value: object) -> str:
+    if isinstance(field, s.ListField | s.DictField) and isinstance(value, list | dict):
+        inner = value.values() if isinstance(value, dict) else value
+        return next(filter(None, (_wrong_type(field.child, one) for one in inner)), "")
+    for kind, (types, name) in JSON_TYPES.items():
+        if isinstance(field, kind) and value is not None and type(value) not in types:
+            return f"Send {name}."
+    return ""
 
 
 class Id(s.IntegerField):
@@ -50,7 +73,7 @@ class Key(s.CharField):
 class Number(s.FloatField):
     def to_internal_value(self, data: Any) -> float:
         number = super().to_internal_value(data)
-        if isinstance(data, bool) or not math.isfinite(number):
+        if not math.isfinite(number):
             self.fail("invalid")
         return number
 
@@ -65,6 +88,15 @@ class Moment(s.DateTimeField):
         if moment.year not in YEARS:
             raise s.ValidationError(f"Give a year from {YEARS[0]} to {YEARS[-1]}.")
         return moment
+
+    def enforce_timezone(self, value: datetime) -> datetime:
+        if value.tzinfo is None:
+            zone = timezone.get_current_timezone()
+            if value.replace(tzinfo=zone).utcoffset() != value.replace(tzinfo=zone, fold=1).utcoffset():
+                raise s.ValidationError(
+                    f"The clocks change in {zone}, so this time is skipped or comes twice. Add an offset."
+                )
+        return super().enforce_timezone(value)
 
 
 class PageQuery(Shape):

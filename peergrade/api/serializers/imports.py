@@ -1,8 +1,13 @@
+import json
+from typing import Any
+
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers as s
+from rest_framework.fields import empty
 
 from peergrade.api.serializers.base import Shape
+from peergrade.exchange.headings import Role
 from peergrade.exchange.models import Import as Model
 
 
@@ -11,13 +16,37 @@ class Upload(s.FileField):
     pass
 
 
+@extend_schema_field(OpenApiTypes.STR)
+class JSONPart(s.DictField):
+    """A JSON object in one part of a form."""
+
+    def get_value(self, dictionary: Any) -> Any:
+        return dictionary.get(self.field_name) or empty
+
+    def to_internal_value(self, data: Any) -> dict[str, Any]:
+        try:
+            return dict(super().to_internal_value(json.loads(data)))
+        except (TypeError, ValueError, RecursionError) as error:
+            raise s.ValidationError("Send a JSON object.") from error
+
+
 class ImportInput(Shape):
     file = Upload(allow_empty_file=True)
     kind = s.ChoiceField(Model.Kind.values, default=Model.Kind.REVIEWS.value)
     preview = s.BooleanField(default=False, help_text="Check the file and say what it holds, but save nothing.")
-    assignment = s.CharField(required=False, help_text="The assignment's name, for a file that names none.")
+    assignment = s.CharField(required=False, help_text="The assignment's name, for a file that names none or one.")
     sheet = s.CharField(required=False, help_text="Which sheet of a workbook.")
     encoding = s.CharField(required=False)
+    columns = JSONPart(
+        child=s.ChoiceField([role.value for role in Role]),
+        required=False,
+        help_text=f'For columns that were guessed wrongly, as JSON: `{{"Who": "reviewer"}}`. Use {", ".join(Role)}.',
+    )
+    level_order = JSONPart(
+        child=s.ListField(child=s.CharField(max_length=255), max_length=256),
+        required=False,
+        help_text='Each criterion\'s levels from the lowest up, as JSON: `{"Ideas": ["Seed", "Sprout", "Tree"]}`.',
+    )
     repeats = s.ChoiceField(["first", "last"], required=False, help_text="Which of two differing scores counts.")
     submissions = s.ChoiceField(
         ["authors", "separate"], required=False, help_text="Whether submissions' ids are their authors' ids."

@@ -2,6 +2,7 @@ from typing import Any
 
 from rest_framework import serializers as s
 
+from mechanisms.diagnostics import FLAGS_KEPT
 from mechanisms.models import Job
 from peergrade.api.serializers.assignments import ScoringOptions
 from peergrade.api.serializers.base import Body, Shape
@@ -80,9 +81,14 @@ class ReviewerWorthALook(Shape):
     prompts = Prompt(many=True)
 
 
+class DiagnosticsQuery(Shape):
+    limit = s.IntegerField(min_value=0, max_value=FLAGS_KEPT, default=50, help_text="Rows in `worth_a_look`.")
+
+
 class Diagnostics(Shape):
     run = s.IntegerField(allow_null=True)
     working = s.BooleanField(help_text="They are still being worked out, so what is here is empty or old.")
     failure = s.CharField(allow_blank=True)
     criteria = CriterionDiagnosis(many=True)
-    worth_a_look = ReviewerWorthALook(many=True)
+    worth_a_look = ReviewerWorthALook(many=True, help_text="Those with most flags first.")
+    worth_a_look_count = s.IntegerField(help_text="How many there are in all.")

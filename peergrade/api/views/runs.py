@@ -55,18 +55,18 @@ class Signs(_AboutRun):
 
 
 class RunDiagnostics(_AboutRun):
-    @operation(TAG, "Get a run's diagnostics", shapes.Diagnostics)
+    @operation(TAG, "Get a run's diagnostics", shapes.Diagnostics, query=shapes.DiagnosticsQuery)
     def get(self, request: Request, run_id: int) -> Response:
-        return _diagnostics(self.enter_run(run_id))
+        return _diagnostics(self.enter_run(run_id), **self.query(shapes.DiagnosticsQuery))
 
 
 class AssignmentDiagnostics(Endpoint):
-    @operation(TAG, "Get an assignment's diagnostics", shapes.Diagnostics)
+    @operation(TAG, "Get an assignment's diagnostics", shapes.Diagnostics, query=shapes.DiagnosticsQuery)
     def get(self, request: Request, assignment_id: int) -> Response:
         """Those of the run behind the provisional results."""
         me, assignment = self.enter_assignment(assignment_id, STAFF)
         sheet = provisional_sheet(me.course, assignment)
-        return _diagnostics(sheet.scoring if sheet else None)
+        return _diagnostics(sheet.scoring if sheet else None, **self.query(shapes.DiagnosticsQuery))
 
 
 def _signs(scoring: Scoring) -> list[Values]:
@@ -88,10 +88,12 @@ def _signs(scoring: Scoring) -> list[Values]:
     ]
 
 
-def _diagnostics(scoring: Scoring | None) -> Response:
+def _diagnostics(scoring: Scoring | None, limit: int) -> Response:
     working, failure = progress_of(scoring) if scoring else (False, "")
     found = {"run": scoring and scoring.pk, "working": working, "failure": failure, "criteria": [], "worth_a_look": []}
+    found["worth_a_look_count"] = 0
     if report := scoring and report_on(scoring):
         found["criteria"] = [as_data(one) for one in report.criteria]
-        found["worth_a_look"] = with_people(report.scoring.assignment.course, report.results.flagged)
+        found["worth_a_look"] = with_people(report.scoring.assignment.course, report.results.flagged[:limit])
+        found["worth_a_look_count"] = report.results.flagged_count
     return Response(shapes.Diagnostics(found).data)
