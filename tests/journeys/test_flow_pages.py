@@ -39,6 +39,8 @@ def test_staff_look_after_reviewing_and_spot_check_it(live_server, page, course,
     look(page, "staff-grade")
     for level in page.get_by_role("radio", name="Good").all():
         level.check()
+    page.reload()
+    assert page.get_by_role("radio", name="Good", checked=True).count() == 2, "a reload lost the unsaved grade"
     page.get_by_role("button", name="Save and compare").click()
     page.get_by_text("is being brought up to date").wait_for()
     work()

@@ -26,8 +26,14 @@ def review(live_server, page, visit, course, students):
 
 
 def choose(page, level):
+    page.wait_for_load_state()
     for criterion in page.locator("fieldset[data-criterion]").all():
         criterion.get_by_role("radio", name=level).check()
+
+
+def kept_on_device(page):
+    page.wait_for_load_state()
+    return page.evaluate("localStorage.length")
 
 
 def choose_files(page, files):
@@ -48,7 +54,8 @@ def test_a_student_goes_from_handing_in_to_rating_feedback(live_server, page, vi
 
     page.reload()
     page.get_by_role("link", name="Hand in your work").click()
-    page.get_by_role("link", name="Hand in").click()
+    page.get_by_role("link", name="Hand in…").click()
+    page.wait_for_url("**/submit/")
     page.get_by_label("Text").fill("My essay.")
     page.reload()
     expect(page.get_by_label("Text")).to_have_value("My essay.")
@@ -59,7 +66,7 @@ def test_a_student_goes_from_handing_in_to_rating_feedback(live_server, page, vi
     page.get_by_role("button", name="Hand in").click()
     page.get_by_text("also sent by email").wait_for()
     look(page, "student-receipt")
-    assert page.evaluate("localStorage.length") == 0
+    assert kept_on_device(page) == 0
 
     visit("my-assignment", assignment.pk)
     look(page, "student-hub-waiting")
@@ -97,6 +104,16 @@ def test_a_student_goes_from_handing_in_to_rating_feedback(live_server, page, vi
     page.get_by_role("button", name="Very helpful").first.click()
     page.get_by_role("button", name="Very helpful", pressed=True).wait_for()
     look(page, "student-feedback")
+
+    page.get_by_role("link", name="Appeal").click()
+    page.wait_for_url("**/appeal/")
+    page.get_by_label("Why?").fill("The source is in the footnote.")
+    page.reload()
+    expect(page.get_by_label("Why?")).to_have_value("The source is in the footnote.")
+    page.get_by_role("button", name="Send the appeal").click()
+    page.get_by_text("Your appeal is sent.").wait_for()
+    look(page, "student-appeal")
+    assert kept_on_device(page) == 0
 
 
 def test_on_a_phone_the_work_and_the_rubric_take_turns(live_server, page, visit, course, students):
@@ -178,6 +195,7 @@ def test_scenario_10_the_text_survives_the_session_expiring(page, review, where)
     tab.get_by_label("Password").fill("a long test password")
     tab.get_by_role("button", name="Sign in").click()
     tab.get_by_role("button", name="Sign out").wait_for()
+    tab.wait_for_load_state()
 
     expect(page.get_by_label("Overall comment")).to_have_value("An hour's work.")
     page.get_by_role("button", name="Submit review").click()

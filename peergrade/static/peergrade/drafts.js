@@ -5,6 +5,7 @@ const PREFIX = "peergrade-draft:";
 const KEPT_FOR = 30 * 24 * 3600 * 1000;
 const PAUSE = 1200;
 const RETRY = 8000;
+const DOUBLE_CLICK = 2000;
 
 // Storage can be full or switched off, and the page must work all the same.
 function withStorage(use) {
@@ -33,6 +34,7 @@ function keepDraft(form) {
   const typed = () => JSON.stringify(fields().map((field) => [field.name, field.value.trim()]));
   let version = form.dataset.version;
   let onServer = typed();
+  let sentAt = -Infinity;
   let [timer, sending, inTrouble, onDevice, leaving] = [null, null, false, true, false];
 
   function say(text, trouble = false) {
@@ -94,7 +96,7 @@ function keepDraft(form) {
   function changed() {
     leaving = false;
     keepOnDevice();
-    if (!saveTo) return say(onDevice ? "Not handed in yet. Your text is kept on this device." : "");
+    if (!saveTo) return say(onDevice ? "Not sent yet. What you type is kept on this device." : "");
     if (!inTrouble) say("Saving…");
     saveIn(PAUSE);
   }
@@ -111,8 +113,10 @@ function keepDraft(form) {
 
   form.addEventListener("input", changed);
   form.addEventListener("submit", async (event) => {
+    if (event.timeStamp - sentAt < DOUBLE_CLICK) return event.preventDefault();
     freshenToken();
-    if (!saveTo) return;
+    // Files take a while to send and check. A question asked by site.js may still cancel the sending.
+    if (!saveTo) return setTimeout(() => event.defaultPrevented || say("Sending…"));
     // Leaving now could land on a sign-in or error page, so first see whether the server is back.
     if (inTrouble || !onDevice) {
       event.preventDefault();
@@ -120,7 +124,7 @@ function keepDraft(form) {
       [inTrouble, onDevice] = [false, true];
       return form.requestSubmit(event.submitter);
     }
-    leaving = true;
+    [leaving, sentAt] = [true, event.timeStamp];
     clearTimeout(timer);
     timer = null;
   });
@@ -133,7 +137,7 @@ function keepDraft(form) {
   const copy = recall(key);
   if (!copy) return;
   if (copy.typed === typed()) {
-    if (saveTo && !form.querySelector(".notice.error")) forget(key);
+    if ((saveTo || copy.version !== version) && !form.querySelector(".notice.error")) forget(key);
   } else if (copy.version === version) {
     restore(copy);
   } else {

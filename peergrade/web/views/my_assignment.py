@@ -13,6 +13,7 @@ from peergrade.courses.queries.answers import criteria_of
 from peergrade.courses.queries.deadlines import deadlines_for
 from peergrade.courses.queries.due import position_in, practice_of
 from peergrade.courses.queries.feedback import feedback_for
+from peergrade.courses.queries.progress import standing_of
 from peergrade.courses.queries.writing import names_its_author
 from peergrade.web.forms.base import refusals
 from peergrade.web.forms.work import WorkForm
@@ -28,6 +29,7 @@ def hub(request: HttpRequest, assignment_id: int) -> HttpResponse:
         me,
         assignment,
         position=position_in(assignment, me),
+        standing=standing_of(assignment, me),
         practice=practice_of(assignment, me),
         criteria=criteria_of(assignment),
     )
