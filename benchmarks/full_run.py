@@ -23,6 +23,7 @@ from benchmarks import scratch
 # isort: split
 from benchmarks import simulated
 from benchmarks.stack import Stack, wait_for
+from mechanisms import jobs
 from mechanisms.diagnostics import request_diagnostics
 from mechanisms.models import Diagnostics, Job, Run
 from peergrade.courses.actions.scoring import rescore
@@ -122,7 +123,9 @@ def against_baseline(large: Assignment, repeats: int) -> tuple[Times, bool]:
 
 def beside_diagnostics(stack: Stack, name: str, assignment: Assignment, alone: Times, slow: Run) -> bool:
     """Score while the large run is being diagnosed. Waiting behind that would mean finishing after it."""
-    Diagnostics.objects.all().delete()
+    for model in jobs.handlers:
+        if model.queue == Diagnostics.queue:
+            model._default_manager.all().delete()
     scratch.vacuum()
     start_worker(stack, "slow-worker", "slow")
     request_diagnostics(slow)

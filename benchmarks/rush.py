@@ -90,7 +90,7 @@ class Student:
         try:
             self.visitor.post(reverse("review-draft", args=[pk]), fields)
         except requests.HTTPError as error:
-            if Assessment.Ended.MOVED.label not in error.response.text:
+            if error.response is None or Assessment.Ended.MOVED.label not in error.response.text:
                 raise
             return False
         return True

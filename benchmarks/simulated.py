@@ -32,8 +32,9 @@ def make_course(students: int) -> Course:
     """With an instructor, a rubric, and an account for every student."""
     course = Course.objects.create(name=f"Class of {students}")
     domain = f"course{course.pk}.example.edu"
-    user = User.objects.create(email=f"instructor@{domain}", name="Instructor", can_create_courses=True)
-    Enrolment.objects.create(course=course, user=user, email=user.email, name=user.name, role="instructor")
+    email = f"instructor@{domain}"
+    user = User.objects.create(email=email, name="Instructor", can_create_courses=True)
+    Enrolment.objects.create(course=course, user=user, email=email, name=user.name, role="instructor")
     # Shuffled, as people do not enrol in alphabetical order.
     numbers = np.random.default_rng(0).permutation(students).tolist()
     people = [(f"student{n}@{domain}", f"Student {n:06}") for n in numbers]

@@ -1,6 +1,7 @@
 """Staff's say in the marks: the scale from payments to marks, and overrides."""
 
 from math import isfinite
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -55,7 +56,7 @@ def set_override(
         raise Refused("This student has no submission to grade.", "kind")
     course = student.course
     lock_course(course)
-    key = {"enrolment": student, "assignment": assignment, "kind": kind}
+    key: dict[str, Any] = {"enrolment": student, "assignment": assignment, "kind": kind}
     live = course.sheets.filter(assignment=assignment).exclude(stage=MarkSheet.Stage.SUPERSEDED)
     what = Override.Kind(kind).label.lower()
     if value is None:
