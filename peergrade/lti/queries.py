@@ -3,10 +3,13 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
-from django.db.models import Count, QuerySet
+from django.db.models import Count, Q, QuerySet
 
 from peergrade.courses.models import Enrolment
 from peergrade.lti.models import Column, CourseLink, Delivery, Member
+
+# Past this, reading every member is as quick, and a query can hold only so many values.
+MOST_KEYS_ASKED_FOR = 5000
 
 
 @dataclass(frozen=True)
@@ -20,7 +23,8 @@ class Twin:
 
 def deliveries(link: CourseLink) -> QuerySet[Delivery]:
     """A dropped student's wait, unseen, until the student is restored."""
-    return Delivery.objects.filter(column__link=link, member__enrolment__dropped=False)
+    dropped = link.members.filter(enrolment__course=link.course_id, enrolment__dropped=True)
+    return Delivery.objects.filter(column__link=link).exclude(member__in=dropped)
 
 
 def waiting(link: CourseLink) -> QuerySet[Delivery]:
@@ -30,7 +34,7 @@ def waiting(link: CourseLink) -> QuerySet[Delivery]:
 def column_totals(link: CourseLink) -> list[tuple[Column, Counter[str]]]:
     """Each column that has had anything released, with how many students have each status."""
     totals: defaultdict[int, Counter[str]] = defaultdict(Counter)
-    for column, status, count in deliveries(link).values_list("column", "status").annotate(Count("pk")):
+    for column, status, count in deliveries(link).values_list("column", "status").annotate(n=Count("*")):
         totals[column][status] = count
     columns = link.columns.filter(pk__in=totals).select_related("assignment").order_by("pk")
     return [(column, totals[column.pk]) for column in columns]
@@ -50,6 +54,8 @@ def twins(link: CourseLink) -> list[Twin]:
     others = {key: other for other in records for key in (other.external_id, other.email) if key}
     found: dict[int, list[Twin]] = defaultdict(list)
     students = link.members.filter(enrolment__role=Enrolment.Role.STUDENT, enrolment__dropped=False)
+    if len(others) <= MOST_KEYS_ASKED_FOR:
+        students = students.filter(Q(email__in=others) | Q(student_id__in=others))
     for member in students.select_related("enrolment").order_by("pk") if others else ():
         if shared := next((key for key in (member.email, member.student_id) if key in others), None):
             found[others[shared].pk].append(Twin(member, others[shared], shared))

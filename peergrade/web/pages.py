@@ -6,7 +6,7 @@ from math import ceil
 from typing import Any
 
 from django.core.paginator import Page, Paginator
-from django.db.models import Count, QuerySet, Window
+from django.db.models import Count, QuerySet, Value, Window
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -85,15 +85,22 @@ def show(
 
 
 def paginate(
-    request: HttpRequest, rows: QuerySet[Any], size: int = PAGE_SIZE, *, details: QuerySet[Any] | None = None
+    request: HttpRequest,
+    rows: QuerySet[Any],
+    size: int = PAGE_SIZE,
+    *,
+    details: QuerySet[Any] | None = None,
+    count: int | None = None,
 ) -> Page[Any]:
     """For parts/pager.html. One pass over ids both counts the rows and finds the page's.
 
     Only those are then loaded in full: from `details`, if that has more columns or a cheaper filter than `rows`.
+    Give `count` if it is known: the pass can then stop at the page's end.
     """
     asked = request.GET.get("page", "")
     number = max(int(asked[:9]), 1) if asked.isdecimal() else 1
-    counted = rows.annotate(rows_in_all=Window(Count("*"))).values_list("pk", "rows_in_all")
+    in_all = Window(Count("*")) if count is None else Value(count)
+    counted = rows.annotate(rows_in_all=in_all).values_list("pk", "rows_in_all")
     found = list(counted[(number - 1) * size : number * size])
     if number > 1 and not found:
         number = max(ceil(rows.count() / size), 1)

@@ -54,7 +54,7 @@ class Enrolment(Record):
     invited_at = models.DateTimeField(null=True, blank=True)
 
     class Meta:
-        indexes = [models.Index(fields=["course", "dropped", "role"])]
+        indexes = [models.Index(fields=["course", "dropped", "role"]), models.Index(fields=["course", "name"])]
         constraints = [
             models.UniqueConstraint(fields=["course", "user"], name="one_enrolment_per_user"),
             unique_when_set("course", "external_id", "one_enrolment_per_id"),

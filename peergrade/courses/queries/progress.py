@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import Count, Exists, F, FilteredRelation, OuterRef, Q, QuerySet, Subquery, Value
+from django.db.models import Count, Exists, FilteredRelation, OuterRef, Q, QuerySet, Subquery, Value
 from django.db.models.functions import Coalesce, Greatest, Least
 
 from peergrade.courses.models import Assessment, Assignment, Enrolment
@@ -85,9 +85,10 @@ def students_in(assignment: Assignment) -> QuerySet[Any]:
 
 def is_behind(assignment: Assignment) -> Q:
     """For students. The reviews are grouped once, which is far quicker than counting each student's own."""
-    held = find.peer_reviews(assignment).filter(HELD).values("reviewer")
-    owing = held.alias(done=Count("status", filter=DONE), due=Least(Count("*"), Value(assignment.reviews_per_student)))
-    owes_reviews = Q(pk__in=owing.filter(done__lt=F("due")))
+    reviewers = find.peer_reviews(assignment).values("reviewer")
+    unfinished = reviewers.filter(status__in=(*Assessment.OPEN, Status.MISSED))
+    met_quota = reviewers.filter(DONE).alias(done=Count("*")).filter(done__gte=assignment.reviews_per_student)
+    owes_reviews = Q(pk__in=unfinished) & ~Q(pk__in=met_quota)
     authors = assignment.submissions.exclude(author=None).values("author")
     return owes_reviews if assignment.imported else owes_reviews | ~Q(pk__in=authors)
 
@@ -99,7 +100,9 @@ def behind(assignment: Assignment) -> QuerySet[Any]:
 def with_reviews_done(assignment: Assignment, students: QuerySet[Any]) -> QuerySet[Any]:
     """Adds `done` for sorting a whole class, where a join beats a subquery for each student."""
     theirs = Q(assessments__assignment=assignment, assessments__kind=PEER, assessments__status__in=Assessment.DONE)
-    return students.alias(review=FilteredRelation("assessments", condition=theirs)).annotate(done=Count("review"))
+    return students.alias(review=FilteredRelation("assessments", condition=theirs)).annotate(
+        done=Count("review__status")
+    )
 
 
 def work_in(assignment: Assignment) -> QuerySet[Any]:
@@ -130,12 +133,13 @@ def lacking_reviews(assignment: Assignment) -> QuerySet[Any]:
     )
 
 
-def with_reviews_received(work: QuerySet[Any]) -> QuerySet[Any]:
+def with_reviews_received(assignment: Assignment, work: QuerySet[Any]) -> QuerySet[Any]:
     """Adds `finished` and `started` for sorting a whole class's work."""
-    begun = Q(assessments__kind=PEER, assessments__status__in=(Status.SUBMITTED, Status.STARTED))
+    begun = Q(assessments__assignment=assignment, assessments__kind=PEER)
+    begun &= Q(assessments__status__in=(Status.SUBMITTED, Status.STARTED))
     return work.alias(review=FilteredRelation("assessments", condition=begun)).annotate(
-        finished=Count("review", filter=Q(review__status=Status.SUBMITTED)),
-        started=Count("review", filter=Q(review__status=Status.STARTED)),
+        finished=Count("review__status", filter=Q(review__status=Status.SUBMITTED)),
+        started=Count("review__status", filter=Q(review__status=Status.STARTED)),
     )
 
 

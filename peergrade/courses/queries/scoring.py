@@ -44,15 +44,13 @@ class ScoringStatus:
 
 def readiness(assignment: Assignment) -> Readiness:
     reviews = Assessment.objects.filter(assignment=assignment, kind=Assessment.Kind.PEER)
-    counts = reviews.aggregate(
-        done=Count("pk", filter=Q(status__in=Assessment.DONE)),
-        open=Count("pk", filter=Q(status__in=Assessment.OPEN)),
-    )
-    shared = counted_reviews(assignment).values("submission").annotate(n=Count("pk")).filter(n__gte=2).count()
+    counts = dict(reviews.values_list("status").annotate(n=Count("*")))
+    done = sum(counts.get(status, 0) for status in Assessment.DONE)
+    shared = counted_reviews(assignment).values("submission").annotate(n=Count("*")).filter(n__gte=2).count()
     # A missed review has moved to someone else, so counting it would count that review twice.
-    allotted = counts["done"] + counts["open"]
+    allotted = done + sum(counts.get(status, 0) for status in Assessment.OPEN)
     needed = ceil(allotted * assignment.min_percent_done / 100)
-    return Readiness(shared, assignment.min_submissions, counts["done"], allotted, needed)
+    return Readiness(shared, assignment.min_submissions, done, allotted, needed)
 
 
 def scorings_of(assignment: Assignment) -> QuerySet[Scoring]:

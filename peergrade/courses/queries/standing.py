@@ -20,8 +20,9 @@ from peergrade.courses.models import (
     ScoringState,
 )
 from peergrade.courses.queries.scoring import IN_PROGRESS
+from peergrade.courses.queries.sheets import provisional_sheet
 
-# A thousand people give the figure closely enough, and keep the page quick in a huge course.
+# Where no stored sheet has the figure, a thousand people give it closely enough, and keep the page quick.
 TRUST_SAMPLE = 1000
 
 
@@ -89,10 +90,14 @@ def assignment_states(course: Course) -> list[AssignmentState]:
     return states
 
 
-def trust_if_released(course: Course, states: list[AssignmentState]) -> Trust | None:
+def trust_if_released(course: Course, states: list[AssignmentState]) -> Trust | MarkSheet | None:
     """How far the course's mark could be trusted, were it made from just these assignments."""
-    runs = [state.provisional.scoring.run_id for state in states if state.provisional and state.provisional.scoring]
-    if not runs:
-        return None
+    sheets = {state.provisional for state in states if state.provisional}
+    if len(sheets) <= 1:
+        return next(iter(sheets), None)
+    whole = provisional_sheet(course)
+    if whole and set(whole.parts.only("pk")) == sheets:
+        return whole
+    runs = [sheet.scoring.run_id for sheet in sheets if sheet.scoring]
     sample = course.enrolments.order_by("pk").values("pk")[:TRUST_SAMPLE]
     return trust(combine([read_earnings(Payment.objects.filter(run__in=runs, reviewer__in=sample))]))

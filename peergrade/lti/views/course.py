@@ -31,6 +31,10 @@ def course(request: HttpRequest, course_id: int) -> HttpResponse:
         return show(request, "lti/no_lms.html", me, tab=TAB, any_lms=Platform.objects.filter(enabled=True).exists())
     rows = searched(request, _narrowed(link, request.GET), "member__enrolment")
     rows = rows.select_related("member__enrolment", "column__assignment")
+    columns = queries.column_totals(link)
+    is_narrowed = any(request.GET.get(name) for name in (*FILTERS, "delivery"))
+    # Naming the course lets the database read the names in order, from an index.
+    rows = rows.filter(member__enrolment__course=me.course).order_by("member__enrolment__name", "member", "column")
     missing, pairs = queries.missing_members(link), queries.twins(link)
     return show(
         request,
@@ -38,10 +42,10 @@ def course(request: HttpRequest, course_id: int) -> HttpResponse:
         me,
         tab=TAB,
         link=link,
-        waiting=queries.waiting(link).count(),
-        columns=queries.column_totals(link),
-        page=paginate(request, rows.order_by("member__enrolment__name", "member", "column")),
-        is_narrowed=any(request.GET.get(name) for name in FILTERS),
+        waiting=sum(totals[Delivery.Status.WAITING] for _, totals in columns),
+        columns=columns,
+        page=paginate(request, rows, count=None if is_narrowed else sum(totals.total() for _, totals in columns)),
+        is_narrowed=is_narrowed,
         missing=missing[:MOST_NAMES],
         missing_count=missing.count(),
         twins=pairs[:MOST_TWINS],

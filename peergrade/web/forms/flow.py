@@ -42,8 +42,8 @@ class CourseForm(forms.Form):
                 field.students = self.students
 
     def suggestions(self) -> list[Enrolment]:
-        students = list(self.students.order_by("name")[: MOST_SUGGESTIONS + 1])
-        return students if len(students) <= MOST_SUGGESTIONS else []
+        is_too_many = self.students[MOST_SUGGESTIONS:].exists()
+        return [] if is_too_many else list(self.students.order_by("name"))
 
 
 def _reason() -> forms.CharField:

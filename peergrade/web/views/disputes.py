@@ -19,6 +19,7 @@ from peergrade.web.templatetags.ui import mark
 
 # Those waiting come first, oldest at the top; then the rest, newest at the top.
 QUEUE_ORDER = (Case(When(status="open", then=F("pk"))).asc(nulls_last=True), "-pk")
+QUEUE_PAGE = 20
 
 
 def new_appeal(request: HttpRequest, assignment_id: int) -> HttpResponse:
@@ -51,7 +52,7 @@ def queue(request: HttpRequest, course_id: int) -> HttpResponse:
         me,
         tab="appeals",
         showing_reports=showing == "reports",
-        page=paginate(request, (reports if showing == "reports" else appeals).order_by(*QUEUE_ORDER)),
+        page=paginate(request, (reports if showing == "reports" else appeals).order_by(*QUEUE_ORDER), QUEUE_PAGE),
         open_appeals=open_appeals,
         open_reports=open_reports,
     )

@@ -34,7 +34,10 @@ def listing(request: HttpRequest, course_id: int) -> HttpResponse:
     me = enter_course(request, course_id, STAFF)
     everyone = me.course.enrolments.select_related("user")
     group = request.GET["show"] if request.GET.get("show") in GROUPS else "students"
-    counts = everyone.aggregate(**{f"n_{key}": Count("pk", filter=test) for key, (_, test) in GROUPS.items()})
+    counts = everyone.aggregate(
+        uninvited=Count("pk", filter=GROUPS["absent"][1] & Q(invited_at=None)),
+        **{f"n_{key}": Count("pk", filter=test) for key, (_, test) in GROUPS.items()},
+    )
     # A search looks through everyone, since whoever searches may not know the person's group.
     rows = searched(request, everyone if request.GET.get("q") else everyone.filter(GROUPS[group][1]))
     rows, sort = ordered(request, rows, COLUMNS, "name")
@@ -48,7 +51,7 @@ def listing(request: HttpRequest, course_id: int) -> HttpResponse:
         group=group,
         groups=[(key, label, counts[f"n_{key}"]) for key, (label, _) in GROUPS.items()],
         counts=counts,
-        uninvited=everyone.filter(GROUPS["absent"][1], invited_at=None).count(),
+        uninvited=counts["uninvited"],
         join_link=site_link("join", me.course.join_code) if me.course.join_code else "",
     )
 

@@ -79,7 +79,7 @@ def _table(request: HttpRequest, assignment: Assignment, shown: str, rows: Query
         rows = find.with_reviews_done(assignment, rows) if by_reviews else rows
     else:
         rows, details = searched(request, rows, "author", also=("external_id",)), find.work_in(assignment)
-        rows = find.with_reviews_received(rows) if by_reviews else rows
+        rows = find.with_reviews_received(assignment, rows) if by_reviews else rows
     return paginate(request, ordered(request, rows, columns, sort)[0], details=details), sort
 
 
