@@ -82,7 +82,7 @@ def test_a_real_class_goes_from_upload_to_a_students_own_score(page, demo, share
     assert float(page.locator(".big").inner_text().split("/")[0]) == pytest.approx(me["mark"], abs=0.5)
     seen = page.inner_text("body")
     page.get_by_role("link", name="Why?").first.click()
-    expect(page.get_by_role("heading", name="Review 1", exact=True)).to_be_visible()
+    expect(page.get_by_role("heading", name="Review 1 ")).to_be_visible()
     seen += page.inner_text("body")
     assert not [row for row in paid[1:] if row["reviewer"] in seen]
     for address in (person_page, f"{course}payments/", f"{course}payments.csv"):
