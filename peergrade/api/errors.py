@@ -37,7 +37,7 @@ class Fault:
 
     def __str__(self) -> str:
         item = None if self.item is None else f"item {self.item}"
-        place = ", ".join(filter(None, [item, self.row and f"row {self.row}", self.field]))
+        place = ", ".join(filter(None, [item, f"row {self.row}" if self.row else None, self.field]))
         return f"{place}: {self.message}" if place else self.message
 
 

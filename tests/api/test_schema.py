@@ -33,7 +33,6 @@ CHECKS = [
     checks.content_type_conformance,
     checks.response_headers_conformance,
     checks.response_schema_conformance,
-    checks.negative_data_rejection,
 ]
 VALID, INVALID = schemathesis.GenerationMode.POSITIVE, schemathesis.GenerationMode.NEGATIVE
 
@@ -99,21 +98,25 @@ def test_generated_requests_meet_no_server_error_and_no_reply_outside_the_schema
     work()
     student, real, statuses = Api(world.students[0]), real_values(world), defaultdict(set)
 
+    def ids_for(path, **chosen):
+        return {name: (world.ids | chosen)[name] for name in re.findall(r"{(\w+)}", path)}
+
     def send(case, mode, dice):
         seen = statuses[case.operation.label]
         caller = student if "For students" in case.operation.tags or (seen and dice.random() < 0.1) else api
-        ids = world.ids | {"assignment_id": dice.choice(real["assignment"])}
-        case.path_parameters = {name: ids[name] for name in re.findall(r"{(\w+)}", case.path)}
         if mode == VALID:
+            case.path_parameters = ids_for(case.path, assignment_id=dice.choice(real["assignment"]))
             case.body, case.query = made_real(case.body, real, dice), made_real(case.query, real, dice)
         with transaction.atomic():
             reply = case.call(headers={"Authorization": f"Bearer {caller.secret}"})
             transaction.set_rollback(True)
         seen.add(reply.status_code)
-        case.validate_response(reply, CHECKS)
+        case.validate_response(reply, CHECKS if mode == VALID else [*CHECKS, checks.negative_data_rejection])
 
     def fuzz(operation, mode):
         dice = random.Random(SEED)
+        # Without fixed ids, an invalid request would often be only a bad address.
+        ids = ids_for(operation.path, assignment_id=real["assignment"][0]) if mode == INVALID else None
 
         @hypothesis.seed(SEED)
         @hypothesis.settings(
@@ -123,7 +126,7 @@ def test_generated_requests_meet_no_server_error_and_no_reply_outside_the_schema
             phases=[hypothesis.Phase.generate],
             suppress_health_check=list(hypothesis.HealthCheck),
         )
-        @hypothesis.given(operation.as_strategy(mode))
+        @hypothesis.given(operation.as_strategy(mode, path_parameters=ids))
         def run(case):
             send(case, mode, dice)
 

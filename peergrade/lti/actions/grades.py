@@ -45,8 +45,11 @@ def plan(link: CourseLink) -> None:
             sheets[sheet.assignment_id, Kind.GRADE] = sheet
         if sheet.marks_per_assignment or not sheet.assignment_id:
             sheets[sheet.assignment_id, Kind.MARK] = sheet
-    for assignment_id, kind in sheets:
-        link.columns.get_or_create(assignment_id=assignment_id, kind=kind)
+    new = sheets.keys() - set(link.columns.values_list("assignment", "kind"))
+    Column.objects.bulk_create(
+        (Column(link=link, assignment_id=pk, kind=kind) for pk, kind in sheets if (pk, kind) in new),
+        ignore_conflicts=True,
+    )
     for column in link.columns.all():
         source = sheets.get((column.assignment_id, column.kind))
         version = f"{source.pk} {source.updated_at.isoformat()}" if source else "none"
