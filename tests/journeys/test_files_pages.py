@@ -1,13 +1,14 @@
 import pytest
 from django.urls import reverse
 
+from peergrade.exchange import limits
 from tests.support import builders
 from tests.support.browser import look, sign_in_as
 from tests.support.jobs import work
 
 
 @pytest.mark.django_db(transaction=True)
-def test_a_form_is_corrected_imported_exported_and_undone(live_server, page, course, instructor):
+def test_a_form_is_corrected_imported_exported_and_undone(live_server, page, course, instructor, tmp_path):
     builders.make_students(course, 8)
     lines = ["Timestamp,Email Address,Whose work are you reviewing?,Rate it [Aim],Rate it [Data],Comments"]
     lines += [
@@ -19,6 +20,10 @@ def test_a_form_is_corrected_imported_exported_and_undone(live_server, page, cou
     sign_in_as(page, live_server, instructor.user)
     page.goto(live_server.url + reverse("files", args=[course.pk]))
     look(page, "files-empty")
+    with (tmp_path / "huge.csv").open("wb") as huge:
+        huge.truncate(limits.MAX_BYTES + 1)
+    page.set_input_files("[name=file]", huge.name)
+    assert "larger than" in page.eval_on_selector("[name=file]", "input => input.validationMessage")
     page.set_input_files("[name=file]", {"name": "responses.csv", "mimeType": "text/csv", "buffer": text.encode()})
     page.get_by_role("button", name="Import", exact=True).click()
     assert "Row 3" in page.get_by_role("alert").inner_text()

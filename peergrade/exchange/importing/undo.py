@@ -1,7 +1,10 @@
 """Take an import of reviews or staff grades out again."""
 
+from typing import Any
+
 from django.db import transaction
-from django.db.models import Exists, F, OuterRef
+from django.db.models import CASCADE, SET_NULL, Exists, F, ForeignObjectRel, OuterRef, QuerySet
+from django.db.models.deletion import get_candidate_relations_to_delete
 
 from mechanisms.bulk import insert_rows
 from peergrade.courses.actions import audit, scoring
@@ -47,11 +50,12 @@ def undo_import(record: Import, actor: Enrolment | None) -> None:
     record.save(update_fields=["outcome"])
     # People whom nobody has edited since, including those whom an earlier undo had to leave for this import.
     undone = course.imports.filter(outcome=Import.Outcome.UNDONE).values("saved_at")
-    course.enrolments.filter(created_at__in=undone, updated_at=F("created_at"), invited_at=None).exclude(
+    unused = course.enrolments.filter(created_at__in=undone, updated_at=F("created_at"), invited_at=None).exclude(
         Exists(Assessment.objects.filter(reviewer=OuterRef("pk")))
         | Exists(Submission.objects.filter(author=OuterRef("pk")))
         | Exists(Override.objects.filter(enrolment=OuterRef("pk")))
-    ).delete()
+    )
+    _delete_in_bulk(unused)
     audit.record(course, actor, "import-undone", f"Undid an import into {len(changes)} of the assignments.")
     request_refresh(course)
 
@@ -59,9 +63,9 @@ def undo_import(record: Import, actor: Enrolment | None) -> None:
 def _undo(record: Import, change: Change, actor: Enrolment | None) -> None:
     assignment, rubric = change.assignment, change.assignment.rubric
     lock_assignment(assignment)
-    added = assignment.assessments.filter(import_id=record.pk)
-    Answer.objects.filter(assessment__in=added).delete()
-    added.only("pk").delete()
+    _delete_in_bulk(assignment.assessments.filter(import_id=record.pk))
+    unreviewed = ~Exists(Assessment.objects.filter(submission=OuterRef("pk")))
+    _delete_in_bulk(assignment.submissions.filter(unreviewed, created_at=record.stamp))
     if assignment.created_at == record.saved_at and not assignment.assessments.exists():
         delete_assignment(assignment, actor)
         if not rubric.assignments.exists():
@@ -69,7 +73,6 @@ def _undo(record: Import, change: Change, actor: Enrolment | None) -> None:
         return
     _restore_levels(change)
     _restore_answers(change)
-    assignment.submissions.filter(created_at=record.stamp, assessments=None).delete()
     if change.levels is not None:
         kept = [pk for levels in change.levels.values() for pk, _, _ in levels]
         Level.objects.filter(criterion__rubric=rubric, answers=None).exclude(pk__in=kept).delete()
@@ -84,6 +87,18 @@ def _undo(record: Import, change: Change, actor: Enrolment | None) -> None:
         assignment.save(update_fields=["imported", "phase", "updated_at"])
     else:
         scoring.rescore(assignment, Scoring.Reason.IMPORT)
+
+
+def _delete_in_bulk(rows: QuerySet[Any]) -> None:
+    """A statement for each table. `delete` would load every row, and follow its links a few hundred at a time."""
+    for link in get_candidate_relations_to_delete(rows.model._meta):
+        assert isinstance(link, ForeignObjectRel)
+        linked = link.field.model._base_manager.filter(**{f"{link.field.name}__in": rows})
+        if link.on_delete is SET_NULL:
+            linked.update(**{link.field.name: None})
+        elif link.on_delete is CASCADE:
+            linked.delete()
+    rows._raw_delete(rows.db)
 
 
 def _restore_levels(change: Change) -> None:

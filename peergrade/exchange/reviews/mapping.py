@@ -156,7 +156,7 @@ def _criteria_with_usual_names(
 
     def divides_the_file(column: Column) -> bool:
         """As the number of an assignment or a question does."""
-        return pairs_repeat or np.count_nonzero(np.diff(column.codes)) < len(column.values)
+        return pairs_repeat or int(np.count_nonzero(np.diff(column.codes))) < len(column.values)
 
     return [
         heading

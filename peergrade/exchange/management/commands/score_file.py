@@ -5,9 +5,9 @@ from contextlib import ExitStack
 from itertools import chain
 from typing import Any
 
+import numpy as np
 from django.core.management.base import BaseCommand, CommandError
 
-from mechanisms.bulk import nullable
 from mechanisms.core import MECHANISMS
 from peergrade.exchange.headings import Role
 from peergrade.exchange.payments import score_reviews
@@ -50,10 +50,8 @@ class Command(BaseCommand):
             raise CommandError("--seed must be from 0 to 2**63 - 1.")
         reviews = _read(options["files"], _choices(options))
         earned = score_reviews(reviews, options["mechanism"], options["seed"])
-        payments = nullable(earned.payment)
-        rows = zip(
-            reviews.marks.reviewer.values, earned.reviews.tolist(), payments, nullable(earned.error), strict=True
-        )
+        figures = (column.tolist() for column in (earned.reviews, earned.payment, earned.error))
+        rows = zip(reviews.marks.reviewer.values, *figures, strict=True)
         # Whatever the locale: a redirected file must be able to hold every id.
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")
@@ -61,7 +59,7 @@ class Command(BaseCommand):
         for chunk in csv_chunks(chain(header, rows), bom=False, line_end="\n"):
             self.stdout.write(chunk.decode(), ending="")
         notes = [f"{reviews.format}: {counted(len(reviews.marks), 'score')}.", *reviews.notes]
-        if unscored := payments.count(None):
+        if unscored := int(np.isnan(earned.payment).sum()):
             notes.append(
                 f"{counted(unscored, 'reviewer')} could not be scored. A review needs another review of the "
                 "same submission, and at least three submissions must have two or more."
