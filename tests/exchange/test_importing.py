@@ -218,7 +218,7 @@ def test_progress_rises_while_the_scores_are_saved(bring, class_rows, monkeypatc
 
     def watch(record, percent):
         advance(record, percent)
-        seen.append(Import.objects.get(pk=record.pk).progress)
+        seen.append(Import(pk=record.pk).progress)
 
     monkeypatch.setattr(Import, "advance", watch)
     monkeypatch.setattr("peergrade.exchange.importing.answers._ANSWERS_AT_ONCE", 20)
