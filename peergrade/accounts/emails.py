@@ -7,6 +7,7 @@ from django.contrib.auth.tokens import default_token_generator
 from django.urls import reverse
 from django.utils.http import urlencode, urlsafe_base64_encode
 
+from mechanisms.bulk import insert_rows
 from peergrade.accounts.models import OutgoingEmail, User
 
 
@@ -16,15 +17,9 @@ def send_email(to: str, subject: str, body: str) -> None:
 
 def send_emails(messages: Iterable[tuple[str, str, str]]) -> None:
     """Queue (to, subject, body) messages for the next sweep. Those with no address are skipped."""
-    OutgoingEmail.objects.bulk_create(
-        # A subject can hold a course's name, and a header must stay on one line.
-        (
-            OutgoingEmail(to=to, subject=" ".join(subject.split())[:300], body=body)
-            for to, subject, body in messages
-            if to
-        ),
-        batch_size=500,
-    )
+    # A subject can hold a course's name, and a header must stay on one line.
+    if rows := [(to, " ".join(subject.split())[:300], body) for to, subject, body in messages if to]:
+        insert_rows(OutgoingEmail, ["to", "subject", "body"], rows)
 
 
 def site_link(name: str, *args: object) -> str:

@@ -72,8 +72,8 @@ def store_pairs(assignment: Assignment, pairs: Sequence[Pair]) -> None:
     stored_expiry = connection.ops.adapt_datetimefield_value(expiry)
     rows, again = [], []
     for reviewer, author in chance.sample(pairs, len(pairs)):
-        if pk := earlier.get((reviewer, work[author])):
-            again.append(pk)
+        if (reviewer, work[author]) in earlier:
+            again.append(earlier[reviewer, work[author]])
             continue
         last_place[reviewer] = place = last_place.get(reviewer, 0) + 1
         expires = None if reviewer in unhurried else stored_expiry
