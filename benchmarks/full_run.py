@@ -16,7 +16,6 @@ from typing import NamedTuple
 
 import numpy as np
 from django.conf import settings
-from django.utils import timezone
 
 from benchmarks import scratch
 
@@ -24,7 +23,6 @@ from benchmarks import scratch
 from benchmarks import simulated
 from benchmarks.stack import Stack, wait_for
 from mechanisms import jobs
-from mechanisms.diagnostics import request_diagnostics
 from mechanisms.models import Diagnostics, Job, Run
 from peergrade.courses.actions.scoring import rescore
 from peergrade.courses.models import Assignment, Scoring
@@ -32,7 +30,7 @@ from peergrade.courses.queries.scoring import course_is_scoring, scoring_status
 from peergrade.courses.queries.sheets import provisional_sheet
 
 MOST_BASELINES = 5
-COURSES_SHARING, SMALL_CLASS = 4, 200
+COURSES_SHARING, SMALL_CLASS, DIAGNOSTICS_QUEUED = 4, 200, 10
 PATIENCE_SECONDS = 1800
 
 
@@ -69,7 +67,7 @@ def bulk_load(payments: int) -> float:
 
 def score(assignments: Sequence[Assignment]) -> Times:
     """Ask for them all at once, and wait for the last."""
-    began = timezone.now()
+    began = time.perf_counter()
     asked = [rescore(assignment, Scoring.Reason.STAFF) for assignment in assignments]
     runs = Run.objects.filter(scoring__in=asked)
     paid = runs.filter(status=Job.Status.DONE)
@@ -82,16 +80,16 @@ def score(assignments: Sequence[Assignment]) -> Times:
 
     # A run's own finishing time is taken before its payments are written, so the commit is watched for.
     wait_for(are_paid, "the payments", PATIENCE_SECONDS, every=0.05)
-    payments = timezone.now() - began
+    payments = time.perf_counter() - began
     wait_for(lambda: not any(course_is_scoring(one.course) for one in assignments), "the marks", PATIENCE_SECONDS)
-    marks = timezone.now() - began
+    marks = time.perf_counter() - began
     for run in runs:
         assignment = run.scoring.assignment
         students, total = assignment.submissions.count(), provisional_sheet(assignment.course)
         found = (run.scored_reports, run.payments.exclude(payment=None).count(), total and total.reviewers)
         if found != (students * simulated.REVIEWS * simulated.CRITERIA, students, students):
             sys.exit(f"The results are not whole: {found}. {scoring_status(assignment).failure}")
-    return Times(payments.total_seconds(), marks.total_seconds())
+    return Times(payments, marks)
 
 
 def best(assignments: Sequence[Assignment], repeats: int) -> Times:
@@ -122,26 +120,23 @@ def against_baseline(large: Assignment, repeats: int) -> tuple[Times, bool]:
 
 
 def beside_diagnostics(stack: Stack, name: str, assignment: Assignment, alone: Times, slow: Run) -> bool:
-    """Score while the large run is being diagnosed. Waiting behind that would mean finishing after it."""
+    """Score while the slow worker diagnoses the large run over and over. Waiting for it would mean finishing last."""
     for model in jobs.handlers:
         if model.queue == Diagnostics.queue:
             model._default_manager.all().delete()
     scratch.vacuum()
     start_worker(stack, "slow-worker", "slow")
-    request_diagnostics(slow)
-    job = slow.diagnostics.get()
-    state = Diagnostics.objects.filter(pk=job.pk)
-    wait_for(state.filter(status=Job.Status.RUNNING).exists, "the diagnostics to start")
-    began = timezone.now()
+    queued = [Diagnostics.objects.create(run=slow) for _ in range(DIAGNOSTICS_QUEUED)]
+    for job in queued:
+        jobs.start(job)
+    backlog = Diagnostics.objects.filter(pk__in=[job.pk for job in queued], status__in=Job.UNFINISHED)
+    wait_for(backlog.filter(status=Job.Status.RUNNING).exists, "the diagnostics to start")
     beside = score([assignment])
-    wait_for(state.exclude(status__in=Job.UNFINISHED).exists, "the diagnostics", PATIENCE_SECONDS)
-    job.refresh_from_db()
+    overtook = backlog.exists()
     stack.kill("slow-worker")
-    lasted = ((job.finished_at or began) - began).total_seconds()
-    overtook = job.status == Job.Status.DONE and beside.payments < lasted
     print(
-        f"{name}: payments after {alone.payments:.2f} s alone, {beside.payments:.2f} s beside diagnostics"
-        f" that took {lasted:.1f} s{'' if overtook else ' MISSED'}"
+        f"{name}: payments after {alone.payments:.2f} s alone, and {beside.payments:.2f} s beside diagnostics"
+        f" that {'were still running' if overtook else 'finished first MISSED'}"
     )
     return overtook
 

@@ -107,7 +107,7 @@ class Student:
 
 
 def start_site(stack: Stack) -> None:
-    if scratch.DATABASE_SERVER:
+    if scratch.DATABASE_SERVER and scratch.REDIS_SERVER:
         # As in compose.yaml.
         stack.start_gunicorn("--workers=2", "--threads=8", "--timeout=120")
         stack.start_worker("worker", "default", 2)

@@ -27,8 +27,8 @@ class Gate:
         return self
 
     def __exit__(self, *_):
-        self.shut.unlink(missing_ok=True)
-        self.held.unlink(missing_ok=True)
+        for file in (self.shut, self.held, self.fatal):
+            file.unlink(missing_ok=True)
 
     def wait_for_worker(self):
         """The id of the process that is held."""

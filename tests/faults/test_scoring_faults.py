@@ -195,8 +195,9 @@ def test_a_run_that_always_fails_stops_and_says_why(assignment):
 
 @needs_servers
 def test_a_run_that_always_kills_its_worker_stops_and_says_so(assignment):
-    Gate("payments", assignment).fatal.touch()
-    ask_for_scoring(assignment)
-    wait_for(lambda: scoring_status(assignment).failure, "the run to give up")
+    with Gate("payments", assignment) as gate:
+        gate.fatal.touch()
+        ask_for_scoring(assignment)
+        wait_for(lambda: scoring_status(assignment).failure, "the run to give up")
     assert "The worker stopped each time" in staff_page(assignment, "assignment")
     assert_nothing_is_shown(assignment)
