@@ -56,15 +56,15 @@ def quota(assignment: Assignment) -> int:
 def movable_pairs(assignment: Assignment, rng: Random) -> list[Pair]:
     """A random few of the reviews that nobody has started, those lowest in their reviewer's list first."""
     waiting = peer_reviews(assignment).filter(status=Status.ASSIGNED)
-    first, last = waiting.aggregate(n=Min("pk"))["n"], waiting.aggregate(n=Max("pk"))["n"]
+    first, last = waiting.aggregate(n=Min("submission"))["n"], waiting.aggregate(n=Max("submission"))["n"]
     if first is None:
         return []
-    # Rows were stored in random order, so a run of them is a random sample.
+    # A run of the work from a random start follows the index, where any other order would read the whole class.
     start = rng.randint(first, last)
     free = waiting.filter(~_reported("submission"), by_hand=False, submission__author__dropped=False)
     rows = free.values_list("position", "reviewer", "submission__author")
-    found = list(rows.filter(pk__gte=start).order_by("pk")[:REACH])
-    found += rows.filter(pk__lt=start).order_by("-pk")[: REACH - len(found)]
+    found = list(rows.filter(submission__gte=start).order_by("submission_id")[:REACH])
+    found += rows.filter(submission__lt=start).order_by("-submission_id")[: REACH - len(found)]
     rng.shuffle(found)
     return [(reviewer, author) for _, reviewer, author in sorted(found, key=lambda row: -row[0])]
 
