@@ -56,7 +56,7 @@ def database_process() -> Path | None:
 def clocks(server: Path | None) -> Floats:
     """In milliseconds: the time, and the processor time used by Django and PostgreSQL (NaN if that is unknown)."""
     theirs = int(server.read_text().split()[0]) if server else np.nan
-    return np.array([time.perf_counter_ns(), time.thread_time_ns() + theirs]) / 1e6
+    return np.array([time.perf_counter_ns() / 1e6, (time.thread_time_ns() + theirs) / 1e6])
 
 
 def time_once(client: Client, path: str) -> Floats:

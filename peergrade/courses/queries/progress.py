@@ -6,7 +6,7 @@ from typing import Any
 from django.db.models import Count, Exists, FilteredRelation, OuterRef, Q, QuerySet, Subquery, Value
 from django.db.models.functions import Coalesce, Greatest, Least
 
-from peergrade.courses.models import Assessment, Assignment, Enrolment
+from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
 from peergrade.courses.queries import allocation as find
 from peergrade.courses.queries.allocation import DONE, HELD, OPEN, how_many
 
@@ -97,7 +97,7 @@ def behind(assignment: Assignment) -> QuerySet[Any]:
     return students_in(assignment).filter(is_behind(assignment))
 
 
-def with_reviews_done(assignment: Assignment, students: QuerySet[Any]) -> QuerySet[Any]:
+def with_reviews_done(assignment: Assignment, students: QuerySet[Enrolment]) -> QuerySet[Any]:
     """Adds `done` for sorting a whole class, where a join beats a subquery for each student."""
     theirs = Q(assessments__assignment=assignment, assessments__kind=PEER, assessments__status__in=Assessment.DONE)
     return students.alias(review=FilteredRelation("assessments", condition=theirs)).annotate(
@@ -133,7 +133,7 @@ def lacking_reviews(assignment: Assignment) -> QuerySet[Any]:
     )
 
 
-def with_reviews_received(assignment: Assignment, work: QuerySet[Any]) -> QuerySet[Any]:
+def with_reviews_received(assignment: Assignment, work: QuerySet[Submission]) -> QuerySet[Any]:
     """Adds `finished` and `started` for sorting a whole class's work."""
     begun = Q(assessments__assignment=assignment, assessments__kind=PEER)
     begun &= Q(assessments__status__in=(Status.SUBMITTED, Status.STARTED))
@@ -194,6 +194,6 @@ def students_of_class(assignment: Assignment) -> QuerySet[Enrolment]:
     return Enrolment.objects.filter(course=assignment.course_id, role=Enrolment.Role.STUDENT, dropped=False)
 
 
-def work_of_class(assignment: Assignment) -> QuerySet[Any]:
+def work_of_class(assignment: Assignment) -> QuerySet[Submission]:
     dropped = Enrolment.objects.filter(course=assignment.course_id, dropped=True)
     return assignment.submissions.filter(is_sample=False).exclude(author__in=dropped)

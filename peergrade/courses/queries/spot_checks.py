@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from math import ceil, sqrt
 from statistics import fmean, stdev
 
-from django.db.models import CharField, Value
+from django.db.models import CharField, F, Value
 from django.db.models.functions import MD5, Cast, Concat
 from scipy.special import stdtrit
 
@@ -98,7 +98,7 @@ def queue_for(assignment: Assignment, sample_size: int = ROUND) -> Queue:
 def agreement_on(sheet: MarkSheet, sample: list[int]) -> Agreement | None:
     """From the random sample once it is large enough, since work picked as doubtful overstates the gap."""
     both = sheet.grades.filter(peer_grade__isnull=False, staff_grade__isnull=False)
-    every = {pk: peers - staff for pk, peers, staff in both.values_list("submission", "peer_grade", "staff_grade")}
+    every: dict[int, float] = dict(both.values_list("submission", F("peer_grade") - F("staff_grade")))
     drawn = [every[pk] for pk in sample if pk in every]
     at_random = len(drawn) >= FEWEST_TO_JUDGE or len(drawn) == len(every)
     gaps = drawn if at_random else list(every.values())

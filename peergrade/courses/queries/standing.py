@@ -62,7 +62,7 @@ def standing_of(person: Enrolment, sheets: QuerySet[MarkSheet]) -> Standing:
     found = list(sheets.select_related("assignment", "scoring__run").order_by("assignment"))
     marks = {row.sheet_id: row for row in MarkRow.objects.filter(sheet__in=found, enrolment=person)}
     grades = {row.sheet_id: row for row in GradeRow.objects.filter(sheet__in=found, submission__author=person)}
-    reasons = dict(person.overrides.filter(kind=Override.Kind.MARK).values_list("assignment", "reason"))
+    reasons = {one.assignment_id: one.reason for one in person.overrides.filter(kind=Override.Kind.MARK)}
     results = [
         Result(sheet, marks.get(sheet.pk), grades.get(sheet.pk), reasons.get(sheet.assignment_id, ""))
         for sheet in found
@@ -93,11 +93,11 @@ def assignment_states(course: Course) -> list[AssignmentState]:
 def trust_if_released(course: Course, states: list[AssignmentState]) -> Trust | MarkSheet | None:
     """How far the course's mark could be trusted, were it made from just these assignments."""
     sheets = {state.provisional for state in states if state.provisional}
-    if len(sheets) <= 1:
-        return next(iter(sheets), None)
     whole = provisional_sheet(course)
     if whole and set(whole.parts.only("pk")) == sheets:
         return whole
+    if len(sheets) <= 1:
+        return next(iter(sheets), None)
     runs = [sheet.scoring.run_id for sheet in sheets if sheet.scoring]
     sample = course.enrolments.order_by("pk").values("pk")[:TRUST_SAMPLE]
     return trust(combine([read_earnings(Payment.objects.filter(run__in=runs, reviewer__in=sample))]))

@@ -11,7 +11,7 @@ from peergrade.accounts.emails import site_link
 from peergrade.courses.access import INSTRUCTORS, STAFF, about_person
 from peergrade.courses.actions import invitations, people, roster
 from peergrade.courses.errors import Refused
-from peergrade.courses.models import Enrolment
+from peergrade.courses.models import Course, Enrolment
 from peergrade.web.forms.base import refusals
 from peergrade.web.forms.people import AddPeopleForm, LinkForm, PersonForm
 from peergrade.web.pages import enter_course, paginate, show
@@ -34,19 +34,16 @@ def listing(request: HttpRequest, course_id: int) -> HttpResponse:
     me = enter_course(request, course_id, STAFF)
     everyone = me.course.enrolments.select_related("user")
     group = request.GET["show"] if request.GET.get("show") in GROUPS else "students"
-    counts = everyone.aggregate(
-        uninvited=Count("pk", filter=GROUPS["absent"][1] & Q(invited_at=None)),
-        **{f"n_{key}": Count("pk", filter=test) for key, (_, test) in GROUPS.items()},
-    )
+    counts, is_search = _counts(me.course), bool(request.GET.get("q"))
     # A search looks through everyone, since whoever searches may not know the person's group.
-    rows = searched(request, everyone if request.GET.get("q") else everyone.filter(GROUPS[group][1]))
+    rows = searched(request, everyone if is_search else everyone.filter(GROUPS[group][1]))
     rows, sort = ordered(request, rows, COLUMNS, "name")
     return show(
         request,
         "setup/people.html",
         me,
         tab="people",
-        page=paginate(request, rows),
+        page=paginate(request, rows, count=None if is_search else counts[f"n_{group}"]),
         sort=sort,
         group=group,
         groups=[(key, label, counts[f"n_{key}"]) for key, (label, _) in GROUPS.items()],
@@ -54,6 +51,17 @@ def listing(request: HttpRequest, course_id: int) -> HttpResponse:
         uninvited=counts["uninvited"],
         join_link=site_link("join", me.course.join_code) if me.course.join_code else "",
     )
+
+
+def _counts(course: Course) -> dict[str, int]:
+    """Apart, so that the first two come from an index and only the last needs the accounts."""
+    by_role = {f"n_{key}": Count("role", filter=GROUPS[key][1]) for key in ("students", "staff", "dropped")}
+    absent = course.enrolments.filter(GROUPS["absent"][1])
+    return {
+        **course.enrolments.aggregate(**by_role),
+        "n_unlinked": course.enrolments.filter(GROUPS["unlinked"][1]).count(),
+        **absent.aggregate(n_absent=Count("pk"), uninvited=Count("pk", filter=Q(invited_at=None))),
+    }
 
 
 def add(request: HttpRequest, course_id: int) -> HttpResponse:
