@@ -20,6 +20,7 @@ from tests.support.api import places
         (b'{"name": NaN}', 400, None),
         (b"{}", 400, "name"),
         (b'{"name": 7}', 400, "name"),
+        (b'{"name": "a' + b" " * 200 + b'"}', 400, "name"),
         (b'{"name": "a", "marks_per_assignment": 1}', 400, "marks_per_assignment"),
         (b'{"name": "a\\u0000"}', 400, "name"),
         (b'{"name": "\\ud800"}', 400, "name"),

@@ -42,19 +42,22 @@ class Body(Shape):
             raise s.ValidationError({name[:100]: [message] for name in unknown})
         # A form has only text. In JSON, the framework would take 1 for true and 7 for "7", against the schema.
         if type(data) is dict:
-            wrong = {name: _wrong_type(self.fields[name], data[name]) for name in data if name in self.fields}
+            wrong = {name: _against_schema(self.fields[name], data[name]) for name in data if name in self.fields}
             if any(wrong.values()):
                 raise s.ValidationError({name: [message] for name, message in wrong.items() if message})
         return super().to_internal_value(data)
 
 
-def _wrong_type(field: s.Field[Any, Any, Any, Any], value: object) -> str:
+def _against_schema(field: s.Field[Any, Any, Any, Any], value: object) -> str:
     if isinstance(field, s.ListField | s.DictField) and isinstance(value, list | dict):
         inner = value.values() if isinstance(value, dict) else value
-        return next(filter(None, (_wrong_type(field.child, one) for one in inner)), "")
+        return next(filter(None, (_against_schema(field.child, one) for one in inner)), "")
     for kind, (types, name) in JSON_TYPES.items():
         if isinstance(field, kind) and value is not None and type(value) not in types:
             return f"Send {name}."
+    # The framework would measure it only after trimming.
+    if isinstance(field, s.CharField) and isinstance(value, str) and len(value) > (field.max_length or len(value)):
+        return f"Use at most {field.max_length:,} characters."
     return ""
 
 
