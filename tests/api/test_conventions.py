@@ -47,6 +47,7 @@ def test_wrong_addresses_methods_and_types_get_the_same_shape(api, course):
     assert api.delete("courses/", 405)["code"] == "method_not_allowed"
     assert api.post(f"courses/{course.pk}/imports/", 415, file="a,b")["code"] == "unsupported_media_type"
     assert places(api.get("courses/", 400, limit=0, changed_since="May")) == [(None, "limit"), (None, "changed_since")]
+    assert places(api.get("courses/", 400, external_id=["a", "b"])) == [(None, "external_id")]
     assert api.client.get("/api/v1/courses/", headers={"Accept": "text/html"}).json()["results"]
 
 

@@ -14,6 +14,7 @@ from peergrade.api.models import Token
 from peergrade.api.serializers.base import Body, Shape, batch_of
 from peergrade.courses import access
 from peergrade.courses.access import Roles
+from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment, Enrolment
 
 Values = dict[str, Any]
@@ -45,7 +46,11 @@ class Endpoint(APIView):
         return list(self.body(batch_of(shape))["items"])
 
     def query(self, shape: type[Shape]) -> Values:
-        return _checked(shape(data=self.request.query_params.dict()))
+        given = shape(data=self.request.query_params.dict())
+        for name in given.fields:
+            if len(self.request.query_params.getlist(name)) > 1:
+                raise Refused("Give it only once.", name)
+        return _checked(given)
 
     def page(
         self,
