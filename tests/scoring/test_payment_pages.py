@@ -44,3 +44,18 @@ def test_a_page_makes_as_many_queries_for_a_bigger_course(course, instructor, st
             assert client.get(path.format(a=assignment.pk, c=course.pk)).status_code == 200
         counts.append(len(queries))
     assert counts[0] == counts[1]
+
+
+def test_staff_see_the_half_point_that_the_student_sees(scored, course, instructor, client_of):
+    row = provisional_sheet(course, scored).grades.first()
+    row.grade = 57.49999999999999
+    row.save()
+    client, author = client_of(instructor), row.submission.author_id
+    for path in (
+        f"/assignments/{scored.pk}/grades/",
+        f"/courses/{course.pk}/gradebook/",
+        f"/submissions/{row.submission_id}/?marks",
+        f"/students/{author}/",
+        f"/people/{author}/override/",
+    ):
+        assert re.search(r"[>\s]57\.5[<%)\s]", client.get(path).text), path

@@ -4,6 +4,7 @@ from datetime import datetime
 from typing import Any
 
 from django import template
+from django.template.defaultfilters import floatformat
 from django.utils import timezone
 from django.utils.dateformat import format as format_date
 
@@ -23,6 +24,18 @@ def payment(value: float | None, digits: int = 3) -> str:
 @register.filter
 def mark(value: float | None, missing: str = NOT_SCORED) -> str:
     return f"{value:.0f}" if isinstance(value, int | float) else missing
+
+
+@register.filter
+def grade(value: float | None, missing: str = NOT_SCORED) -> str:
+    """To one decimal place if it needs it. Half points are common, and can decide a letter grade."""
+    return floatformat(round(value, 6), -1) if isinstance(value, int | float) else missing
+
+
+@register.filter
+def result_as(value: float | None, kind: str) -> str:
+    """`kind` is "grade" or "mark"."""
+    return grade(value) if kind == "grade" else mark(value)
 
 
 @register.filter

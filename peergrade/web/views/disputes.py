@@ -15,7 +15,7 @@ from peergrade.courses.queries.gradebook import columns_of, lines_of
 from peergrade.web.forms.base import refusals
 from peergrade.web.forms.disputes import AppealForm, DecisionForm, ReportForm
 from peergrade.web.pages import enter_assignment, enter_course, paginate, show
-from peergrade.web.templatetags.ui import mark
+from peergrade.web.templatetags.ui import result_as
 
 # Those waiting come first, oldest at the top; then the rest, newest at the top.
 QUEUE_ORDER = (Case(When(status="open", then=F("pk"))).asc(nulls_last=True), "-pk")
@@ -28,7 +28,7 @@ def new_appeal(request: HttpRequest, assignment_id: int) -> HttpResponse:
     appeals = [each for each in find.appeals_of(me) if each.assignment_id in (None, assignment.pk)]
     waiting = {(each.kind, each.assignment) for each in appeals if each.status == Appeal.Status.OPEN}
     kinds = {
-        kind: f"{result.label} ({mark(result.value)})"
+        kind: f"{result.label} ({result_as(result.value, kind)})"
         for kind, result in results.items()
         if request.POST or (kind, result.assignment) not in waiting
     }

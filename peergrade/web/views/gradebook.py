@@ -13,7 +13,7 @@ from peergrade.web.forms.base import refusals
 from peergrade.web.forms.disputes import OverrideForm
 from peergrade.web.pages import enter_course, paginate, show
 from peergrade.web.tables import ordered, searched
-from peergrade.web.templatetags.ui import mark
+from peergrade.web.templatetags.ui import result_as
 
 PARTS = {"grades": "Submission grades", "completion": "Completion", "marks": "Reviewing marks"}
 COLUMNS = {"name": ("name", "external_id", "email"), "section": ("section", "name")}
@@ -70,7 +70,8 @@ def _targets(student: Enrolment) -> dict[str, tuple[str, Assignment | None, str]
         has_mark = not assignment or student.course.marks_per_assignment or (released and released.marks_per_assignment)
         for kind, applies in ((Override.Kind.GRADE, cell.days_late is not None), (Override.Kind.MARK, has_mark)):
             if applies:
-                label = f"{kind.label} for {assignment or 'the course'} (now {mark(getattr(cell, kind).value)})"
+                now = result_as(getattr(cell, kind).value, kind)
+                label = f"{kind.label} for {assignment or 'the course'} (now {now})"
                 targets[f"{kind}-{assignment.pk if assignment else 'course'}"] = (label, assignment, kind)
     return targets
 
