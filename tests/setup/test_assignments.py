@@ -127,3 +127,11 @@ def test_an_imported_assignment_shows_only_what_applies(teacher, course):
     assert "submit_due" not in teacher.get(edit_url(assignment)).text
     send(teacher, edit_url(assignment), title="Renamed", reviews_per_student=9)
     assert course.assignments.values_list("title", "reviews_per_student", "accepts_text").get() == ("Renamed", 4, True)
+
+
+def test_sending_the_form_again_makes_no_twin(teacher, course):
+    create(teacher, course, "UTC")
+    assert "already has an assignment with this title" in create(teacher, course, "UTC").text
+    assert (course.assignments.count(), course.rubrics.count()) == (1, 1)
+    twin = builders.make_assignment(course, "Essay")
+    assert send(teacher, edit_url(twin), late_penalty=5).status_code == 302

@@ -104,6 +104,13 @@ class AssignmentForm(forms.Form):
     def folded_has_errors(self) -> bool:
         return any(name in self.errors for name in FOLDED)
 
+    def clean_title(self) -> str:
+        """Going back and sending the form again would otherwise make a twin."""
+        title: str = self.cleaned_data["title"]
+        if title != self.stored.title and self.stored.course.assignments.filter(title=title).exists():
+            raise forms.ValidationError("This course already has an assignment with this title.")
+        return title
+
     def clean(self) -> None:
         for name in DATES:
             moment, before = self.cleaned_data.get(name), self.initial[name]
