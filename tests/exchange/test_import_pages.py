@@ -64,3 +64,7 @@ def test_only_instructors_import_and_only_staff_look(course, bring, assistant, s
         assert [client.get(url).status_code for url in pages] == [status] * 2
         assert [client.post(url).status_code for url in pages + buttons] == [404] * 4
     assert Answer.objects.count() == 1
+
+
+def test_a_class_list_sent_as_reviews_is_pointed_the_right_way(upload):
+    assert '?kind=roster">upload it as one' in upload("Name,Email\nStudent 01,student01@example.edu\n").text

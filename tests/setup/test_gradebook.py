@@ -75,3 +75,11 @@ def test_lists_cost_as_many_queries_for_many_rows_as_for_few(teacher, course, st
     for student in students[1:6]:
         add_rows(student)
     assert [queries_for(teacher, url) for url in urls] == few
+
+
+def test_the_gradebook_points_to_grades_for_imported_work_with_no_author(teacher, course, scored):
+    url, link = reverse("gradebook", args=[course.pk]), reverse("grades", args=[scored.pk])
+    course.assignments.update(imported=True)
+    assert link not in teacher.get(url).text
+    scored.submissions.update(author=None)
+    assert link in teacher.get(url).text

@@ -1,13 +1,14 @@
 """The gradebook, overrides, and the log of all that changed a grade."""
 
 from django.contrib import messages
+from django.db.models import Exists, OuterRef
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
 from peergrade.courses.access import INSTRUCTORS, STAFF, about_person
 from peergrade.courses.actions.mark_rules import set_override
-from peergrade.courses.models import Assignment, Enrolment, Override
+from peergrade.courses.models import Assignment, Enrolment, Override, Submission
 from peergrade.courses.queries.gradebook import columns_of, lines_of
 from peergrade.web.forms.base import refusals
 from peergrade.web.forms.disputes import OverrideForm
@@ -24,6 +25,7 @@ def gradebook(request: HttpRequest, course_id: int) -> HttpResponse:
     students = me.course.enrolments.filter(role=Enrolment.Role.STUDENT, dropped=False)
     rows, sort = ordered(request, searched(request, students), COLUMNS, "name")
     page, columns = paginate(request, rows), columns_of(me.course)
+    unowned = Submission.objects.filter(assignment=OuterRef("pk"), author=None, is_sample=False)
     return show(
         request,
         "checks/gradebook.html",
@@ -37,6 +39,7 @@ def gradebook(request: HttpRequest, course_id: int) -> HttpResponse:
         whole=columns[-1],
         lines=lines_of(list(page), columns),
         has_sections=students.exclude(section="").exists(),
+        authorless=me.course.assignments.filter(Exists(unowned), imported=True),
     )
 
 

@@ -25,7 +25,7 @@ _FIGURES = {
     "reviewers": "Reviewers",
     "submissions": "Submissions",
     "staff_grades": "Staff grades",
-    "new_people": "New to the course",
+    "new_people": "People new to the course",
     "updated_people": "Updated",
 }
 
