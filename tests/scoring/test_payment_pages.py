@@ -59,3 +59,41 @@ def test_staff_see_the_half_point_that_the_student_sees(scored, course, instruct
         f"/people/{author}/override/",
     ):
         assert re.search(r"[>\s]57\.5[<%)\s]", client.get(path).text), path
+
+
+@pytest.mark.parametrize(
+    ("share", "words"), [(0.22, "about 1 time in 5"), (0.4, "about 4 times in 10"), (0.6, "about 6 times in 10")]
+)
+def test_the_overview_warns_of_noise_at_its_true_rate(scored, course, instructor, client_of, share, words):
+    course.sheets.update(honest_below_lazy=share)
+    page = client_of(instructor).get(f"/assignments/{scored.pk}/").text
+    assert "too noisy to count for much" in page
+    assert f"someone who guessed {words}." in page
+
+
+def test_staff_are_told_that_reviews_not_yet_due_hold_marks_down(scored, course, instructor, students, client_of):
+    client = client_of(instructor)
+    provisional_sheet(course).marks.update(reviews_done=1)
+    here = f"/assignments/{scored.pk}/"
+    paths = (here, f"{here}payments/", f"/courses/{course.pk}/payments/", f"/students/{students[0].pk}/")
+    for phase in ("closed", "reviewing"):
+        course.assignments.update(phase=phase)
+        for path in paths:
+            assert ("holds marks down" in client.get(path).text) == (phase == "reviewing"), path
+
+
+def test_an_assignment_with_no_work_is_not_said_to_have_enough_reviews(course, instructor, client_of):
+    assignment = builders.make_assignment(course, phase="reviewing")
+    page = client_of(instructor).get(f"/assignments/{assignment.pk}/").text
+    assert "Nobody has been given a review" in page
+    assert "Enough." not in page
+
+
+def test_the_overview_says_who_is_there_before_reviewing_is_started(course, instructor, client_of):
+    assignment = builders.make_assignment(course, phase="submitting")
+    client, path = client_of(instructor), f"/assignments/{assignment.pk}/"
+    assert "This course has no students yet" in client.get(path).text
+    builders.make_submissions(assignment, builders.make_students(course, 3)[:2])
+    page = client.get(path).text
+    assert "2 students have handed in" in page
+    assert "no students yet" not in page

@@ -68,5 +68,7 @@ def sort_heading(context: template.Context, key: str, label: str, css: str = "")
 
 @register.filter
 def one_in(share: float) -> str:
-    """0.25 is "about 1 time in 4"."""
-    return f"about 1 time in {max(round(1 / share), 2)}" if share >= 0.01 else "less than 1 time in 100"
+    """0.25 is "about 1 time in 4". Between 1 in 3 and 1 in 2 that form is too coarse."""
+    if share > 0.36:
+        return f"about {round(share * 10)} times in 10"
+    return f"about 1 time in {round(1 / share)}" if share >= 0.01 else "less than 1 time in 100"

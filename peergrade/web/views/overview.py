@@ -61,6 +61,9 @@ def assignment(request: HttpRequest, assignment_id: int) -> HttpResponse:
         chart=histogram(scoring.sheet, "payment"),
         report=report_on(scored_by) if scored_by else None,
         is_diagnosing=is_diagnosing,
+        # Counted only if the template shows it.
+        handed_in=assignment.submissions.filter(is_sample=False).count,
+        has_students=me.course.enrolments.filter(role=Enrolment.Role.STUDENT).exists(),
         runs=scorings_of(assignment)[:RUNS_SHOWN],
     )
 

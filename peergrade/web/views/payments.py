@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse
 
 from peergrade.courses import access
 from peergrade.courses.access import STAFF
-from peergrade.courses.models import MarkSheet, Submission
+from peergrade.courses.models import Assignment, Course, MarkSheet, Submission
 from peergrade.courses.queries.explanations import explain_reviews
 from peergrade.courses.queries.scoring import course_is_scoring, scoring_status
 from peergrade.courses.queries.sheets import provisional_sheet, provisional_sheets, released_sheet
@@ -50,6 +50,7 @@ def course_payments(request: HttpRequest, course_id: int) -> HttpResponse:
         tab="course-payments",
         is_scoring=is_scoring,
         released=released,
+        still_open=_scored_while_open(me.course),
         **table,
     )
 
@@ -83,8 +84,15 @@ def student(request: HttpRequest, enrolment_id: int) -> HttpResponse:
         person=person,
         standing=standing,
         chosen=chosen,
+        still_open=_scored_while_open(me.course),
         reviews=[(review, work.get(review.submission_id)) for review in reviews],
     )
+
+
+def _scored_while_open(course: Course) -> list[str]:
+    """The titles of assignments whose unfinished reviews lower the provisional marks, though they are not yet due."""
+    sheets = course.sheets.filter(stage=MarkSheet.Stage.PROVISIONAL, assignment__phase=Assignment.Phase.REVIEWING)
+    return list(sheets.order_by("assignment").values_list("assignment__title", flat=True))
 
 
 def _mark_table(request: HttpRequest, sheet: MarkSheet | None, chart_of: str) -> dict[str, Any]:
