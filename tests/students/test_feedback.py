@@ -2,7 +2,7 @@ import pytest
 from django.urls import reverse
 
 from peergrade.courses.actions import corrections, mark_rules, phases, reviews
-from peergrade.courses.models import Assignment, Rating, Submission
+from peergrade.courses.models import Assignment, Level, Rating, Submission
 from peergrade.courses.queries.feedback import feedback_for
 from tests.support.flow import answers_at, close_and_release, finish, live, text_of
 from tests.support.jobs import work
@@ -41,6 +41,16 @@ def test_feedback_shows_the_grade_and_how_it_came_about(reviewing, received, stu
     page = text_of(me, "my-feedback", reviewing.pk)
     assert '<p class="grade">75%</p>' in page
     assert "You were ill." in page
+
+
+@pytest.mark.parametrize(("rule", "words"), [("median", "Ideas 2 + Style 2 = <strong>4 of 4"), ("mean", "3.33 of 4")])
+def test_the_grade_is_added_up_unless_the_rubric_has_since_changed(reviewing, received, me, rule, words):
+    Assignment.objects.update(grade_rule=rule)
+    reviewing.refresh_from_db()
+    close_and_release(reviewing)
+    assert words in text_of(me, "my-feedback", reviewing.pk)
+    Level.objects.filter(points=0).update(points=9)
+    assert "points</strong>" not in text_of(me, "my-feedback", reviewing.pk)
 
 
 def test_feedback_stays_as_released_until_staff_release_again(reviewing, received, instructor, me):

@@ -2,6 +2,8 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from math import isclose
+from statistics import mean, median
 
 from django.utils.crypto import salted_hmac
 
@@ -49,6 +51,13 @@ class LevelTally:
 
 
 @dataclass(frozen=True)
+class GradeSum:
+    parts: list[tuple[Criterion, float]]
+    points: float
+    out_of: float
+
+
+@dataclass(frozen=True)
 class Feedback:
     """`grade` is None for a student who had handed in nothing."""
 
@@ -70,6 +79,20 @@ class Feedback:
             (one, [LevelTally(level, peers[level], level in staff, level in own) for level in one.levels.all()])
             for one in criteria
         ]
+
+    def grade_sum(self, rule: str) -> GradeSum | None:
+        """How the classmates' grade adds up. None if today's rubric or rule no longer gives the released grade."""
+        middle = mean if rule == Assignment.GradeRule.MEAN else median
+        parts, out_of = [], 0.0
+        for criterion, levels in self.tallies():
+            if given := [one.level.points for one in levels for _ in range(one.classmates)]:
+                parts.append((criterion, middle(given)))
+                out_of += criterion.weight * max(one.level.points for one in levels)
+        points = sum(criterion.weight * earned for criterion, earned in parts)
+        released = self.grade.peer_grade if self.grade else None
+        if released is None or not out_of or not isclose(100 * points / out_of, released):
+            return None
+        return GradeSum(parts, points, out_of)
 
 
 def feedback_for(assignment: Assignment, author: Enrolment) -> Feedback | None:

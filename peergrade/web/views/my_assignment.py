@@ -81,7 +81,15 @@ def my_feedback(request: HttpRequest, assignment_id: int) -> HttpResponse:
     feedback = feedback_for(assignment, me)
     if feedback is None:
         raise Http404
-    return show(request, "reviewing/feedback.html", me, assignment, feedback=feedback, scale=Rating.Helpfulness.choices)
+    return show(
+        request,
+        "reviewing/feedback.html",
+        me,
+        assignment,
+        feedback=feedback,
+        grade_sum=feedback.grade_sum(assignment.grade_rule),
+        scale=Rating.Helpfulness.choices,
+    )
 
 
 @require_POST
