@@ -50,3 +50,11 @@ def test_an_assignment_is_due_from_the_instant_that_it_opens(clock, course, stud
     assert due(students[0]) == []
     clock.advance(hours=1)
     assert due(students[0]) == [("Essay 1", "submit", 0)]
+
+
+def test_the_course_page_says_what_is_due_in_that_course_alone(course, reviewing, outsider, me):
+    builders.make_students(outsider.course, 1)
+    builders.make_assignment(outsider.course, "Lab", phase="submitting")
+    page = text_of(me, "course", course.pk)
+    assert "Do 3 reviews" in page
+    assert "Hand in your work" not in page
