@@ -62,3 +62,10 @@ def test_a_finished_review_cannot_be_reported(review, me):
     write([review])
     assert "has been submitted" in report(me, review)
     assert not ProblemReport.objects.exists()
+
+
+def test_no_swap_is_offered_for_a_review_that_is_done(review, me):
+    url = reverse("review-problem", args=[review.pk])
+    assert me.get(url).status_code == 200
+    write([review])
+    assert me.get(url).url == reverse("review", args=[review.pk])

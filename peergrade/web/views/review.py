@@ -64,6 +64,8 @@ def report_problem(request: HttpRequest, assessment_id: int) -> HttpResponse:
     me, assignment, review = enter_review(request, assessment_id)
     if review.kind != Kind.PEER:
         raise Http404
+    if request.method == "GET" and why_closed(review):
+        return redirect("review", review.pk)
     form = ProblemForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
         with refusals(form):
