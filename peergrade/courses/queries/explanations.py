@@ -23,9 +23,13 @@ class LevelChoice:
 class CriterionExplanation:
     criterion_id: int
     name: str
-    left_out: bool
+    weight: float
     levels: list[LevelChoice]
     report: ExplainedReport
+
+    @property
+    def left_out(self) -> bool:
+        return not self.weight
 
     @property
     def mine(self) -> str:
@@ -52,6 +56,13 @@ class ReviewExplanation:
     payment: float | None
 
 
+def _as_paid(usual: list[float], report: ExplainedReport) -> list[float]:
+    """`usual` is the whole class's average. An agreement of none or all settles how the levels chosen counted here."""
+    if report.agreement is None or round(report.agreement, 2) not in (0, 1):
+        return usual
+    return [report.agreement if others else share for share, others in zip(usual, report.others, strict=True)]
+
+
 def explain_reviews(scoring: Scoring, reviewer: Enrolment) -> list[ReviewExplanation]:
     """In the order in which the reviewer was given them."""
     run = scoring.run
@@ -63,7 +74,8 @@ def explain_reviews(scoring: Scoring, reviewer: Enrolment) -> list[ReviewExplana
     def described(report: ExplainedReport) -> CriterionExplanation:
         key, criterion = str(report.criterion), criteria.get(report.criterion)
         names = {level.pk: level.name for level in criterion.levels.all()} if criterion else {}
-        agreeing = run.matrices[key][report.level] if key in run.matrices else [0] * len(report.others)
+        usual = run.matrices[key][report.level] if key in run.matrices else [0] * len(report.others)
+        agreeing = _as_paid(usual, report)
         levels = [
             LevelChoice(
                 names.get(pk, "A removed level"),
@@ -75,7 +87,7 @@ def explain_reviews(scoring: Scoring, reviewer: Enrolment) -> list[ReviewExplana
             for n, pk in enumerate(scoring.level_ids[key])
         ]
         name = criterion.name if criterion else "A removed criterion"
-        return CriterionExplanation(report.criterion, name, not weights[report.criterion], levels, report)
+        return CriterionExplanation(report.criterion, name, weights[report.criterion], levels, report)
 
     reviews = []
     for submission, group in groupby(explain(run, reviewer.pk), lambda report: report.submission):
