@@ -13,6 +13,7 @@ from tests.support import builders
 from tests.support.jobs import work
 from tests.support.site import MANAGE, site_environment
 
+# A backup of a small simulated course from each release, with throwaway keys. Never remake one.
 STORED_SITES = sorted((Path(__file__).parent / "stored_sites").glob("*.zip"))
 
 
