@@ -5,7 +5,7 @@ import io
 
 from playwright.sync_api import expect
 
-from tests.support.site import running_site
+from tests.support.site import running_site, wait_for
 from tests.support.visiting import PASSWORD, accept_invitation, follow, press, sign_in, wait_until_shown
 
 NUMBERS = range(1, 9)
@@ -78,12 +78,9 @@ def review_honestly(page, site, number):
         expect(page.get_by_text("Review submitted.")).to_be_visible()
 
 
-def payments(page, overview):
-    page.goto(overview)
-    follow(page, "Payments")
-    with page.expect_download() as download:
-        page.get_by_role("link", name="Download CSV").click()
-    return list(csv.DictReader(io.StringIO(download.value.path().read_text("utf-8-sig"))))
+def payments(page, export):
+    rows = csv.DictReader(io.StringIO(page.request.get(export).text()))
+    return [float(row["payment"]) for row in rows if row["payment"]]
 
 
 def test_from_an_empty_site_to_an_answered_appeal(page, tmp_path):
@@ -100,10 +97,10 @@ def test_from_an_empty_site_to_an_answered_appeal(page, tmp_path):
 
         # Nobody asks for scoring: enough reviews have arrived.
         sign_in(page, site, "instructor@example.edu")
-        wait_until_shown(page, f"{overview}payments/", rf"(?s)({REVIEWS_EACH} of {REVIEWS_EACH}<.*){{{len(NUMBERS)}}}")
-        paid = payments(page, overview)
-        assert len(paid) == len(NUMBERS)
-        assert sum(float(row["payment"]) for row in paid) > 0
+        wait_until_shown(page, f"{overview}payments/", "Download CSV")
+        export = site.url + page.get_by_role("link", name="Download CSV").get_attribute("href")
+        wait_for(lambda: len(payments(page, export)) == len(NUMBERS), "everyone's payment")
+        assert sum(payments(page, export)) > 0
 
         follow(page, "Spot checks")
         follow(page, "Grade the next one")

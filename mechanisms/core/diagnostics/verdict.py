@@ -157,8 +157,7 @@ def _cautions(diagnosis: Diagnosis, evidence: Evidence, labels: Sequence[str]) -
             "rare_levels",
             "caution",
             f"Reviewers agree beyond chance, but {rare} of the {len(counts)} levels are hardly used.",
-            "These marks can stand. Next time, three to five described levels would be easier to use "
-            "alike, and need fewer reviews.",
+            "Next time, three to five described levels would be easier to use alike, and need fewer reviews.",
         )
 
 

@@ -47,8 +47,8 @@ class Endpoint(APIView):
 
     def query(self, shape: type[Shape]) -> Values:
         given = shape(data=self.request.query_params.dict())
-        for name in given.fields:
-            if len(self.request.query_params.getlist(name)) > 1:
+        for name, values in self.request.query_params.lists():
+            if len(values) > 1 and name in given.fields:
                 raise Refused("Give it only once.", name)
         return _checked(given)
 

@@ -10,7 +10,7 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.db.models import Model
 from django.utils.text import get_valid_filename
 
-from peergrade.courses.models import Assessment, Enrolment, Submission, SubmissionFile
+from peergrade.courses.models import Appeal, Assessment, Enrolment, Extension, Submission, SubmissionFile
 from peergrade.courses.queries.answers import Said, answers_of, criteria_of, in_rubric_words
 from peergrade.courses.queries.feedback import feedback_for
 from peergrade.courses.queries.sheets import released_sheets
@@ -27,8 +27,8 @@ def write_export(student: Enrolment, file: IO[bytes]) -> None:
         "work": [_work(submission, student) for submission in student.submissions.order_by("assignment")],
         "reviews_written": [_review(review) for review in student.assessments.order_by("assignment", "position")],
         "released_results": [_result(result) for result in (*standing.assignments, standing.overall) if result],
-        "extensions": list(student.extensions.values("assignment__title", "submit_due", "review_due")),
-        "appeals": list(student.appeals.values("assignment__title", "kind", "text", "status", "answer", "created_at")),
+        "extensions": [_titled(one, "submit_due", "review_due") for one in student.extensions.all()],
+        "appeals": [_titled(one, "kind", "text", "status", "answer", "created_at") for one in student.appeals.all()],
     }
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("data.json", json.dumps(data, cls=DjangoJSONEncoder, ensure_ascii=False, indent=2))
@@ -39,6 +39,10 @@ def write_export(student: Enrolment, file: IO[bytes]) -> None:
 
 def _pick(row: Model | None, *fields: str) -> dict[str, Any]:
     return {field: getattr(row, field) for field in fields} if row else {}
+
+
+def _titled(row: Appeal | Extension, *fields: str) -> dict[str, Any]:
+    return {"assignment": row.assignment and row.assignment.title, **_pick(row, *fields)}
 
 
 def _place_of(upload: SubmissionFile) -> str:

@@ -7,7 +7,6 @@ from django.contrib import messages
 from django.contrib.auth import login
 from django.contrib.auth import views as auth_views
 from django.contrib.auth.decorators import login_not_required
-from django.contrib.messages.views import SuccessMessageMixin
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import reverse_lazy
@@ -45,11 +44,14 @@ class SetPassword(auth_views.PasswordResetConfirmView):
         return str(self.request.session.pop("after_password", "/"))
 
 
-class ChangePassword(SuccessMessageMixin[forms.ChangePasswordForm], auth_views.PasswordChangeView):
+class ChangePassword(auth_views.PasswordChangeView):
     template_name = "accounts/account.html"
     form_class = forms.ChangePasswordForm
     success_url = reverse_lazy("account")
-    success_message = "Your password is changed."
+
+    def get_success_url(self) -> str:
+        messages.success(self.request, "Your password is changed.")
+        return super().get_success_url()
 
 
 @login_not_required
