@@ -29,8 +29,8 @@ def marks(sheet):
 
 
 def test_linking_to_a_new_address_makes_an_account(teacher, reviewers):
-    teacher.post(reverse("person", args=[reviewers[0].pk]), {"who": "Ada@example.edu"})
-    assert Enrolment.objects.get(user__email="ada@example.edu") == reviewers[0]
+    teacher.post(reverse("person", args=[reviewers[0].pk]), {"who": "Newcomer@example.edu"})
+    assert Enrolment.objects.get(user__email="newcomer@example.edu") == reviewers[0]
 
 
 @pytest.mark.parametrize("who", ["student01@example.edu", "S0001"])
@@ -65,7 +65,7 @@ def test_a_pasted_list_links_the_whole_class_and_no_mark_moves(instructor, cours
 
 
 def test_a_class_list_finds_reviewers_whom_a_file_named_by_login(instructor, course, reviewers):
-    outcome = upsert_people(course, instructor, [Person(email="ada@example.edu", external_id="S1", login="r3")])
+    outcome = upsert_people(course, instructor, [Person(email="newcomer@example.edu", external_id="S1", login="r3")])
     assert outcome.enrolments == [reviewers[3]]
 
 

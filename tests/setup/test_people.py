@@ -14,7 +14,7 @@ from peergrade.courses.models import Assessment, Enrolment
 from tests.support import builders
 
 PASSWORD = dict.fromkeys(("new_password1", "new_password2"), "three unrelated words")
-ADA = "ada@example.edu"
+NEWCOMER = "newcomer@example.edu"
 
 
 def paste(client, course, text, **more):
@@ -53,17 +53,17 @@ def test_a_pasted_list_is_read_in_its_usual_shapes(teacher, course, text, expect
     ("bad", "message"), [("just a name", "Line 2 has no email"), ("b@@example", "Row 2: “b@@example”")]
 )
 def test_one_bad_line_adds_nobody_and_keeps_the_text(teacher, course, bad, message):
-    page = paste(teacher, course, f"{ADA}\n{bad}").text
+    page = paste(teacher, course, f"{NEWCOMER}\n{bad}").text
     assert message in page
-    assert ADA in page
+    assert NEWCOMER in page
     assert course.enrolments.count() == 1
 
 
 def test_an_invitation_lets_the_student_in_and_staff_never_see_its_link(teacher, course, emailed_path):
-    pages = paste(teacher, course, ADA, invite="on").text
-    ada = course.enrolments.get(email=ADA)
-    path = emailed_path(ADA)
-    pages += teacher.post(reverse("person-invite", args=[ada.pk]), follow=True).text
+    pages = paste(teacher, course, NEWCOMER, invite="on").text
+    newcomer = course.enrolments.get(email=NEWCOMER)
+    path = emailed_path(NEWCOMER)
+    pages += teacher.post(reverse("person-invite", args=[newcomer.pk]), follow=True).text
     assert path.split("/")[3] not in pages
     assert OutgoingEmail.objects.count() == 1
 
@@ -103,15 +103,15 @@ def test_a_row_that_mixes_two_people_is_refused(course, instructor, students):
 
 
 def test_a_column_mistaken_for_ids_does_not_fold_people_into_one(teacher, course):
-    assert "given the same id" in paste(teacher, course, f"{ADA}, G1\nb@example.edu, G1").text
+    assert "given the same id" in paste(teacher, course, f"{NEWCOMER}, G1\nb@example.edu, G1").text
     assert course.enrolments.count() == 1
 
 
 def test_a_new_address_does_not_detach_an_account_from_an_lms(course):
     user = User.objects.create()
     Enrolment.objects.create(course=course, user=user, lms_id="7", email="old@example.edu")
-    upsert_people(course, None, [Person(email=ADA, lms_id="7")])
-    assert course.enrolments.get(email=ADA).user == user
+    upsert_people(course, None, [Person(email=NEWCOMER, lms_id="7")])
+    assert course.enrolments.get(email=NEWCOMER).user == user
 
 
 def test_the_last_instructor_stays(course, instructor, assistant, teacher):
@@ -123,7 +123,7 @@ def test_the_last_instructor_stays(course, instructor, assistant, teacher):
         with pytest.raises(Refused, match="needs an instructor"):
             attempt()
     with pytest.raises(Refused, match="lock you out"):
-        edit_person(instructor, instructor, Person(email=ADA))
+        edit_person(instructor, instructor, Person(email=NEWCOMER))
     paste(teacher, course, assistant.email, role="instructor")
     teacher.post(reverse("person-drop", args=[instructor.pk]))
     assert course.enrolments.get(role="instructor", dropped=False) == assistant
@@ -150,16 +150,16 @@ def join_path(teacher, course):
 
 def test_a_stranger_joins_only_after_opening_the_emailed_link(course, join_path, emailed_path):
     stranger = Client()
-    assert "/password/" not in stranger.post(join_path, {"email": ADA, "name": "Ada"}).text
+    assert "/password/" not in stranger.post(join_path, {"email": NEWCOMER, "name": "Newcomer"}).text
     assert course.enrolments.count() == 1
-    assert set_password(stranger, emailed_path(ADA)).request["PATH_INFO"] == join_path
+    assert set_password(stranger, emailed_path(NEWCOMER)).request["PATH_INFO"] == join_path
     stranger.post(join_path, {"name": "Student 01"})
-    assert course.enrolments.get(user__email=ADA, role="student").name == "Student 01"
+    assert course.enrolments.get(user__email=NEWCOMER, role="student").name == "Student 01"
 
 
 def test_joining_is_rate_limited(course, join_path, monkeypatch):
     monkeypatch.setattr(joining, "PER_COURSE_PER_HOUR", 4)
-    pages = [Client().post(join_path, {"email": to}).text for to in [ADA] * 4 + ["b@example.edu", "c@example.edu"]]
+    pages = [Client().post(join_path, {"email": to}).text for to in [NEWCOMER] * 4 + ["b@example.edu", "c@example.edu"]]
     assert ["Check your email" in page for page in pages] == [True, True, True, False, True, False]
     assert OutgoingEmail.objects.count() == 4
     assert not User.objects.filter(email="c@example.edu").exists()

@@ -26,7 +26,7 @@ class AddPeopleForm(forms.Form):
             attrs={
                 "rows": 9,
                 "spellcheck": "false",
-                "placeholder": "ada@example.edu\nAda Example <ada@example.edu>\nAda Example, S1234, ada@example.edu",
+                "placeholder": "s01@example.edu\nStudent 02 <s02@example.edu>\nStudent 03, S0003, s03@example.edu",
             }
         ),
     )
