@@ -1,4 +1,5 @@
 from peergrade.courses.actions.release import release
+from peergrade.courses.actions.scoring import rescore
 from tests.support import builders
 from tests.support.browser import look, sign_in_as
 from tests.support.jobs import work
@@ -48,3 +49,21 @@ def test_staff_and_student_read_their_results(live_server, page, course, instruc
     page.get_by_role("link", name="Why honest reviewing pays").first.click()
     page.get_by_role("heading", name="An example").wait_for()
     look(page, "why-honest")
+
+
+def test_scoring_that_ends_does_not_cancel_a_click(live_server, page, course, instructor, students):
+    assignment = builders.reviewed_assignment(course, students)
+    overview, people = f"{live_server.url}/assignments/{assignment.pk}/", f"**/courses/{course.pk}/people/"
+    rescore(assignment, "staff")
+    sign_in_as(page, live_server, instructor.user)
+    page.goto(overview)
+    held, checks = [], []
+    page.route(people, lambda route: held.append(route))
+    page.get_by_role("link", name="People").click(no_wait_after=True)
+    work()
+    page.on("request", lambda request: request.url == overview and checks.append(request.resource_type))
+    while len(checks) < 2 and "document" not in checks:
+        page.wait_for_event("request")
+    assert "document" not in checks
+    held[0].continue_()
+    page.wait_for_url(people)

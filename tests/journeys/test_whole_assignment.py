@@ -109,9 +109,8 @@ def test_from_an_empty_site_to_an_answered_appeal(page, tmp_path):
         checked = next(number for number in NUMBERS if f"Student {number:02}" in page.locator("h1").inner_text())
         page.goto(overview)
         press(page, "Close reviewing now")
-        follow(page, "Check and release")
-        wait_until_shown(page, page.url, r'name="assignment" value="\d+" checked>')
-        release_page = page.url
+        release_page = site.url + page.get_by_role("link", name="Check and release").get_attribute("href")
+        wait_until_shown(page, release_page, r'name="assignment" value="\d+" checked>')
 
         sign_in(page, site, email(checked))
         assert page.goto(f"{overview}my-feedback/").status == 404

@@ -31,6 +31,7 @@ def sign_in_as(page, live_server, user):
 
 def look(page, name):
     """Check the page with axe, and that it fits a phone. PEERGRADE_SCREENSHOTS names a folder for pictures."""
+    page.wait_for_load_state()
     for label, size in (("wide", WIDE), ("phone", PHONE)):
         page.set_viewport_size(size)
         if folder := os.getenv("PEERGRADE_SCREENSHOTS"):

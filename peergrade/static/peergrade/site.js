@@ -8,6 +8,8 @@ document.addEventListener("submit", (event) => {
 
 // A page that holds a data-waiting element reloads once the server stops sending one.
 // Until then, only that element is brought up to date.
+const LEAVING_TAKES_MS = 30000;
+let leftAt = -Infinity;
 async function checkOnWork() {
   const waiting = document.querySelector("[data-waiting]");
   try {
@@ -15,9 +17,11 @@ async function checkOnWork() {
     if (reply.ok && !reply.redirected) {
       const page = new DOMParser().parseFromString(await reply.text(), "text/html");
       const still = page.querySelector("[data-waiting]");
+      // Reloading would cancel a link or a form that is on its way.
+      const leaving = performance.now() - leftAt < LEAVING_TAKES_MS;
       if (still) {
         if (still.innerHTML !== waiting.innerHTML) waiting.replaceChildren(...still.childNodes);
-      } else if (!document.activeElement.matches("input, select, textarea")) {
+      } else if (!leaving && !document.activeElement.matches("input, select, textarea")) {
         return location.reload();
       }
     }
@@ -26,7 +30,10 @@ async function checkOnWork() {
   }
   setTimeout(checkOnWork, 1500);
 }
-if (document.querySelector("[data-waiting]")) setTimeout(checkOnWork, 1000);
+if (document.querySelector("[data-waiting]")) {
+  window.addEventListener("beforeunload", () => (leftAt = performance.now()));
+  setTimeout(checkOnWork, 1000);
+}
 
 // A table that has to scroll must be reachable from the keyboard.
 const scrollers = new ResizeObserver((entries) => {
