@@ -91,8 +91,7 @@ def _signs(scoring: Scoring) -> list[Values]:
 def _diagnostics(scoring: Scoring | None, limit: int) -> Response:
     working, failure = progress_of(scoring) if scoring else (False, "")
     found: Values = {"run": scoring and scoring.pk, "working": working, "failure": failure}
-    found |= {"criteria": [], "worth_a_look": []}
-    found["worth_a_look_count"] = 0
+    found |= {"criteria": [], "worth_a_look": [], "worth_a_look_count": 0}
     if report := scoring and report_on(scoring):
         found["criteria"] = [as_data(one) for one in report.criteria]
         found["worth_a_look"] = with_people(report.scoring.assignment.course, report.results.flagged[:limit])

@@ -12,6 +12,10 @@ class Renderer(TemplatesSetting):
     field_template_name = "parts/field.html"
 
 
+class SeveralFiles(forms.FileInput):
+    allow_multiple_selected = True
+
+
 @contextmanager
 def refusals(form: forms.BaseForm) -> Iterator[None]:
     """Show an action's refusal on the form, which keeps what was typed."""

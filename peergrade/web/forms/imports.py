@@ -10,12 +10,9 @@ from peergrade.exchange.models import Import
 from peergrade.exchange.reviews import Choices
 from peergrade.exchange.reviews.mapping import ROLE_NAMES
 from peergrade.exchange.tables.encodings import ENCODINGS
+from peergrade.web.forms.base import SeveralFiles
 
 ASSIGNMENT_HELP = "For a file that holds one assignment. A new name makes a new assignment."
-
-
-class _SeveralFiles(forms.FileInput):
-    allow_multiple_selected = True
 
 
 class _FilesField(forms.FileField):
@@ -26,7 +23,7 @@ class _FilesField(forms.FileField):
 class UploadForm(forms.Form):
     kind = forms.ChoiceField(label="What is in the file?", choices=Import.Kind, initial=Import.Kind.REVIEWS)
     file = _FilesField(
-        widget=_SeveralFiles({"data-most-bytes": limits.MAX_BYTES, "data-too-large": actions.TOO_LARGE}),
+        widget=SeveralFiles({"data-most-bytes": limits.MAX_BYTES, "data-too-large": actions.TOO_LARGE}),
         help_text=f"CSV, TSV, xlsx or Canvas's JSON, up to {limits.MAX_BYTES // limits.MB} MB.",
     )
     assignment = forms.CharField(required=False, max_length=limits.MAX_ID_CHARACTERS, help_text=ASSIGNMENT_HELP)

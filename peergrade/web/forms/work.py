@@ -9,15 +9,12 @@ from peergrade.courses.actions.problems import LONGEST_NOTE
 from peergrade.courses.models import ProblemReport
 from peergrade.courses.uploads import types
 from peergrade.courses.uploads.types import MEGABYTE
+from peergrade.web.forms.base import SeveralFiles
 
 LIMITS = (
     f"{types.IN_WORDS}. Up to {types.MOST_FILES} files and {types.LARGEST_TOTAL // MEGABYTE} MB in all; "
     f"{types.LARGEST_FILE // MEGABYTE} MB for each ({types.LARGEST_TEXT_FILE // MEGABYTE} MB for text or code)."
 )
-
-
-class _ManyFiles(forms.FileInput):
-    allow_multiple_selected = True
 
 
 class WorkForm(forms.Form):
@@ -28,7 +25,7 @@ class WorkForm(forms.Form):
         label="Files",
         required=False,
         help_text=LIMITS,
-        widget=_ManyFiles(
+        widget=SeveralFiles(
             {
                 "accept": ",".join(types.KINDS),
                 "data-largest": types.LARGEST_FILE,
