@@ -2,7 +2,17 @@
 
 from mechanisms.core.diagnostics.diagnosis import diagnose
 from mechanisms.core.scoring import MECHANISMS, Scores, score
+from mechanisms.core.steady import steady_marks
 from mechanisms.core.theory.strategies import best_strategies, expected_payment
 from mechanisms.core.theory.world import analyse
 
-__all__ = ["MECHANISMS", "Scores", "analyse", "best_strategies", "diagnose", "expected_payment", "score"]
+__all__ = [
+    "MECHANISMS",
+    "Scores",
+    "analyse",
+    "best_strategies",
+    "diagnose",
+    "expected_payment",
+    "score",
+    "steady_marks",
+]

@@ -56,9 +56,9 @@ class Reports:
 def check_reports(reviewer: ArrayLike, submission: ArrayLike, level: ArrayLike, n_levels: int) -> Reports:
     """Validate three equally long integer arrays; a ValueError names what is wrong."""
     n_levels = whole_number("n_levels", n_levels, 1, MAX_LEVELS)
-    who = _integers("reviewer", reviewer)
-    what = _integers("submission", submission)
-    chosen = _integers("level", level)
+    who = integers("reviewer", reviewer)
+    what = integers("submission", submission)
+    chosen = integers("level", level)
     if not len(who) == len(what) == len(chosen):
         raise ValueError(
             "reviewer, submission and level must be equally long, "
@@ -97,7 +97,8 @@ def whole_number(name: str, value: object, lowest: int, highest: int) -> int:
     return int(value)
 
 
-def _integers(name: str, values: ArrayLike) -> Ints:
+def integers(name: str, values: ArrayLike) -> Ints:
+    """`values` as a one-dimensional array, or a ValueError that says why not."""
     array = np.asarray(values)
     if array.ndim != 1:
         raise ValueError(f"{name} must be one-dimensional, but has shape {array.shape}.")
