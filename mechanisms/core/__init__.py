@@ -1,5 +1,6 @@
 """The mathematics of Correlated Agreement: no Django, I/O, clock or global random state."""
 
+from mechanisms.core.calibration import calibrated_grades
 from mechanisms.core.diagnostics.diagnosis import diagnose
 from mechanisms.core.scoring import MECHANISMS, Scores, score
 from mechanisms.core.steady import steady_marks
@@ -11,6 +12,7 @@ __all__ = [
     "Scores",
     "analyse",
     "best_strategies",
+    "calibrated_grades",
     "diagnose",
     "expected_payment",
     "score",
