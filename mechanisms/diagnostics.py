@@ -72,6 +72,7 @@ def diagnose_run(job: Diagnostics, background: Background) -> None:
                 known_signs=None if criterion.known_signs is None else np.array(criterion.known_signs),
                 scores=_scores_of(criterion, scores, rows),
                 section=np.nan_to_num(section[rows], nan=len(names)) if len(names) > 1 else None,
+                pool=None if table.pool is None else table.pool[rows],
                 signal=length[rows],
                 staff=_look_up(background.staff_points.get(criterion.id, {}), table.submission[rows]),
             )

@@ -31,8 +31,9 @@ def pack_table(table: Table) -> bytes:
     # The lightest compression takes less time than the database would spend on the bytes that it saves.
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for field in fields(Table):
-            with archive.open(f"{field.name}.npy", "w") as entry:
-                np.save(entry, _shrunk(getattr(table, field.name)))
+            if (column := getattr(table, field.name)) is not None:
+                with archive.open(f"{field.name}.npy", "w") as entry:
+                    np.save(entry, _shrunk(column))
     return file.getvalue()
 
 
@@ -40,7 +41,8 @@ def unpack_table(packed: bytes | memoryview) -> Table:
     with np.load(io.BytesIO(packed), allow_pickle=False) as file:
         whole = (file[name].astype(np.int64) for name in ("reviewer", "submission", "criterion", "level"))
         reviewer, submission, criterion, level = whole
-        return Table(reviewer, submission, criterion, level, file["points"].astype(np.float64))
+        pool = file["pool"].astype(np.int64) if "pool" in file else None
+        return Table(reviewer, submission, criterion, level, file["points"].astype(np.float64), pool)
 
 
 def pack_reports(table: Table, scores: RubricScores) -> Iterator[bytes]:

@@ -91,10 +91,7 @@ def _rules_for(cells: Ints, tables: Tables, known_signs: Ints, ordered: bool) ->
 def _learn(pairs: Floats, levels: Floats, known_signs: Ints, ordered: bool) -> Rules:
     """`pairs` is (cells, folds, n, n) and `levels` is (cells, folds, n)."""
     gamma, marginal = estimate_delta((pairs.sum(1, keepdims=True) - pairs) / WEIGHT, ordered)
-    matrix = apply_known_signs(gamma > ROUNDING_ERROR, known_signs)
-    joint = np.maximum(gamma + marginal[..., :, None] * marginal[..., None, :], ROUNDING_ERROR)
-    gain = matrix - np.einsum("cfij,cfj->cfi", matrix, marginal)[..., None]
-    ease = np.einsum("cfij,cfij->cfj", joint, gain) / np.einsum("cfij->cfj", joint)
+    matrix, ease = matrix_and_ease(gamma, marginal, known_signs)
     total = levels.sum((1, 2))
     weight = levels.sum(2) / total[:, None]
     weighted_shares = levels / total[:, None, None]
@@ -104,6 +101,14 @@ def _learn(pairs: Floats, levels: Floats, known_signs: Ints, ordered: bool) -> R
         ease=np.einsum("cf,cfj->cj", weight, ease),
         usual_ease=np.einsum("cfj,cfj->c", ease, weighted_shares),
     )
+
+
+def matrix_and_ease(gamma: Floats, marginal: Floats, known_signs: Ints) -> tuple[Floats, Floats]:
+    """S and b for each cell and fold."""
+    matrix = apply_known_signs(gamma > ROUNDING_ERROR, known_signs)
+    joint = np.maximum(gamma + marginal[..., :, None] * marginal[..., None, :], ROUNDING_ERROR)
+    gain = matrix - np.einsum("cfij,cfj->cfi", matrix, marginal)[..., None]
+    return matrix, np.einsum("cfij,cfij->cfj", joint, gain) / np.einsum("cfij->cfj", joint)
 
 
 def estimate_delta(pairs: Floats, ordered: bool) -> tuple[Floats, Floats]:

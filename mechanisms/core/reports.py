@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mechanisms.core.arrays import Ints, frozen, ranks
+from mechanisms.core.arrays import Bools, Ints, frozen, ranks
 
 MAX_LEVELS = 256
 MAX_SEED = 2**63
@@ -43,13 +43,16 @@ class Reports:
 
     def with_peers(self) -> "Reports":
         """Only the reports on submissions that have two or more."""
-        shared = self.counts.sum(1) >= 2
-        if shared.all():
+        return self.only(self.counts.sum(1) >= 2)
+
+    def only(self, submissions: Bools) -> "Reports":
+        """Only the reports on these submissions."""
+        if submissions.all():
             return self
-        kept = shared[self.submission]
+        kept = submissions[self.submission]
         who, reviewer = ranks(self.reviewer[kept])
         what, submission = ranks(self.submission[kept])
-        arrays = (reviewer, submission, self.level[kept], self.counts[shared], self.row[kept])
+        arrays = (reviewer, submission, self.level[kept], self.counts[submissions], self.row[kept])
         return Reports(*map(frozen, (*arrays, self.reviewer_ids[who], self.submission_ids[what])))
 
 

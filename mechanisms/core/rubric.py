@@ -29,6 +29,8 @@ class Table:
     criterion: Ints
     level: Ints
     points: Floats
+    pool: Ints | None = None
+    """The pool of each report's submission, where reviews stayed inside pools."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,7 @@ def score_table(table: Table, criteria: Sequence[Criterion], *, mechanism: str =
             seed=seed,
             ordered=criterion.ordered,
             known_signs=None if criterion.known_signs is None else np.array(criterion.known_signs),
+            pool=None if table.pool is None else table.pool[rows],
         )
         for part, values in zip(parts, (scores.payments, scores.agreement, scores.chance, scores.luck), strict=True):
             part[rows] = values

@@ -14,6 +14,7 @@ from mechanisms.core.diagnostics.learning import Shortfall, learning_curve
 from mechanisms.core.diagnostics.resampling import Estimate, Resampler, clustered_mean, shared_counts
 from mechanisms.core.diagnostics.sections import Sections, compare_sections
 from mechanisms.core.diagnostics.unintended import UnintendedSignal, examine_signal
+from mechanisms.core.pools import check_pools, large_enough
 from mechanisms.core.reports import Reports, check_reports, check_seed, whole_number
 from mechanisms.core.scoring import MIN_SHARED_SUBMISSIONS, Scores, score
 from mechanisms.core.terms import check_known_signs
@@ -81,6 +82,7 @@ def diagnose(
     ordered: bool = True,
     known_signs: ArrayLike | None = None,
     scores: Scores | None = None,
+    pool: ArrayLike | None = None,
     section: ArrayLike | None = None,
     signal: ArrayLike | None = None,
     staff: ArrayLike | None = None,
@@ -88,7 +90,8 @@ def diagnose(
     """Diagnose one criterion. Most arguments are those of `score`; pass its result to save scoring again.
 
     The rest have one entry per report: the reviewer's `section` (a whole number), and the submission's
-    unintended `signal` (such as its length) and `staff` mark, each NaN where unknown.
+    unintended `signal` (such as its length) and `staff` mark, each NaN where unknown. With a `pool`,
+    agreement that comes only from pools differing counts for nothing, as in the payments.
     """
     whole_number("n_levels", n_levels, 1, MAX_DIAGNOSED_LEVELS)
     reports, signs = (
@@ -98,22 +101,29 @@ def diagnose(
     rng = np.random.default_rng(check_seed(seed))
     scores = scores or score(
         reviewer, submission, level,
-        n_levels=n_levels, mechanism=mechanism, seed=seed, ordered=ordered, known_signs=signs,
+        n_levels=n_levels, mechanism=mechanism, seed=seed, ordered=ordered, known_signs=signs, pool=pool,
     )  # fmt: skip
     payments = _per_report("scores", scores.payments, reports)
     sections = None if section is None else _sections(section, reports)
     signals, marks = _per_submission("signal", signal, reports), _per_submission("staff", staff, reports)
+    level_counts, pools = reports.counts.sum(0), check_pools(pool, reports)
+    if pools is not None:
+        kept = large_enough(reports.counts, pools)
+        rows = kept[reports.submission]
+        reports, pools, payments = reports.only(kept), pools[kept], payments[rows]
+        sections = None if sections is None else sections[rows]
+        signals, marks = (None if each is None else each[kept] for each in (signals, marks))
     shared = shared_counts(reports.counts)
-    resampler = Resampler(shared, rng) if len(shared) else None
+    resampler = Resampler(shared, rng, pools) if len(shared) else None
     joint = resampler.joint if resampler else np.zeros((n_levels, n_levels))
     delta, p_value, evidence = delta_of(joint), 1.0, None
     payment = clustered_mean(payments, reports.submission)
     if resampler and payment and len(shared) >= MIN_SHARED_SUBMISSIONS:
-        p_value = permutation_p_value(reports, ordered=ordered, section=sections, rng=rng)
+        p_value = permutation_p_value(reports, ordered=ordered, section=sections, rng=rng, pool=pools)
         resampled = resampler.joints()
         deltas = delta_of(resampled)
         low, high = np.quantile(deltas, [0.05, 0.95], axis=0)
-        game = Game.of(shared, signs, ordered=ordered, rng=rng)
+        game = Game.of(shared, signs, ordered=ordered, rng=rng, pool=pools)
         evidence = Evidence(
             payment=payment,
             delta_low=frozen(np.minimum(low, delta)),
@@ -128,7 +138,7 @@ def diagnose(
             cheating=what_cheating_earns(game, game.matrix if mechanism == "msdg" else scores.matrix, deltas),
             sections=None if sections is None else compare_sections(reports, sections, rng),
             unintended=(
-                examine_signal(reports.counts, signals, scores.matrix, marks, rng)
+                examine_signal(reports.counts, signals, scores.matrix, marks, rng, pools)
                 if ordered and signals is not None
                 else None
             ),
@@ -139,7 +149,7 @@ def diagnose(
         joint=frozen(joint),
         delta=frozen(delta),
         sign=frozen(sign_of(delta)),
-        level_counts=frozen(reports.counts.sum(0)),
+        level_counts=frozen(level_counts),
         shared_submissions=len(shared),
         reviews_short=reviews_short(reports.counts),
         mechanism=mechanism,

@@ -13,6 +13,7 @@ from mechanisms.core.ca_tables import FOLDS
 from mechanisms.core.diagnostics.learning import learned_signs
 from mechanisms.core.diagnostics.resampling import pair_totals, sample_rows
 from mechanisms.core.draws import Draws
+from mechanisms.core.pools import between_pools, rest_of_pool, sum_rows, within_pools
 from mechanisms.core.theory.strategies import check_strategy
 
 Rule = Literal["ca", "msdg", "agreement", "distance"]
@@ -53,10 +54,22 @@ class Game:
     frequency: Ints
     known_signs: Ints
     ordered: bool
+    pool: Ints | None = None
+    """The pool of each pattern."""
 
     @classmethod
-    def of(cls, shared: Ints, known_signs: Ints, *, ordered: bool, rng: np.random.Generator) -> "Game":
+    def of(
+        cls, shared: Ints, known_signs: Ints, *, ordered: bool, rng: np.random.Generator, pool: Ints | None = None
+    ) -> "Game":
         limit = min(_MAX_SUBMISSIONS, max(500, _MAX_CELLS // shared.shape[1]))
+        if pool is not None:
+            # Whole pools are sampled, so that each keeps its chance level.
+            turn = rng.permutation(int(pool.max()) + 1)[pool]
+            rows = np.lexsort((rng.random(len(pool)), turn))[:limit]
+            found, frequency = np.unique(np.column_stack([pool[rows], shared[rows]]), axis=0, return_counts=True)
+            return cls(
+                frozen(found[:, 1:]), frozen(frequency), frozen(known_signs.copy()), ordered, frozen(found[:, 0])
+            )
         sample = shared[sample_rows(len(shared), limit, rng)]
         patterns, frequency = np.unique(sample, axis=0, return_counts=True)
         return cls(frozen(patterns), frozen(frequency), frozen(known_signs.copy()), ordered)
@@ -71,7 +84,8 @@ class Game:
 
     @property
     def joint(self) -> Floats:
-        return self._by_level_seen(_shares(self._seats.peers))
+        joint = self._by_level_seen(_shares(self._seats.peers))
+        return joint if self.pool is None else within_pools(joint, self._between)
 
     @cached_property
     def matrix(self) -> Floats:
@@ -102,6 +116,19 @@ class Game:
         return _Seats(pattern, seen, peers, weight / weight.sum())
 
     @cached_property
+    def _between(self) -> Floats:
+        if self.pool is None:
+            return np.zeros((self.n_levels, self.n_levels))
+        shares = _shares(self.patterns.astype(np.float64))
+        return between_pools(shares, shares, self.pool, self.frequency)
+
+    def _usual_in_pool(self, peers: Floats, pool: Ints) -> Floats:
+        """For each seat, the level shares on the other submissions of its pool."""
+        seats = self._seats
+        by_pattern = _shares(sum_rows(peers * seats.weight[:, None], seats.pattern, len(self.patterns)))
+        return rest_of_pool(by_pattern, pool, self.frequency)[seats.pattern]
+
+    @cached_property
     def _matrices(self) -> Floats:
         """For each seat, the mean of the signs learned without its submission and each fold in turn."""
         own = pair_totals(self.patterns[:, None, :].astype(np.float64))
@@ -112,6 +139,7 @@ class Game:
         for left_out in range(FOLDS):
             kept = np.tensordot(np.bincount(pattern[fold != left_out], minlength=len(own)), own, 1)
             rest = np.maximum(kept - own * (own_fold != left_out)[:, None, None], 0)
+            rest -= self._between * rest.sum((1, 2), keepdims=True)
             mean += learned_signs(rest, self.known_signs, ordered=self.ordered) / FOLDS
         return mean[self._seats.pattern]
 
@@ -126,7 +154,7 @@ class Game:
             scale = np.linspace(0, 1, self.n_levels)
             return 1 - np.abs(scale - (peers @ scale)[:, None])
         usual = self._seats.weight @ peers
-        surprise = peers - usual
+        surprise = peers - (usual if self.pool is None else self._usual_in_pool(peers, self.pool))
         score = self.matrix if rule == "ca" else np.eye(self.n_levels)
         paid = (self._matrices @ surprise[:, :, None])[:, :, 0] if rule == "ca" else surprise
         joint = others.T @ self._by_level_seen(peers)

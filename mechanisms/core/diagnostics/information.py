@@ -6,7 +6,7 @@ submissions shows what random clicks would have looked like in this very class.
 
 import numpy as np
 
-from mechanisms.core.arrays import Floats, Ints
+from mechanisms.core.arrays import Floats, Ints, ranks
 from mechanisms.core.diagnostics.resampling import as_joint, pair_totals, sample_rows
 from mechanisms.core.reports import Reports
 from mechanisms.core.theory.delta import delta_of
@@ -22,14 +22,18 @@ _OWN_MIX_REVIEWS = 6
 _Z_FOR_POWER = 1.645 + 0.842  # One-sided 5%, found four times in five.
 
 
-def permutation_p_value(reports: Reports, *, ordered: bool, section: Ints | None, rng: np.random.Generator) -> float:
-    """The chance that reviewers who ignored the work would seem to agree this much."""
+def permutation_p_value(
+    reports: Reports, *, ordered: bool, section: Ints | None, rng: np.random.Generator, pool: Ints | None = None
+) -> float:
+    """The chance that reviewers who ignored the work would seem to agree this much. `pool` is by submission."""
     rows = _rows_to_test(reports, rng)
     submission = np.unique(reports.submission[rows], return_inverse=True)[1]
     used, level = np.unique(reports.level[rows], return_inverse=True)
     if len(used) < 2:
         return 1.0
     group = _shuffle_groups(reports.reviewer[rows], None if section is None else section[rows])
+    if pool is not None:
+        group = ranks(group * len(pool) + pool[reports.submission[rows]])[1]
     order = np.argsort(group, kind="stable")
     group, submission, level = group[order], submission[order], level[order]
     shape = (int(submission.max()) + 1, len(used))

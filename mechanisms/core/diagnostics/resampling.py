@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from mechanisms.core.arrays import Floats, Ints
+from mechanisms.core.pools import between_pools, within_pools
 
 RESAMPLES = 400
 _MAX_BLOCKS = 1000
@@ -56,23 +57,29 @@ class Resampler:
     """Resamples whole submissions, because the pairs within one are far from independent.
 
     A large class is dealt at random into blocks that are resampled whole, which bounds the work.
+    Given each submission's pool, the joints leave out what comes from pools differing.
     """
 
-    def __init__(self, shared: Ints, rng: np.random.Generator) -> None:
+    def __init__(self, shared: Ints, rng: np.random.Generator, pool: Ints | None = None) -> None:
         self.submissions, self.n_levels = shared.shape
         self._rng = rng
         blocks = min(self.submissions, _MAX_BLOCKS, _MAX_CELLS // self.n_levels**2)
         padded = np.zeros((-(-self.submissions // blocks) * blocks, self.n_levels))
         padded[: self.submissions] = shared[rng.permutation(self.submissions)]
         self._tables = pair_totals(padded.reshape(-1, blocks, self.n_levels).swapaxes(0, 1))
-        self.joint = as_joint(self._tables.sum(0))
+        shares = shared / shared.sum(1, keepdims=True)
+        self._between = None if pool is None else between_pools(shares, shares, pool)
+        self.joint = self._as_joint(self._tables.sum(0))
 
     def joints(self, count: int = RESAMPLES, scale: float = 1.0) -> Floats:
         """The joints of `count` imagined classes, each `scale` times the size of this one."""
         blocks = len(self._tables)
         drawn = self._rng.multinomial(max(1, round(blocks * scale)), np.full(blocks, 1 / blocks), count)
         totals = drawn.astype(np.float64) @ self._tables.reshape(blocks, -1)
-        return as_joint(totals.reshape(count, self.n_levels, self.n_levels))
+        return self._as_joint(totals.reshape(count, self.n_levels, self.n_levels))
+
+    def _as_joint(self, totals: Floats) -> Floats:
+        return as_joint(totals) if self._between is None else within_pools(as_joint(totals), self._between)
 
 
 def clustered_mean(values: Floats, cluster: Ints) -> Estimate | None:

@@ -139,8 +139,14 @@ def _sameness(table: Table, n_criteria: int, review: Ints, owner: Ints, size: in
     one_answer = np.zeros(size, dtype=np.int64)
     one_answer[owner] = answers
     varied = np.bincount(owner, answers != one_answer[owner], size) > 0
-    share = np.bincount(answers) / len(answers)
-    return share[one_answer] ** np.maximum(reviews - 1, 0), varied
+    share = (np.bincount(answers) / len(answers))[one_answer]
+    if table.pool is not None:
+        # In a strong section, full marks every time may be nothing unusual.
+        pool = np.zeros(len(owner), dtype=np.int64)
+        pool[review] = np.unique(table.pool, return_inverse=True)[1]
+        alike = np.unique(pool * len(answers) + answers, return_inverse=True)[1]
+        share[owner] = np.bincount(alike)[alike] / np.bincount(pool)[pool]
+    return share ** np.maximum(reviews - 1, 0), varied
 
 
 def _leniency(owner: Ints, gap: Floats, size: int) -> tuple[Floats, Floats, Floats]:

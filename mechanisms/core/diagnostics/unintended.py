@@ -6,6 +6,7 @@ import numpy as np
 
 from mechanisms.core.arrays import Floats, Ints
 from mechanisms.core.diagnostics.resampling import RESAMPLES, Estimate, as_joint, pair_totals, sample_rows
+from mechanisms.core.pools import between_pools
 from mechanisms.core.theory.delta import delta_of
 from mechanisms.core.theory.extensions import unintended_bound
 
@@ -46,7 +47,12 @@ class UnintendedSignal:
 
 
 def examine_signal(
-    counts: Ints, signal: Floats, matrix: Floats, staff: Floats | None, rng: np.random.Generator
+    counts: Ints,
+    signal: Floats,
+    matrix: Floats,
+    staff: Floats | None,
+    rng: np.random.Generator,
+    pool: Ints | None = None,
 ) -> UnintendedSignal | None:
     """`signal` and `staff` hold a value, or NaN, per row of `counts`. None if too few have a signal."""
     known = np.flatnonzero((counts.sum(1) >= 2) & np.isfinite(signal))
@@ -60,11 +66,13 @@ def examine_signal(
     place = (_ranks(direction * values) - 0.5) / len(known)
     shortcut = np.eye(counts.shape[1])[np.searchsorted(np.cumsum(shares.mean(0))[:-1], place)]
 
-    def payment(totals: Floats) -> float:
-        return float((delta_of(as_joint(totals)) * matrix).sum())
+    def payment(mine: Floats, theirs: Floats, totals: Floats | None = None) -> float:
+        delta = delta_of(as_joint(mine.T @ theirs if totals is None else totals))
+        between = 0 if pool is None else between_pools(mine, theirs, pool[known])
+        return float(((delta - between) * matrix).sum())
 
-    honest, together = payment(pair_totals(counts[known].astype(np.float64))), payment(shortcut.T @ shortcut)
-    alone, holdout = payment(shortcut.T @ shares), payment(shares.T @ shortcut)
+    honest = payment(shares, shares, pair_totals(counts[known].astype(np.float64)))
+    alone, holdout, together = payment(shortcut, shares), payment(shares, shortcut), payment(shortcut, shortcut)
     marked = np.flatnonzero(np.isfinite(staff[known])) if staff is not None else np.arange(0)
     with_staff = excess = None
     if staff is not None and len(marked) >= MIN_SUBMISSIONS:
