@@ -14,9 +14,10 @@ from functools import partial
 from typing import NamedTuple
 
 from mechanisms.bulk import insert_rows
-from peergrade.courses.actions import allocation, phases
+from peergrade.courses.actions.allocation import sharing_out
+from peergrade.courses.actions.assignments import phases
 from peergrade.courses.models import Assignment, Course, Enrolment, Rubric, Submission
-from peergrade.courses.queries import progress
+from peergrade.courses.queries.allocation import progress
 
 LATE_STUDENTS = 5
 
@@ -46,7 +47,7 @@ def measure(size: int) -> dict[str, Seconds]:
 
     def take_in(authors: list[int]) -> Seconds:
         late = [Submission.objects.create(assignment=assignment, author_id=author) for author in authors]
-        return sorted(seconds(partial(allocation.take_in, work)) for work in late)[len(late) // 2]
+        return sorted(seconds(partial(sharing_out.take_in, work)) for work in late)[len(late) // 2]
 
     scratch.vacuum()
     times = {"Start reviewing, with emails queued": seconds(lambda: phases.move_to(assignment, None, "reviewing"))}

@@ -24,10 +24,10 @@ from benchmarks import simulated
 from benchmarks.stack import Stack, wait_for
 from mechanisms import jobs
 from mechanisms.models import Diagnostics, Job, Run
-from peergrade.courses.actions.scoring import rescore
+from peergrade.courses.actions.marks.scoring import rescore
 from peergrade.courses.models import Assignment, Scoring
-from peergrade.courses.queries.scoring import course_is_scoring, scoring_status
-from peergrade.courses.queries.sheets import provisional_sheet
+from peergrade.courses.queries.marks.scoring import course_is_scoring, scoring_status
+from peergrade.courses.queries.marks.sheets import provisional_sheet
 
 MOST_BASELINES = 5
 COURSES_SHARING, SMALL_CLASS, DIAGNOSTICS_QUEUED = 4, 200, 10

@@ -32,11 +32,11 @@ from mechanisms import jobs
 from mechanisms.core.rubric import earnings, score_table
 from mechanisms.models import Job, Run
 from mechanisms.runs import criteria_of, earnings_of
-from peergrade.courses.actions.phases import move_to
+from peergrade.courses.actions.assignments.phases import move_to
 from peergrade.courses.models import Answer, Assessment, Assignment, Enrolment, Submission
-from peergrade.courses.queries.answers import level_field
-from peergrade.courses.queries.reports import report_table, scored_criteria
-from peergrade.courses.queries.scoring import course_is_scoring, scoring_status
+from peergrade.courses.queries.marks.reports import report_table, scored_criteria
+from peergrade.courses.queries.marks.scoring import course_is_scoring, scoring_status
+from peergrade.courses.queries.reviews.answers import level_field
 
 ONE_LATE_IN, ONE_DOUBLE_CLICKER_IN = 10, 5
 NEXT_REVIEW = re.compile(r'class="button primary" href="/reviews/(\d+)/"')

@@ -14,9 +14,9 @@ from mechanisms.bulk import insert_rows
 from peergrade.accounts.models import User
 from peergrade.api import models as api
 from peergrade.api.actions.tokens import create_token
-from peergrade.courses.actions.diagnostics import try_options
-from peergrade.courses.actions.release import release
-from peergrade.courses.actions.scoring import rescore
+from peergrade.courses.actions.diagnostics.diagnosing import try_options
+from peergrade.courses.actions.marks.scoring import rescore
+from peergrade.courses.actions.release.releasing import release
 from peergrade.courses.models import (
     Answer,
     Appeal,

@@ -172,7 +172,7 @@ AXES_DISABLE_ACCESS_LOG = True
 AXES_LOCKOUT_TEMPLATE = "accounts/locked.html"
 AXES_VERBOSE = False
 
-CSRF_FAILURE_VIEW = "peergrade.web.views.errors.form_expired"
+CSRF_FAILURE_VIEW = "peergrade.web.errors.form_expired"
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": [SELF],

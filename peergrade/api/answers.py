@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Criterion, Level
-from peergrade.courses.queries.answers import Choice, comment_field, level_field
+from peergrade.courses.queries.reviews.answers import Choice, comment_field, level_field
 
 _Part = TypeVar("_Part", Criterion, Level)
 Given = Mapping[str, Any]

@@ -3,7 +3,7 @@
 from django.db.models import Exists, OuterRef
 
 from peergrade.courses.models import Course, Scoring, ScoringState
-from peergrade.courses.queries.scoring import course_is_scoring
+from peergrade.courses.queries.marks.scoring import course_is_scoring
 
 
 def is_settled(course: Course) -> bool:

@@ -9,7 +9,7 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from peergrade.courses.models import Assignment, Enrolment
-from peergrade.courses.queries.deadlines import phase_now
+from peergrade.courses.queries.assignments.deadlines import phase_now
 
 Visitor = AbstractBaseUser | AnonymousUser
 Roles = Collection[str]

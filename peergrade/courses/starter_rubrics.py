@@ -1,6 +1,6 @@
 """Rubrics to start from. Each level names something a reviewer can check, so that careful reviewers agree."""
 
-from peergrade.courses.queries.rubrics import CriterionSpec, LevelSpec, RubricSpec
+from peergrade.courses.queries.rubrics.specs import CriterionSpec, LevelSpec, RubricSpec
 
 
 def _scale(name: str, question: str, *levels: str, weight: float = 1) -> CriterionSpec:

@@ -6,7 +6,7 @@ from mechanisms import jobs
 from peergrade.courses.models import Course
 from peergrade.courses.signals import marks_released
 from peergrade.lti.actions import visits
-from peergrade.lti.actions.wishes import want
+from peergrade.lti.actions.visit_requests import want
 from peergrade.lti.models import CourseLink, Visit
 
 jobs.handles(Visit)(visits.visit)

@@ -10,7 +10,7 @@ from mechanisms.core.rubric import Earnings, earnings
 from mechanisms.models import Run
 from mechanisms.runs import compute
 from peergrade.courses.models import MarkSheet
-from peergrade.courses.queries.marks import compute_marks, effort_on
+from peergrade.courses.queries.marks.mark_rule import compute_marks, effort_on
 
 # Far below anything shown, and above the rounding that differs between machines.
 TOLERANCE = 1e-7

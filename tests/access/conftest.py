@@ -9,10 +9,12 @@ from django.utils.http import urlsafe_base64_encode
 
 from peergrade.accounts.models import User
 from peergrade.api import models as api
-from peergrade.courses.actions import disputes, practice, submissions
-from peergrade.courses.actions.diagnostics import try_options
-from peergrade.courses.actions.mark_rules import set_override
-from peergrade.courses.actions.release import release
+from peergrade.courses.actions.appeals import appealing
+from peergrade.courses.actions.diagnostics.diagnosing import try_options
+from peergrade.courses.actions.marks.mark_rules import set_override
+from peergrade.courses.actions.practice import practising
+from peergrade.courses.actions.release.releasing import release
+from peergrade.courses.actions.submissions import handing_in
 from peergrade.courses.models import Assessment, CommentReport, Course, Extension, Override
 from peergrade.exchange.importing.actions import start_import
 from peergrade.lti import models as lti
@@ -37,13 +39,13 @@ def world(course, instructor, assistant, outsider, students, settings, tmp_path)
     trial = try_options(released, {"mechanism": "msdg"})
     work(slow=False)
     release([released], instructor)
-    appeal = disputes.file_appeal(author, released, kind="grade", text="Please look again")
-    disputes.report_comment(feedback, author, "Rude")
+    appeal = appealing.file_appeal(author, released, kind="grade", text="Please look again")
+    appealing.report_comment(feedback, author, "Rude")
     set_override(author, released, instructor, kind="grade", value=70, reason="Looked again")
 
     running = builders.make_assignment(course, "Essay 2", released.rubric, phase="submitting", self_assessment=True)
-    submission = submissions.submit(running, author, "", [SimpleUploadedFile("essay.txt", b"An essay")])
-    sample = practice.add_sample(running, "A sample")
+    submission = handing_in.submit(running, author, "", [SimpleUploadedFile("essay.txt", b"An essay")])
+    sample = practising.add_sample(running, "A sample")
     builders.make_reviews(running, [(instructor, sample, [1, 1])], kind="staff")
     running.phase = "reviewing"
     running.save()

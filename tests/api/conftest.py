@@ -3,8 +3,9 @@ from types import SimpleNamespace
 import pytest
 
 from peergrade.api.actions import webhooks
-from peergrade.courses.actions import extensions, phases, submissions
-from peergrade.courses.actions.release import release
+from peergrade.courses.actions.assignments import extensions, phases
+from peergrade.courses.actions.release.releasing import release
+from peergrade.courses.actions.submissions import handing_in
 from peergrade.courses.models import SubmissionFile
 from tests.support import builders
 from tests.support.api import Api, only_known_names, only_own_servers, text_file
@@ -44,8 +45,8 @@ def world(instructor, course, api):
     released = builders.reviewed_assignment(course, students)
     live = builders.make_assignment(course, "Essay 2", phase="submitting", reviews_per_student=2)
     builders.make_submissions(live, students[2:])
-    submissions.submit(live, students[0], "Mine.", [text_file("Words.", "Student01_essay.txt")])
-    submissions.submit(live, students[1], "Theirs.", [text_file("More words.", "Student02_essay.txt")])
+    handing_in.submit(live, students[0], "Mine.", [text_file("Words.", "Student01_essay.txt")])
+    handing_in.submit(live, students[1], "Theirs.", [text_file("More words.", "Student02_essay.txt")])
     pair = {"reviewer": students[0].key, "submission": students[1].submissions.get(assignment=live).key}
     review = api.post(f"assignments/{live.pk}/allocations/", items=[pair])["results"][0]
     phases.move_to(live, instructor, "reviewing")

@@ -9,7 +9,7 @@ from django.urls import resolve, reverse
 
 from peergrade.api.urls import ENDPOINTS
 from peergrade.api.views.reference import openapi
-from peergrade.courses.actions.release import release
+from peergrade.courses.actions.release.releasing import release
 from tests.support import builders
 from tests.support.api import Api, answers, text_file
 from tests.support.jobs import work

@@ -5,7 +5,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from peergrade.courses.models import Answer, Level
-from peergrade.courses.queries.scoring import revision_of
+from peergrade.courses.queries.marks.scoring import revision_of
 from tests.support import builders
 from tests.support.api import Api, answers, places, text_file
 from tests.support.jobs import work

@@ -5,7 +5,7 @@ from django.urls import reverse
 
 from mechanisms.models import Diagnostics
 from peergrade.courses.models import Answer, Level
-from peergrade.courses.queries.diagnostics_trials import trials_of
+from peergrade.courses.queries.diagnostics.trials import trials_of
 from tests.support import builders
 from tests.support.jobs import work
 

@@ -5,11 +5,13 @@ import json
 import pytest
 
 from mechanisms.models import Diagnostics
-from peergrade.courses.actions import diagnostics, release, sheets
+from peergrade.courses.actions.diagnostics import diagnosing
+from peergrade.courses.actions.marks import sheets
+from peergrade.courses.actions.release import releasing
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import AuditEntry, Enrolment, Submission
-from peergrade.courses.queries.diagnostics import as_data, current_report, report_on
-from peergrade.courses.queries.sheets import provisional_sheet, released_sheet
+from peergrade.courses.queries.diagnostics.findings import as_data, current_report, report_on
+from peergrade.courses.queries.marks.sheets import provisional_sheet, released_sheet
 from tests.support import builders
 from tests.support.jobs import work
 
@@ -50,19 +52,19 @@ def test_staff_grades_and_sections_reach_the_diagnostics_without_a_new_run(score
 
 
 def test_a_trial_changes_nothing_until_it_is_adopted_and_that_is_logged(scored, instructor):
-    release.release([scored], instructor)
+    releasing.release([scored], instructor)
     work()
     before = marks_on(provisional_sheet(scored.course, scored))
     style = scored.rubric.criteria.get(name="Style")
-    trial = diagnostics.try_options(scored, {"excluded_criteria": [style.pk], "mechanism": "msdg"})
+    trial = diagnosing.try_options(scored, {"excluded_criteria": [style.pk], "mechanism": "msdg"})
     with pytest.raises(Refused, match="Wait for"):
-        diagnostics.adopt(trial, instructor)
+        diagnosing.adopt(trial, instructor)
     work()
     trial.refresh_from_db()
     assert [one.criterion.name for one in report_on(trial).paid] == ["Ideas"]
     assert marks_on(provisional_sheet(scored.course, scored)) == before
 
-    diagnostics.adopt(trial, instructor, "Too vague.")
+    diagnosing.adopt(trial, instructor, "Too vague.")
     work()
     assert marks_on(provisional_sheet(scored.course, scored)) != before
     assert marks_on(released_sheet(scored.course, scored)) == before
@@ -70,7 +72,7 @@ def test_a_trial_changes_nothing_until_it_is_adopted_and_that_is_logged(scored, 
     assert (entry.actor, entry.reason) == (instructor, "Too vague.")
     assert entry.summary == "Score with Exact agreement only (MSDG). Leave “Style” out of the payments."
     with pytest.raises(Refused, match="already"):
-        diagnostics.adopt(trial, instructor)
+        diagnosing.adopt(trial, instructor)
 
 
 def test_bad_options_are_refused(scored):
@@ -84,8 +86,8 @@ def test_bad_options_are_refused(scored):
         ({"seed": 5}, "not a scoring option"),
     ):
         with pytest.raises(Refused, match=cause):
-            diagnostics.try_options(scored, options)
-    for _ in range(diagnostics.TRIALS_AT_ONCE):
-        diagnostics.try_options(scored, {"mechanism": "msdg"})
+            diagnosing.try_options(scored, options)
+    for _ in range(diagnosing.TRIALS_AT_ONCE):
+        diagnosing.try_options(scored, {"mechanism": "msdg"})
     with pytest.raises(Refused, match="still being worked out"):
-        diagnostics.try_options(scored, {"mechanism": "msdg"})
+        diagnosing.try_options(scored, {"mechanism": "msdg"})

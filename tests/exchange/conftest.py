@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from peergrade.courses.queries.sheets import provisional_sheet
+from peergrade.courses.queries.marks.sheets import provisional_sheet
 from peergrade.exchange.importing.actions import start_import
 from peergrade.exchange.payments import score_reviews
 from peergrade.exchange.problems import FileError

@@ -5,10 +5,10 @@ import openpyxl
 import pytest
 from django.urls import reverse
 
-from peergrade.courses.actions.release import release
-from peergrade.courses.actions.scoring import rescore
+from peergrade.courses.actions.marks.scoring import rescore
+from peergrade.courses.actions.release.releasing import release
 from peergrade.courses.models import Answer, Assignment, Enrolment
-from peergrade.courses.queries.sheets import provisional_sheet
+from peergrade.courses.queries.marks.sheets import provisional_sheet
 from peergrade.exchange.exports import EXPORTS, Selection
 from tests.support import builders
 from tests.support.jobs import work

@@ -5,10 +5,10 @@ from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
 
-from peergrade.courses.actions.release import release, take_back
+from peergrade.courses.actions.release.releasing import release, take_back
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Answer, Assessment, Criterion, Enrolment, Level, Rubric, Submission
-from peergrade.courses.queries.sheets import provisional_sheet
+from peergrade.courses.queries.marks.sheets import provisional_sheet
 from peergrade.exchange.importing import actions, answers
 from peergrade.exchange.importing.actions import confirm_import, undo_import
 from peergrade.exchange.models import Import

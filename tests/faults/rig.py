@@ -15,9 +15,9 @@ from django.urls import reverse
 from benchmarks import simulated
 from benchmarks.stack import Stack, free_port, wait_for
 from mechanisms.models import Job, Payment
-from peergrade.courses.actions.scoring import note_change
+from peergrade.courses.actions.marks.scoring import note_change
 from peergrade.courses.models import Answer, MarkRow
-from peergrade.courses.queries.scoring import course_is_scoring, revision_of, scoring_status, scorings_of
+from peergrade.courses.queries.marks.scoring import course_is_scoring, revision_of, scoring_status, scorings_of
 from tests.support.needs import missing
 
 STUDENTS = 24

@@ -1,7 +1,7 @@
 import re
 
 from benchmarks import simulated
-from peergrade.courses.queries.reports import counted_reviews
+from peergrade.courses.queries.marks.reports import counted_reviews
 from tests.faults.rig import needs_servers
 
 

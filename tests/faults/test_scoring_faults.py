@@ -11,8 +11,8 @@ from django.utils import timezone
 from benchmarks.stack import wait_for
 from mechanisms.models import Job, Payment, Run
 from peergrade.courses.models import Assignment, MarkRefresh, MarkRow, Scoring
-from peergrade.courses.queries.scoring import scoring_status, scorings_of
-from peergrade.courses.queries.sheets import provisional_sheet
+from peergrade.courses.queries.marks.scoring import scoring_status, scorings_of
+from peergrade.courses.queries.marks.sheets import provisional_sheet
 from tests.faults.gates import Gate
 from tests.faults.rig import (
     STUDENTS,

@@ -15,7 +15,7 @@ from benchmarks import simulated
 from benchmarks.stack import wait_for
 from benchmarks.visitor import Visitor
 from peergrade.courses.models import Assessment, Scoring, SubmissionFile
-from peergrade.courses.queries.answers import level_field
+from peergrade.courses.queries.reviews.answers import level_field
 from peergrade.exchange.models import Import
 from tests.faults.rig import (
     ask_for_scoring,

@@ -1,9 +1,9 @@
 import pytest
 
-from peergrade.courses.actions import allotting
+from peergrade.courses.actions.allocation import pair_storage
 from tests.support.clock import clock  # noqa: F401
 
 
 @pytest.fixture(autouse=True)
 def _same_luck():
-    allotting.chance.seed(0)
+    pair_storage.chance.seed(0)

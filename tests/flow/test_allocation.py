@@ -4,10 +4,13 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
-from peergrade.courses.actions import allocation, assignments, phases, problems, roster
+from peergrade.courses.actions.allocation import sharing_out
+from peergrade.courses.actions.assignments import assignment_settings, phases
+from peergrade.courses.actions.people import roster
+from peergrade.courses.actions.reviews import problems
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment
-from peergrade.courses.queries.sheets import provisional_sheet
+from peergrade.courses.queries.marks.sheets import provisional_sheet
 from tests.support import builders
 from tests.support.flow import emails_to, finish, getting, giving, hand_in, in_review, live, pairs, text_of, write
 from tests.support.jobs import work
@@ -85,10 +88,10 @@ def test_taking_work_in_twice_changes_nothing_and_needs_no_more_queries_in_a_lar
         assignment = in_review(course, students[:size])
         [late] = builders.make_submissions(assignment, students[120:])
         with CaptureQueriesContext(connection) as queries:
-            allocation.take_in(late)
+            sharing_out.take_in(late)
         counts.append(len(queries))
         before = pairs(assignment)
-        allocation.take_in(late)
+        sharing_out.take_in(late)
         assert pairs(assignment) == before
     assert counts[0] == counts[1]
 
@@ -143,9 +146,9 @@ def test_reported_work_is_swapped_shown_to_staff_and_not_given_out_as_a_swap(cou
     assert another.reviewer == review.reviewer
     assert giving(assignment)[review.reviewer_id] == 3
     with pytest.raises(Refused, match="no longer open"):
-        allocation.replace(review)
+        sharing_out.replace(review)
     for other in list(live(assignment).exclude(submission=review.submission)[:5]):
-        swap = allocation.replace(other)
+        swap = sharing_out.replace(other)
         assert swap is None or swap.submission != review.submission
     page = text_of(client_of(instructor), "progress", assignment.pk)
     assert f"{review.submission}</a>: 1 report" in page
@@ -181,7 +184,7 @@ def test_scenario_06_reallocating_keeps_or_excludes_finished_reviews(
 def test_reassigning_never_shrinks_the_old_reviewers_quota(course, instructor, students):
     assignment = in_review(course, students[:10])
     review = live(assignment)[0]
-    moved = allocation.reassign(review, instructor)
+    moved = sharing_out.reassign(review, instructor)
     assert moved.submission == review.submission
     assert moved.reviewer not in (review.reviewer, review.submission.author)
     assert giving(assignment)[review.reviewer_id] == 3
@@ -190,7 +193,7 @@ def test_reassigning_never_shrinks_the_old_reviewers_quota(course, instructor, s
 def test_a_pair_chosen_by_hand_is_checked_and_survives_the_share_out(course, instructor, outsider, students):
     assignment = builders.make_assignment(course, phase="submitting", reviews_per_student=3)
     first, *_ = builders.make_submissions(assignment, students[:10])
-    allocation.allot(assignment, students[1], first)
+    sharing_out.allot(assignment, students[1], first)
     for reviewer, why in (
         (students[0], "their own"),
         (students[1], "already has"),
@@ -198,7 +201,7 @@ def test_a_pair_chosen_by_hand_is_checked_and_survives_the_share_out(course, ins
         (outsider, "current student"),
     ):
         with pytest.raises(Refused, match=why):
-            allocation.allot(assignment, reviewer, first)
+            sharing_out.allot(assignment, reviewer, first)
     phases.move_to(assignment, instructor, "reviewing")
     assert (students[1].pk, students[0].pk) in pairs(assignment)
     assert giving(assignment) == getting(assignment) == everyone(students[:10], 3)
@@ -207,6 +210,6 @@ def test_a_pair_chosen_by_hand_is_checked_and_survives_the_share_out(course, ins
 def test_raising_the_quota_tops_everyone_up(course, instructor, students):
     assignment = in_review(course, students)
     before = pairs(assignment)
-    assignments.save_assignment(course, instructor, assignment, reviews_per_student=5)
+    assignment_settings.save_assignment(course, instructor, assignment, reviews_per_student=5)
     assert before < pairs(assignment)
     assert giving(assignment) == getting(assignment) == everyone(students, 5)

@@ -6,9 +6,9 @@ from django.test import Client
 from django.urls import reverse
 
 from peergrade.api.actions.tokens import create_token
-from peergrade.courses.actions import phases
-from peergrade.courses.queries.deadlines import days_late
-from peergrade.web.forms.assignments import AssignmentForm
+from peergrade.courses.actions.assignments import phases
+from peergrade.courses.queries.assignments.deadlines import days_late
+from peergrade.web.assignments.forms import AssignmentForm
 from tests.support import builders
 from tests.support.flow import answers_at, live, text_of, typed_at
 

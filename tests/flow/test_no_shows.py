@@ -2,9 +2,11 @@ import pytest
 from django.urls import reverse
 
 from peergrade.accounts.models import OutgoingEmail
-from peergrade.courses.actions import expiry, phases, reminders, reviews
+from peergrade.courses.actions.allocation import expiry, reminders
+from peergrade.courses.actions.assignments import phases
+from peergrade.courses.actions.reviews import review_writing
 from peergrade.courses.errors import Refused
-from peergrade.courses.queries.sheets import provisional_sheet
+from peergrade.courses.queries.marks.sheets import provisional_sheet
 from tests.support import builders
 from tests.support.flow import answers_at, emails_to, finish, getting, in_review, live, pairs, text_of, write
 from tests.support.jobs import work
@@ -15,7 +17,7 @@ def test_unstarted_reviews_expire_and_move_but_a_started_one_stays(course, stude
     absent = students[0]
     finish(live(assignment).exclude(reviewer=absent))
     started = live(assignment, reviewer=absent)[0]
-    reviews.save_draft(started, answers_at(assignment, 1), "")
+    review_writing.save_draft(started, answers_at(assignment, 1), "")
     clock.advance(hours=23)
     expiry.expire_overdue()
     assert live(assignment, reviewer=absent).count() == 3
@@ -65,7 +67,7 @@ def test_scenario_02_all_of_a_students_reviewers_stay_silent(course, assistant, 
     write(live(assignment, submission=essay), level=1)
     work(slow=False)
     assert provisional_sheet(course, assignment).grades.get(submission=essay).grade == 50
-    reviews.save_staff_grade(essay, assistant, answers_at(assignment, 2), "")
+    review_writing.save_staff_grade(essay, assistant, answers_at(assignment, 2), "")
     work(slow=False)
     assert provisional_sheet(course, assignment).grades.get(submission=essay).grade == 100
     assert reverse("submission", args=[essay.pk]) not in text_of(staff, "progress", assignment.pk, show="lacking")

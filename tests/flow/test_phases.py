@@ -1,12 +1,13 @@
 import pytest
 from django.urls import reverse
 
-from peergrade.courses.actions import assignments, corrections, extensions, phases
+from peergrade.courses.actions.assignments import assignment_settings, extensions, phases
+from peergrade.courses.actions.reviews import corrections
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment
-from peergrade.courses.queries.deadlines import deadlines_for, phase_now, why_not_writable
-from peergrade.courses.queries.scoring import scoring_status
-from peergrade.courses.queries.sheets import provisional_sheet, released_sheet
+from peergrade.courses.queries.assignments.deadlines import deadlines_for, phase_now, why_not_writable
+from peergrade.courses.queries.marks.scoring import scoring_status
+from peergrade.courses.queries.marks.sheets import provisional_sheet, released_sheet
 from tests.support import builders
 from tests.support.flow import emails_to, finish, getting, giving, hand_in, in_review, live, text_of, write
 from tests.support.jobs import work
@@ -67,10 +68,10 @@ def test_late_work_is_counted_in_days_or_refused(dated, instructor, students, cl
         hand_in(dated, students[7])
     extensions.grant(dated, students[7], instructor, submit_due=clock.after(hours=-1))
     assert dated.submissions.get(author=students[7]).days_late == 1
-    assignments.save_assignment(dated.course, instructor, dated, late_policy="refuse")
+    assignment_settings.save_assignment(dated.course, instructor, dated, late_policy="refuse")
     with pytest.raises(Refused, match="late work is not accepted"):
         hand_in(dated, students[8])
-    assignments.save_assignment(dated.course, instructor, dated, submit_due=clock.after(hours=1))
+    assignment_settings.save_assignment(dated.course, instructor, dated, submit_due=clock.after(hours=1))
     assert not dated.submissions.exclude(days_late=0).exists()
     assert hand_in(dated, students[8]).days_late == 0
 
@@ -158,7 +159,7 @@ def test_going_back_is_allowed_only_where_nothing_is_lost(course, instructor, st
     assert (swept(assignment), live(assignment).count()) == ("reviewing", 27)
     clock.advance(days=1)
     assert swept(assignment) == "closed"
-    assignments.save_assignment(course, instructor, assignment, review_due=clock.after(days=1))
+    assignment_settings.save_assignment(course, instructor, assignment, review_due=clock.after(days=1))
     assert (swept(assignment), live(assignment).count()) == ("reviewing", 27)
 
 

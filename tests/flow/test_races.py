@@ -1,6 +1,6 @@
 import pytest
 
-from peergrade.courses.actions import phases
+from peergrade.courses.actions.assignments import phases
 from peergrade.courses.models import Assignment
 from tests.support import builders
 from tests.support.flow import at_once, getting, giving, hand_in, in_review

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from django.urls import reverse
 
-from peergrade.courses.actions import reviews
+from peergrade.courses.actions.reviews import review_writing
 from peergrade.courses.models import Answer, Submission
-from peergrade.courses.queries import spot_checks
-from peergrade.courses.queries.diagnostics_reviewers import worth_a_look
-from peergrade.courses.queries.sheets import provisional_sheet
+from peergrade.courses.queries.diagnostics.reviewers import worth_a_look
+from peergrade.courses.queries.grades import spot_checks
+from peergrade.courses.queries.marks.sheets import provisional_sheet
 from tests.support import builders
 from tests.support.flow import answers_at, finish, hand_in, in_review, live, text_of
 from tests.support.jobs import work
@@ -63,7 +63,7 @@ def test_the_queue_mixes_a_stable_sample_with_disputed_work_and_singled_out_revi
     assert sorted(disputed) == sorted(row.spread for row in grades.all())[-5:]
     assert len({reason for check in queue.checks[:3] for reason in check.reasons}) == 3
 
-    reviews.save_staff_grade(queue.checks[0].submission, instructor, answers_at(assignment, 1))
+    review_writing.save_staff_grade(queue.checks[0].submission, instructor, answers_at(assignment, 1))
     later = spot_checks.queue_for(assignment, 20)
     assert (later.sample[:10], len(later.sample)) == (queue.sample, 20)
     assert queue.checks[0].submission not in [check.submission for check in later.waiting]
@@ -78,7 +78,7 @@ def test_the_summary_says_whether_peers_and_staff_agree(course, instructor, stud
     essays = builders.make_submissions(assignment, students[:6])
     builders.make_reviews(assignment, [(who, essay, [1, 1]) for essay in essays for who in students[6:8]])
     for essay, level in zip(essays, staff_levels, strict=True):
-        reviews.save_staff_grade(essay, instructor, answers_at(assignment, level))
+        review_writing.save_staff_grade(essay, instructor, answers_at(assignment, level))
     work(slow=False)
     assert words in text_of(client_of(instructor), "spot-checks", assignment.pk)
 

@@ -1,4 +1,4 @@
-from peergrade.courses.actions.scoring import rescore
+from peergrade.courses.actions.marks.scoring import rescore
 from peergrade.courses.models import Answer, Level
 from tests.support.browser import look, sign_in_as
 from tests.support.jobs import work

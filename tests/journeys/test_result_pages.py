@@ -1,5 +1,5 @@
-from peergrade.courses.actions.release import release
-from peergrade.courses.actions.scoring import rescore
+from peergrade.courses.actions.marks.scoring import rescore
+from peergrade.courses.actions.release.releasing import release
 from tests.support import builders
 from tests.support.browser import look, sign_in_as
 from tests.support.jobs import work

@@ -2,10 +2,10 @@ from django.urls import reverse
 from playwright.sync_api import expect
 
 from peergrade.accounts.actions import create_instructor
-from peergrade.courses.actions import disputes
-from peergrade.courses.actions.release import release
+from peergrade.courses.actions.appeals import appealing
+from peergrade.courses.actions.release.releasing import release
 from peergrade.courses.models import Assignment, Enrolment
-from peergrade.courses.queries.rubrics import spec_of
+from peergrade.courses.queries.rubrics.specs import spec_of
 from tests.support import builders
 from tests.support.browser import look, sign_in_as
 from tests.support.jobs import work
@@ -77,10 +77,10 @@ def test_the_pages_of_a_running_course_are_accessible_and_fit_a_phone(
     work(slow=False)
     student, review = students[0], scored.assessments.filter(submission__author=students[0]).first()
     review.answers.update(comment="A comment that its reader found insulting.")
-    answered = disputes.file_appeal(student, scored, kind="grade", text="One reviewer missed my second page.")
-    disputes.decide_appeal(answered, instructor, answer="You are right. I have graded it myself.", value=80)
-    waiting = disputes.file_appeal(student, scored, kind="mark", text="I reviewed with care.")
-    disputes.report_comment(review, student, "This is about me, not my essay.")
+    answered = appealing.file_appeal(student, scored, kind="grade", text="One reviewer missed my second page.")
+    appealing.decide_appeal(answered, instructor, answer="You are right. I have graded it myself.", value=80)
+    waiting = appealing.file_appeal(student, scored, kind="mark", text="I reviewed with care.")
+    appealing.report_comment(review, student, "This is about me, not my essay.")
     unlinked = Enrolment.objects.create(course=course, external_id="r17")
 
     for person, name, pk, query in (

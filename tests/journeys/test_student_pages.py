@@ -3,7 +3,10 @@ from django.contrib.sessions.models import Session
 from django.urls import reverse
 from playwright.sync_api import expect
 
-from peergrade.courses.actions import phases, practice, reviews, submissions
+from peergrade.courses.actions.assignments import phases
+from peergrade.courses.actions.practice import practising
+from peergrade.courses.actions.reviews import review_writing
+from peergrade.courses.actions.submissions import handing_in
 from tests.support import builders, work_files
 from tests.support.browser import PHONE, look, sign_in_as
 from tests.support.flow import answers_at, close_and_release, finish, in_review, live
@@ -48,8 +51,8 @@ def test_a_student_goes_from_handing_in_to_rating_feedback(live_server, page, vi
     assignment = builders.make_assignment(
         course, phase="submitting", reviews_per_student=2, self_assessment=True, instructions="Take **one** side."
     )
-    sample = practice.add_sample(assignment, "A sample essay.")
-    reviews.save_staff_grade(sample, instructor, answers_at(assignment, 1), "Clear, but thin.")
+    sample = practising.add_sample(assignment, "A sample essay.")
+    review_writing.save_staff_grade(sample, instructor, answers_at(assignment, 1), "Clear, but thin.")
     builders.make_submissions(assignment, students[1:12])
 
     page.reload()
@@ -119,7 +122,7 @@ def test_a_student_goes_from_handing_in_to_rating_feedback(live_server, page, vi
 def test_on_a_phone_the_work_and_the_rubric_take_turns(live_server, page, visit, course, students):
     assignment = builders.make_assignment(course, phase="submitting", reviews_per_student=3)
     files = [work_files.upload(name, data) for name, data in work_files.one_of_each().items()]
-    work = submissions.submit(assignment, students[0], "Unbroken" * 40, files)
+    work = handing_in.submit(assignment, students[0], "Unbroken" * 40, files)
     builders.make_submissions(assignment, students[1:8])
     phases.move_to(assignment, None, "reviewing")
     review = live(assignment, submission=work).first()
@@ -163,7 +166,7 @@ def test_a_draft_saves_itself_and_outlasts_a_lost_connection(page, review):
 
 def test_a_draft_from_another_device_and_this_one_can_both_be_had(page, review):
     comment = page.get_by_label("Overall comment")
-    reviews.save_draft(review, {}, "From the phone.")
+    review_writing.save_draft(review, {}, "From the phone.")
     comment.fill("From the laptop.")
     page.get_by_text("has changed in another tab").wait_for()
     page.reload()

@@ -1,8 +1,8 @@
 from django.utils import timezone
 
-from peergrade.courses.actions.release import release
+from peergrade.courses.actions.release.releasing import release
 from peergrade.courses.models import Enrolment
-from peergrade.courses.queries.sheets import released_sheet
+from peergrade.courses.queries.marks.sheets import released_sheet
 from peergrade.lti.models import CourseLink, Platform
 from tests.support import builders
 from tests.support.jobs import work

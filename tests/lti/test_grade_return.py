@@ -7,11 +7,12 @@ from django.db import IntegrityError, connection, transaction
 from django.urls import reverse
 from django.utils import timezone
 
-from peergrade.courses.actions import mark_rules, roster
-from peergrade.courses.actions.release import release, take_back
+from peergrade.courses.actions.marks import mark_rules
+from peergrade.courses.actions.people import roster
+from peergrade.courses.actions.release.releasing import release, take_back
 from peergrade.courses.models import GradeRow
 from peergrade.lti.actions import visits
-from peergrade.lti.actions.wishes import want
+from peergrade.lti.actions.visit_requests import want
 from peergrade.lti.models import CourseLink, Delivery, Platform, Visit
 from tests.lti.lms_server import SPEC, Reply
 from tests.lti.steps import (

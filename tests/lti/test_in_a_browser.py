@@ -3,7 +3,7 @@
 import requests
 from playwright.sync_api import expect
 
-from peergrade.courses.actions.release import release
+from peergrade.courses.actions.release.releasing import release
 from peergrade.lti.actions.platforms import make_link
 from peergrade.lti.actions.roster import ask_for_sync
 from tests.lti.lms_server import auto_post

@@ -8,7 +8,7 @@ import requests
 from django.utils import timezone
 
 from peergrade.accounts.models import User
-from peergrade.courses.actions import roster
+from peergrade.courses.actions.people import roster
 from peergrade.courses.models import Course, Enrolment
 from peergrade.lti.claims import course_role
 from peergrade.lti.models import Login, Platform

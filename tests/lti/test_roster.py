@@ -1,8 +1,8 @@
 import pytest
 from django.urls import reverse
 
-from peergrade.courses.actions import roster
-from peergrade.courses.actions.release import release
+from peergrade.courses.actions.people import roster
+from peergrade.courses.actions.release.releasing import release
 from peergrade.courses.models import Enrolment
 from peergrade.lti.actions.roster import ask_for_sync
 from tests.lti.lms_server import ASSISTANT, TEACHER, Reply

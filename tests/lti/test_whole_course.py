@@ -4,7 +4,7 @@ import json
 
 import requests
 
-from peergrade.courses.actions.release import release
+from peergrade.courses.actions.release.releasing import release
 from tests.lti.lms_server import Reply
 from tests.lti.steps import open_course, released_grades, released_marks, scored_assignment
 from tests.lti.strict_lms import Moodle

@@ -7,8 +7,8 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
 
-from peergrade.courses.actions.release import release
-from peergrade.courses.actions.submissions import submit
+from peergrade.courses.actions.release.releasing import release
+from peergrade.courses.actions.submissions.handing_in import submit
 from tests.support import builders
 from tests.support.jobs import work
 from tests.support.site import MANAGE, site_environment

@@ -7,12 +7,13 @@ from django.apps import apps
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 
-from peergrade.courses.actions import disputes, submissions
-from peergrade.courses.actions.mark_rules import set_override
-from peergrade.courses.actions.release import release
-from peergrade.courses.actions.scoring import rescore
+from peergrade.courses.actions.appeals import appealing
+from peergrade.courses.actions.marks.mark_rules import set_override
+from peergrade.courses.actions.marks.scoring import rescore
+from peergrade.courses.actions.release.releasing import release
+from peergrade.courses.actions.submissions import handing_in
 from peergrade.courses.models import Answer, Assessment, GradeRow, MarkRow
-from peergrade.courses.queries.sheets import provisional_sheet, released_sheet
+from peergrade.courses.queries.marks.sheets import provisional_sheet, released_sheet
 from peergrade.exchange.importing.actions import start_import
 from tests.support import builders
 from tests.support.jobs import work
@@ -33,11 +34,11 @@ def leaver(course, instructor, students, settings, tmp_path, django_capture_on_c
     Assessment.objects.filter(submission__author=leaver).update(comment=f"About {PLANTED}")
     work(slow=False)
     release([done], instructor)
-    disputes.file_appeal(leaver, done, kind="grade", text=f"Appeal {PLANTED}")
-    disputes.report_comment(done.assessments.filter(submission__author=leaver).first(), leaver, f"Rude {PLANTED}")
+    appealing.file_appeal(leaver, done, kind="grade", text=f"Appeal {PLANTED}")
+    appealing.report_comment(done.assessments.filter(submission__author=leaver).first(), leaver, f"Rude {PLANTED}")
     set_override(leaver, done, instructor, kind="grade", value=70, reason=f"Reason {PLANTED}")
     upload = SimpleUploadedFile(f"{PLANTED}.txt", f"File {PLANTED}".encode())
-    submissions.submit(builders.make_assignment(course, "Essay 2", phase="submitting"), leaver, "", [upload])
+    handing_in.submit(builders.make_assignment(course, "Essay 2", phase="submitting"), leaver, "", [upload])
     me = leaver.external_id
     tables = {
         "talks.csv": f"reviewer,submission,score\n{me},{me},1\n{me},S0002,2\nS0002,{me},2\nS0003,S0002,1\n",

@@ -4,10 +4,10 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.db.models import F
 
-from peergrade.courses.actions.mark_rules import set_mark_scale, set_override
-from peergrade.courses.actions.release import release
+from peergrade.courses.actions.marks.mark_rules import set_mark_scale, set_override
+from peergrade.courses.actions.release.releasing import release
 from peergrade.courses.models import Answer
-from peergrade.courses.queries.sheets import released_sheet
+from peergrade.courses.queries.marks.sheets import released_sheet
 from tests.support import builders
 from tests.support.jobs import work
 

@@ -5,15 +5,15 @@ from django.urls import reverse
 
 from mechanisms.diagnostics import reviewers_of
 from mechanisms.models import Run
-from peergrade.courses.actions import surveys
-from peergrade.courses.actions.deleting import delete_assignment
-from peergrade.courses.actions.diagnostics import try_options
-from peergrade.courses.actions.mark_rules import set_mark_scale
-from peergrade.courses.actions.scoring import rescore
-from peergrade.courses.actions.sheets import request_refresh
+from peergrade.courses.actions.courses.deleting import delete_assignment
+from peergrade.courses.actions.diagnostics import surveys
+from peergrade.courses.actions.diagnostics.diagnosing import try_options
+from peergrade.courses.actions.marks.mark_rules import set_mark_scale
+from peergrade.courses.actions.marks.scoring import rescore
+from peergrade.courses.actions.marks.sheets import request_refresh
 from peergrade.courses.models import ReviewerSurvey
-from peergrade.courses.queries import standing
-from peergrade.courses.queries.sheets import provisional_sheet
+from peergrade.courses.queries.marks import results
+from peergrade.courses.queries.marks.sheets import provisional_sheet
 from tests.support import builders
 from tests.support.api import Api
 from tests.support.jobs import work
@@ -88,7 +88,7 @@ def test_a_trials_comparison_follows_the_mark_scale(course, instructor, scored, 
 
 def test_trust_before_release_is_the_same_stored_or_worked_out(course, students):
     def trust_in(count):
-        return standing.trust_if_released(course, standing.assignment_states(course)[:count]).honest_below_lazy
+        return results.trust_if_released(course, results.assignment_states(course)[:count]).honest_below_lazy
 
     for seed in range(2):
         builders.reviewed_assignment(course, students, seed=seed)

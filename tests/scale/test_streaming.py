@@ -3,7 +3,7 @@ from dataclasses import replace
 from django.urls import reverse
 
 from benchmarks import simulated
-from peergrade.courses.actions.scoring import rescore
+from peergrade.courses.actions.marks.scoring import rescore
 from peergrade.exchange.exports import EXPORTS
 from tests.support.jobs import work
 

@@ -5,7 +5,7 @@ import pytest
 from django.urls import reverse
 
 from peergrade.courses.models import Assessment
-from peergrade.courses.queries import progress
+from peergrade.courses.queries.allocation import progress
 from peergrade.web.pages import paginate
 from tests.support import builders
 

@@ -6,11 +6,11 @@ from django.utils import timezone
 
 from mechanisms import jobs
 from mechanisms.models import Run
-from peergrade.courses.actions import sheets
-from peergrade.courses.actions.scoring import rescore
+from peergrade.courses.actions.marks import sheets
+from peergrade.courses.actions.marks.scoring import rescore
 from peergrade.courses.models import MarkRefresh, Scoring
-from peergrade.courses.queries.scoring import course_is_scoring, scoring_status
-from peergrade.courses.queries.sheets import provisional_sheet
+from peergrade.courses.queries.marks.scoring import course_is_scoring, scoring_status
+from peergrade.courses.queries.marks.sheets import provisional_sheet
 from tests.support import builders
 from tests.support.api import Api
 from tests.support.jobs import work
@@ -43,7 +43,9 @@ def test_a_client_polling_after_an_upload_sees_nobody_and_then_everyone(shared_d
     assert {len(api.rows(f"{path}/payments/")) for _ in one_job_at_a_time()} == {0, reviewers}
 
 
-@pytest.mark.parametrize("step", ["peergrade.courses.actions.scoring.report_table", "mechanisms.runs.score_table"])
+@pytest.mark.parametrize(
+    "step", ["peergrade.courses.actions.marks.scoring.report_table", "mechanisms.runs.score_table"]
+)
 def test_an_assignment_that_fails_stops_holding_the_others_back(course, requests_for_two, monkeypatch, step):
     steps = one_job_at_a_time()
     while not provisional_sheet(course, requests_for_two[0].assignment):

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 from mechanisms.core import score
-from peergrade.courses.actions.mark_rules import set_mark_scale
-from peergrade.courses.actions.scoring import note_change
-from peergrade.courses.actions.sheets import request_refresh
+from peergrade.courses.actions.marks.mark_rules import set_mark_scale
+from peergrade.courses.actions.marks.scoring import note_change
+from peergrade.courses.actions.marks.sheets import request_refresh
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Answer, Assessment
-from peergrade.courses.queries.explanations import explain_reviews
-from peergrade.courses.queries.sheets import provisional_sheet
+from peergrade.courses.queries.marks.explanations import explain_reviews
+from peergrade.courses.queries.marks.sheets import provisional_sheet
 from tests.support import builders
 from tests.support.jobs import work
 

@@ -4,8 +4,8 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from peergrade.courses.actions.release import release
-from peergrade.courses.queries.sheets import provisional_sheet
+from peergrade.courses.actions.release.releasing import release
+from peergrade.courses.queries.marks.sheets import provisional_sheet
 from tests.support import builders
 from tests.support.jobs import work
 

@@ -1,14 +1,14 @@
 import pytest
 
-from peergrade.courses.actions.mark_rules import set_mark_scale, set_override
-from peergrade.courses.actions.release import release, take_back
-from peergrade.courses.actions.reviews import save_staff_grade
-from peergrade.courses.actions.scoring import note_change, rescore
+from peergrade.courses.actions.marks.mark_rules import set_mark_scale, set_override
+from peergrade.courses.actions.marks.scoring import note_change, rescore
+from peergrade.courses.actions.release.releasing import release, take_back
+from peergrade.courses.actions.reviews.review_writing import save_staff_grade
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, MarkSheet
-from peergrade.courses.queries.answers import answers_of
-from peergrade.courses.queries.sheets import provisional_sheet, released_sheet
-from peergrade.courses.queries.standing import assignment_states
+from peergrade.courses.queries.marks.results import assignment_states
+from peergrade.courses.queries.marks.sheets import provisional_sheet, released_sheet
+from peergrade.courses.queries.reviews.answers import answers_of
 from peergrade.web.templatetags.ui import payment
 from tests.support import builders
 from tests.support.jobs import work

@@ -5,11 +5,11 @@ from django.utils import timezone
 
 from mechanisms import jobs, runs
 from mechanisms.models import Payment, Run
-from peergrade.courses.actions import scoring
-from peergrade.courses.actions.release import release
+from peergrade.courses.actions.marks import scoring
+from peergrade.courses.actions.release.releasing import release
 from peergrade.courses.models import Answer, Assessment, Scoring, ScoringState
-from peergrade.courses.queries.scoring import current_scoring, readiness, scoring_status
-from peergrade.courses.queries.sheets import provisional_sheet, released_sheet
+from peergrade.courses.queries.marks.scoring import current_scoring, readiness, scoring_status
+from peergrade.courses.queries.marks.sheets import provisional_sheet, released_sheet
 from tests.support import builders
 from tests.support.jobs import work
 

@@ -5,7 +5,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from peergrade.accounts.models import OutgoingEmail
-from peergrade.courses.actions.release import release
+from peergrade.courses.actions.release.releasing import release
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 from django.urls import reverse
 
-from peergrade.courses.actions import disputes
-from peergrade.courses.actions.mark_rules import set_override
+from peergrade.courses.actions.appeals import appealing
+from peergrade.courses.actions.marks.mark_rules import set_override
 from peergrade.web.urls import checks, setup
 
 OPEN_TO_ASSISTANTS = {"people", "rubrics", "rubric", "gradebook", "audit-log", "appeals", "comment-report"}
@@ -20,8 +20,8 @@ def test_every_staff_route_refuses_those_without_the_role(
         "rubric_id": released.rubric_id,
         "enrolment_id": students[0].pk,
         "override_id": students[0].overrides.get().pk,
-        "appeal_id": disputes.file_appeal(students[0], released, kind="grade", text="Please.").pk,
-        "report_id": disputes.report_comment(review, students[0]).pk,
+        "appeal_id": appealing.file_appeal(students[0], released, kind="grade", text="Please.").pk,
+        "report_id": appealing.report_comment(review, students[0]).pk,
     }
     clients = {person: client_of(person) for person in (assistant, outsider, students[0])}
     for route in (*setup.urlpatterns, *checks.urlpatterns):

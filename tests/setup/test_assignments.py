@@ -4,12 +4,12 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
-from peergrade.courses.actions import phases
-from peergrade.courses.actions.assignments import save_assignment
+from peergrade.courses.actions.assignments import phases
+from peergrade.courses.actions.assignments.assignment_settings import save_assignment
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Course
-from peergrade.courses.queries.deadlines import phase_now
-from peergrade.courses.queries.sheets import provisional_sheet
+from peergrade.courses.queries.assignments.deadlines import phase_now
+from peergrade.courses.queries.marks.sheets import provisional_sheet
 from tests.support import builders
 from tests.support.jobs import work
 

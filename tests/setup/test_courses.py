@@ -7,11 +7,12 @@ from django.core.files.storage import default_storage
 from django.urls import reverse
 
 from mechanisms.models import Run
-from peergrade.courses.actions import disputes, release
-from peergrade.courses.actions.courses import create_course
+from peergrade.courses.actions.appeals import appealing
+from peergrade.courses.actions.courses.course_settings import create_course
+from peergrade.courses.actions.release import releasing
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment, Course, SubmissionFile
-from peergrade.courses.queries.sheets import provisional_sheet
+from peergrade.courses.queries.marks.sheets import provisional_sheet
 from tests.support import builders
 from tests.support.jobs import work
 
@@ -70,7 +71,7 @@ def test_deleting_a_course_needs_its_name_and_takes_its_files_and_runs(
 ):
     name = default_storage.save("essay.txt", ContentFile(b"words"))
     SubmissionFile.objects.create(submission=released.submissions.first(), original=name, size=5)
-    disputes.file_appeal(students[0], released, kind="grade", text="Please look again.")
+    appealing.file_appeal(students[0], released, kind="grade", text="Please look again.")
     url = reverse("course-delete", args=[course.pk])
     assert "nothing was deleted" in teacher.post(url, {"name": "Writing"}).text
     with django_capture_on_commit_callbacks(execute=True):
@@ -83,7 +84,7 @@ def test_deleting_a_course_needs_its_name_and_takes_its_files_and_runs(
 def test_a_released_assignment_is_deleted_only_once_taken_back(teacher, course, instructor, released):
     url = reverse("assignment-delete", args=[released.pk])
     assert "Take back its release" in teacher.post(url, {"name": released.title}).text
-    release.take_back(released, instructor)
+    releasing.take_back(released, instructor)
     teacher.post(url, {"name": released.title})
     work(slow=False)
     assert not course.assignments.exists()

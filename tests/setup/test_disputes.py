@@ -2,12 +2,13 @@ import pytest
 from django.urls import reverse
 
 from peergrade.accounts.models import OutgoingEmail
-from peergrade.courses.actions import corrections, disputes, reviews
+from peergrade.courses.actions.appeals import appealing
+from peergrade.courses.actions.reviews import corrections, review_writing
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Appeal, CommentReport
-from peergrade.courses.queries.answers import answers_of
-from peergrade.courses.queries.disputes import hidden_comments
-from peergrade.courses.queries.sheets import released_sheet
+from peergrade.courses.queries.appeals.cases import hidden_comments
+from peergrade.courses.queries.marks.sheets import released_sheet
+from peergrade.courses.queries.reviews.answers import answers_of
 
 
 def test_nothing_can_be_appealed_or_seen_before_release(client_of, students, scored):
@@ -15,7 +16,7 @@ def test_nothing_can_be_appealed_or_seen_before_release(client_of, students, sco
     assert "once results are released" in page.text
     assert not page.context["kinds"]
     with pytest.raises(Refused, match="no released result"):
-        disputes.file_appeal(students[0], scored, kind="grade", text="Why?")
+        appealing.file_appeal(students[0], scored, kind="grade", text="Why?")
 
 
 def test_an_appeal_is_answered_with_an_override(
@@ -42,12 +43,12 @@ def test_an_appeal_is_answered_with_an_override(
 
 def test_an_appeal_about_a_mark_is_about_the_mark_the_student_sees(course, instructor, students, released):
     seen = released_sheet(course).marks.get(enrolment=students[0]).mark
-    for _ in range(disputes.APPEALS_PER_RESULT):
-        appeal = disputes.file_appeal(students[0], released, kind="mark", text="I was careful.")
+    for _ in range(appealing.APPEALS_PER_RESULT):
+        appeal = appealing.file_appeal(students[0], released, kind="mark", text="I was careful.")
         assert (appeal.assignment, appeal.value_before) == (None, seen)
-        disputes.decide_appeal(appeal, instructor, answer="It stands.")
+        appealing.decide_appeal(appeal, instructor, answer="It stands.")
     with pytest.raises(Refused, match="Speak to your instructor"):
-        disputes.file_appeal(students[0], released, kind="mark", text="Again.")
+        appealing.file_appeal(students[0], released, kind="mark", text="Again.")
     assert not students[0].overrides.exists()
 
 
@@ -82,7 +83,7 @@ def test_the_report_page_never_shows_a_rewritten_review_before_it_is_released(cl
     review.answers.update(comment="Released words")
     answers = answers_of(review)
     corrections.reopen(review, instructor, knowingly=True)
-    reviews.save_draft(review, answers, "Unreleased words")
+    review_writing.save_draft(review, answers, "Unreleased words")
     page = client_of(review.submission.author).get(reverse("report-comment", args=[review.pk])).text
     assert "Released words" in page
     assert "Unreleased words" not in page

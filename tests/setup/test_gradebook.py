@@ -1,9 +1,10 @@
 from django.urls import reverse
 
-from peergrade.courses.actions import audit, disputes
-from peergrade.courses.actions.assignments import save_assignment
+from peergrade.courses.actions import audit
+from peergrade.courses.actions.appeals import appealing
+from peergrade.courses.actions.assignments.assignment_settings import save_assignment
 from peergrade.courses.models import Assessment
-from peergrade.courses.queries.sheets import released_sheet
+from peergrade.courses.queries.marks.sheets import released_sheet
 from tests.support import builders
 from tests.support.jobs import work
 
@@ -61,10 +62,10 @@ def test_the_log_filters_by_assignment_and_student(teacher, course, students, ou
 
 def test_lists_cost_as_many_queries_for_many_rows_as_for_few(teacher, course, students, released, queries_for):
     def add_rows(student):
-        disputes.file_appeal(student, released, kind="grade", text="Please.")
+        appealing.file_appeal(student, released, kind="grade", text="Please.")
         review = released.assessments.filter(submission__author=student).first()
         review.answers.update(comment="Words")
-        disputes.report_comment(review, student)
+        appealing.report_comment(review, student)
         builders.make_assignment(course, phase="submitting")
 
     urls = [reverse(name, args=[course.pk]) for name in ("people", "rubrics", "audit-log", "gradebook", "appeals")]

@@ -1,13 +1,13 @@
 import pytest
 from django.urls import reverse
 
-from peergrade.courses.actions.mark_rules import set_override
-from peergrade.courses.actions.people import edit_person, link
-from peergrade.courses.actions.release import release, take_back
-from peergrade.courses.actions.roster import Person, upsert_people
+from peergrade.courses.actions.marks.mark_rules import set_override
+from peergrade.courses.actions.people.person_details import edit_person, link
+from peergrade.courses.actions.people.roster import Person, upsert_people
+from peergrade.courses.actions.release.releasing import release, take_back
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Enrolment
-from peergrade.courses.queries.sheets import provisional_sheet, released_sheet
+from peergrade.courses.queries.marks.sheets import provisional_sheet, released_sheet
 from tests.support import builders
 from tests.support.jobs import work
 

@@ -6,9 +6,10 @@ from django.urls import reverse
 from django.utils import timezone
 
 from peergrade.accounts.models import OutgoingEmail, User
-from peergrade.courses.actions import joining, phases, roster
-from peergrade.courses.actions.people import edit_person
-from peergrade.courses.actions.roster import Person, upsert_people
+from peergrade.courses.actions.assignments import phases
+from peergrade.courses.actions.people import joining, roster
+from peergrade.courses.actions.people.person_details import edit_person
+from peergrade.courses.actions.people.roster import Person, upsert_people
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Enrolment
 from tests.support import builders

@@ -3,12 +3,18 @@ from dataclasses import replace
 import pytest
 from django.urls import reverse
 
-from peergrade.courses.actions.rubrics import CriterionSpec, LevelSpec, RubricSpec, delete_rubric, save_rubric
+from peergrade.courses.actions.rubrics.rubric_editing import (
+    CriterionSpec,
+    LevelSpec,
+    RubricSpec,
+    delete_rubric,
+    save_rubric,
+)
 from peergrade.courses.errors import Refused
-from peergrade.courses.queries.rubrics import spec_of
-from peergrade.courses.queries.scoring import revision_of
+from peergrade.courses.queries.marks.scoring import revision_of
+from peergrade.courses.queries.rubrics.specs import spec_of
 from peergrade.courses.starter_rubrics import STARTERS
-from peergrade.web.forms.rubrics import RubricEditor
+from peergrade.web.rubrics.forms import RubricEditor
 from tests.support import builders
 
 LOW, HIGH = LevelSpec("Low", 0), LevelSpec("High", 1)

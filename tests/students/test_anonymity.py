@@ -6,7 +6,11 @@ from html import unescape
 import pytest
 from django.urls import reverse
 
-from peergrade.courses.actions import disputes, phases, problems, ratings, reminders, reviews, submissions
+from peergrade.courses.actions.allocation import reminders
+from peergrade.courses.actions.appeals import appealing
+from peergrade.courses.actions.assignments import phases
+from peergrade.courses.actions.reviews import problems, ratings, review_writing
+from peergrade.courses.actions.submissions import handing_in
 from peergrade.courses.models import Submission
 from tests.support import builders
 from tests.support.flow import answers_at, close_and_release, emails_to, finish, live
@@ -57,13 +61,13 @@ def cast(course):
 def assignment(taking_work, cast):
     for n, author in enumerate(cast):
         Submission.objects.create(pk=WORK_IDS + n, assignment=taking_work, author=author)
-        submissions.submit(taking_work, author, "An essay.", [upload(f"{author.name}.py", CODE)])
+        handing_in.submit(taking_work, author, "An essay.", [upload(f"{author.name}.py", CODE)])
     return taking_work
 
 
 def test_scenario_08_neither_side_finds_the_other_anywhere(assignment, cast, instructor, client_of):
     author = cast[0]
-    submissions.submit(assignment, author, "An essay.", [upload(f"{author.name}.pdf", pdf(author.name))])
+    handing_in.submit(assignment, author, "An essay.", [upload(f"{author.name}.pdf", pdf(author.name))])
     phases.move_to(assignment, None, "reviewing")
     review, reported, _ = live(assignment, submission__author=author)
     problems.report_problem(reported, "unreadable", f"{reported.reviewer.name} cannot open it.")
@@ -80,12 +84,12 @@ def test_scenario_08_neither_side_finds_the_other_anywhere(assignment, cast, ins
         assert reached >= {reverse(route, args=args) for route, *args in expected_routes}
 
     search(("review", review.pk), ("review-file", review.pk, 1), ("review-problem", review.pk))
-    reviews.submit_review(review, answers_at(assignment, 0), "Thin.")
+    review_writing.submit_review(review, answers_at(assignment, 0), "Thin.")
     finish(live(assignment, status="assigned"))
     close_and_release(assignment)
     ratings.rate(live(assignment).get(pk=review.pk), 1)
     search(("my-feedback", assignment.pk), ("my-payments", assignment.pk), ("report-comment", review.pk))
-    disputes.decide_report(disputes.report_comment(live(assignment).get(pk=review.pk), author), instructor, hide=True)
+    appealing.decide_report(appealing.report_comment(live(assignment).get(pk=review.pk), author), instructor, hide=True)
     search(("my-marks", assignment.course_id), ("appeal-new", assignment.pk))
 
     staff_page = client_of(instructor).get(reverse("submission", args=[review.submission_id])).text
@@ -96,8 +100,8 @@ def test_scenario_08_neither_side_finds_the_other_anywhere(assignment, cast, ins
 def test_no_other_review_or_score_shows_before_release(assignment, cast, instructor, client_of):
     phases.move_to(assignment, None, "reviewing")
     planted, mine, _ = live(assignment, submission__author=cast[0])
-    reviews.submit_review(planted, answers_at(assignment, 0), "Planted by a classmate.")
-    reviews.save_staff_grade(planted.submission, instructor, answers_at(assignment, 0), "Planted by staff.")
+    review_writing.submit_review(planted, answers_at(assignment, 0), "Planted by a classmate.")
+    review_writing.save_staff_grade(planted.submission, instructor, answers_at(assignment, 0), "Planted by staff.")
     author, other_reviewer = client_of(cast[0]), client_of(mine.reviewer)
     results = [reverse(route, args=[assignment.pk]) for route in ("my-feedback", "my-payments")]
 

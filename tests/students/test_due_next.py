@@ -1,5 +1,5 @@
-from peergrade.courses.actions import extensions, phases
-from peergrade.courses.queries.due import due_next
+from peergrade.courses.actions.assignments import extensions, phases
+from peergrade.courses.queries.assignments.due import due_next
 from tests.support import builders
 from tests.support.flow import close_and_release, finish, hand_in, in_review, live, text_of
 

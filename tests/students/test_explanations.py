@@ -1,6 +1,6 @@
-from peergrade.courses.actions.release import release
+from peergrade.courses.actions.release.releasing import release
 from peergrade.courses.models import Criterion, MarkRow, Scoring
-from peergrade.courses.queries.explanations import explain_reviews
+from peergrade.courses.queries.marks.explanations import explain_reviews
 from tests.support import builders
 from tests.support.flow import text_of
 from tests.support.jobs import work

@@ -1,9 +1,11 @@
 import pytest
 from django.urls import reverse
 
-from peergrade.courses.actions import corrections, mark_rules, phases, reviews
+from peergrade.courses.actions.assignments import phases
+from peergrade.courses.actions.marks import mark_rules
+from peergrade.courses.actions.reviews import corrections, review_writing
 from peergrade.courses.models import Assignment, Level, Rating, Submission
-from peergrade.courses.queries.feedback import feedback_for
+from peergrade.courses.queries.reviews.feedback import feedback_for
 from tests.support.flow import answers_at, close_and_release, finish, live, text_of
 from tests.support.jobs import work
 
@@ -13,7 +15,7 @@ def received(reviewing, students):
     """The first student's three reviews: one Fair and two Good. Everyone else's are done too."""
     mine = list(live(reviewing, submission__author=students[0]))
     for number, (review, level) in enumerate(zip(mine, (1, 2, 2), strict=True)):
-        reviews.submit_review(review, answers_at(reviewing, level), f"Comment <b>{number}</b>.")
+        review_writing.submit_review(review, answers_at(reviewing, level), f"Comment <b>{number}</b>.")
     finish(live(reviewing, status="assigned"))
     return mine
 
@@ -25,7 +27,7 @@ def rate(client, review, helpfulness):
 def test_feedback_shows_the_grade_and_how_it_came_about(reviewing, received, students, instructor, me):
     Assignment.objects.update(late_penalty=10)
     Submission.objects.filter(author=students[0]).update(days_late=1)
-    reviews.save_staff_grade(received[0].submission, instructor, answers_at(reviewing, 1), "From staff.")
+    review_writing.save_staff_grade(received[0].submission, instructor, answers_at(reviewing, 1), "From staff.")
     close_and_release(reviewing)
     page = text_of(me, "my-feedback", reviewing.pk)
     assert '<p class="grade">40%</p>' in page
@@ -58,7 +60,7 @@ def test_feedback_stays_as_released_until_staff_release_again(reviewing, receive
     left_out, rewritten, _ = live(reviewing, submission=received[0].submission)
     corrections.exclude(left_out, instructor)
     corrections.reopen(rewritten, instructor, knowingly=True)
-    reviews.submit_review(rewritten, answers_at(reviewing, 0), "Rewritten.")
+    review_writing.submit_review(rewritten, answers_at(reviewing, 0), "Rewritten.")
     work(slow=False)
 
     def shown():

@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 from django.urls import reverse
 
-from peergrade.courses.actions import phases
+from peergrade.courses.actions.assignments import phases
 from peergrade.courses.models import Assignment, Submission
 from tests.support import builders, work_files
 from tests.support.flow import emails_to, text_of

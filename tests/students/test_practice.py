@@ -3,9 +3,11 @@
 import pytest
 from django.urls import reverse
 
-from peergrade.courses.actions import phases, practice, reviews
+from peergrade.courses.actions.assignments import phases
+from peergrade.courses.actions.practice import practising
+from peergrade.courses.actions.reviews import review_writing
 from peergrade.courses.models import Assessment, Assignment, GradeRow, MarkRow, Scoring, Submission
-from peergrade.courses.queries.reports import report_table, scored_criteria
+from peergrade.courses.queries.marks.reports import report_table, scored_criteria
 from tests.support import builders
 from tests.support.flow import answers_at, close_and_release, finish, live, text_of, typed_at
 from tests.support.work_files import CODE, upload
@@ -13,8 +15,8 @@ from tests.support.work_files import CODE, upload
 
 @pytest.fixture
 def sample(taking_work, instructor):
-    sample = practice.add_sample(taking_work, "A sample essay.", [upload("mean.py", CODE)])
-    reviews.save_staff_grade(sample, instructor, answers_at(taking_work, 2), "The staff's reasons.")
+    sample = practising.add_sample(taking_work, "A sample essay.", [upload("mean.py", CODE)])
+    review_writing.save_staff_grade(sample, instructor, answers_at(taking_work, 2), "The staff's reasons.")
     return sample
 
 
@@ -41,7 +43,7 @@ def test_the_staffs_answers_show_only_after_the_students_own(taking_work, sample
 
 def test_a_classmates_work_cannot_be_opened_as_practice(reviewing, instructor, me):
     work = reviewing.submissions.last()
-    reviews.save_staff_grade(work, instructor, answers_at(reviewing, 2))
+    review_writing.save_staff_grade(work, instructor, answers_at(reviewing, 2))
     assert me.post(reverse("practice", args=[work.pk])).status_code == 404
 
 

@@ -1,7 +1,8 @@
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from peergrade.courses.actions import phases, submissions
+from peergrade.courses.actions.assignments import phases
+from peergrade.courses.actions.submissions import handing_in
 from tests.support import builders
 from tests.support.flow import close_and_release, finish, live, text_of
 from tests.support.work_files import CODE, upload
@@ -12,7 +13,7 @@ def queries_by_page(course, students, client, size):
     rubric = builders.make_rubric(course, [f"Criterion {n}" for n in range(size)])
     assignment = builders.make_assignment(course, rubric=rubric, phase="submitting", reviews_per_student=size)
     for student in students:
-        submissions.submit(assignment, student, "Mine.", [upload(f"{n}.py", CODE) for n in range(size)])
+        handing_in.submit(assignment, student, "Mine.", [upload(f"{n}.py", CODE) for n in range(size)])
     counts = {}
 
     def count(route, *args):

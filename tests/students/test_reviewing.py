@@ -1,9 +1,9 @@
 import pytest
 from django.urls import reverse
 
-from peergrade.courses.actions import phases
+from peergrade.courses.actions.assignments import phases
 from peergrade.courses.models import Answer, Criterion
-from peergrade.courses.queries.answers import answers_of
+from peergrade.courses.queries.reviews.answers import answers_of
 from tests.support.flow import answers_at, at_once, live, text_of, typed_at, write
 
 LONG_COMMENT = "A long and careful comment."

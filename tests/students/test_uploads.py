@@ -7,7 +7,9 @@ from django.urls import reverse
 from PIL import Image
 from pypdf import PdfReader
 
-from peergrade.courses.actions import allocation, phases, submissions, work_files
+from peergrade.courses.actions.allocation import sharing_out
+from peergrade.courses.actions.assignments import phases
+from peergrade.courses.actions.submissions import handing_in, work_files
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import SubmissionFile
 from peergrade.courses.uploads.types import MEGABYTE
@@ -24,7 +26,7 @@ def under_review(taking_work, students):
     """Hands the files in for the first student, starts reviewing, and returns one review of them."""
 
     def hand_in(*files, text=""):
-        work = submissions.submit(taking_work, students[0], text, files)
+        work = handing_in.submit(taking_work, students[0], text, files)
         builders.make_submissions(taking_work, students[1:8])
         phases.move_to(taking_work, None, "reviewing")
         return live(taking_work, submission=work).first()
@@ -109,7 +111,7 @@ def test_files_are_served_only_to_those_entitled(under_review, students, assista
     assert served("submission-file", review.submission_id) == {"author", "staff"}
     assert served("original-file", review.submission_id) == {"author", "staff"}
     assert served("review-file", review.pk, 0) == served("review-file", review.pk, 2) == set()
-    allocation.reassign(review, assistant, students[-1])
+    sharing_out.reassign(review, assistant, students[-1])
     assert served("review-file", review.pk) == set()
     assert "def mean" not in text_of(clients["reviewer"], "review", review.pk)
 
@@ -148,7 +150,7 @@ def test_work_never_runs_as_page_content(under_review, assistant, client_of):
 def test_a_bad_file_is_refused_by_name_and_earlier_work_stands(
     taking_work, students, me, uploads_folder, name, content, message
 ):
-    submissions.submit(taking_work, students[0], "Earlier.")
+    handing_in.submit(taking_work, students[0], "Earlier.")
     fields = {"text": "Newly typed.", "files": [upload("fine.py", CODE), upload(name, content)]}
     page = me.post(reverse("submit", args=[taking_work.pk]), fields).text
     assert f"“{name}” {message}" in page
@@ -179,12 +181,12 @@ def test_sizes_are_limited_to_the_byte(name, count, size, message):
 
 def test_the_limits_are_stated_and_count_the_files_that_are_kept(taking_work, students, me):
     assert "Up to 20 files and 60 MB in all; 30 MB for each" in text_of(me, "submit", taking_work.pk)
-    submissions.submit(taking_work, students[0], files=[upload(f"{n}.py", CODE) for n in range(20)])
+    handing_in.submit(taking_work, students[0], files=[upload(f"{n}.py", CODE) for n in range(20)])
     url, kept = reverse("submit", args=[taking_work.pk]), list(SubmissionFile.objects.values_list("pk", flat=True))
     assert "That makes 21 files" in me.post(url, {"keep": kept, "files": [upload("more.py", CODE)]}).text
     assert me.post(url, {"keep": kept, "files": [upload("7.py", b"a new version")]}).status_code == 302
 
 
 def test_text_in_another_encoding_is_readable(taking_work, students):
-    work = submissions.submit(taking_work, students[0], files=[upload("essai.txt", "Déjà vu".encode("utf-16"))])
+    work = handing_in.submit(taking_work, students[0], files=[upload("essai.txt", "Déjà vu".encode("utf-16"))])
     assert work.files.get().excerpt == "Déjà vu"

@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from mechanisms.core import simulate
 from peergrade.accounts.models import User
-from peergrade.courses.actions.scoring import note_change
+from peergrade.courses.actions.marks.scoring import note_change
 from peergrade.courses.models import (
     Answer,
     Assessment,

@@ -9,10 +9,12 @@ from django.urls import reverse
 from django.utils import timezone
 
 from peergrade.accounts.models import OutgoingEmail
-from peergrade.courses.actions import phases, reviews, submissions
-from peergrade.courses.actions.scoring import note_change
+from peergrade.courses.actions.assignments import phases
+from peergrade.courses.actions.marks.scoring import note_change
+from peergrade.courses.actions.reviews import review_writing
+from peergrade.courses.actions.submissions import handing_in
 from peergrade.courses.models import Answer, Assessment
-from peergrade.courses.queries.answers import Choice
+from peergrade.courses.queries.reviews.answers import Choice
 from tests.support import builders
 from tests.support.jobs import work
 
@@ -28,7 +30,7 @@ def in_review(course, authors, reviews_each=3, **fields):
 
 
 def hand_in(assignment, student, text="My essay."):
-    submissions.submit(assignment, student, text, [])
+    handing_in.submit(assignment, student, text, [])
     return assignment.submissions.get(author=student)
 
 
@@ -67,7 +69,7 @@ def close_and_release(assignment):
 def write(assessments, level=1):
     """Submit each as its reviewer would, so that deadlines apply."""
     for review in list(assessments):
-        reviews.submit_review(review, answers_at(review.assignment, level), "A comment.")
+        review_writing.submit_review(review, answers_at(review.assignment, level), "A comment.")
 
 
 def finish(assessments, level=None):

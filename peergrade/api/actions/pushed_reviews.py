@@ -11,13 +11,15 @@ from peergrade.api import lookups
 from peergrade.api.actions.pushed_submissions import check_unreleased
 from peergrade.api.answers import choices_from
 from peergrade.api.errors import Faults
-from peergrade.courses.actions import allocation, audit, reviews
+from peergrade.courses.actions import audit
+from peergrade.courses.actions.allocation import sharing_out
 from peergrade.courses.actions.cleaning import clean_text
 from peergrade.courses.actions.locks import lock_assignment, lock_course
-from peergrade.courses.actions.scoring import note_change
+from peergrade.courses.actions.marks.scoring import note_change
+from peergrade.courses.actions.reviews import review_writing
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Answer, Assessment, Assignment, Enrolment, Submission
-from peergrade.courses.queries.answers import Answers, answers_of, criteria_of
+from peergrade.courses.queries.reviews.answers import Answers, answers_of, criteria_of
 
 Item = Mapping[str, Any]
 Kind, Status = Assessment.Kind, Assessment.Status
@@ -34,7 +36,7 @@ def push_allocations(assignment: Assignment, actor: Enrolment, items: Sequence[I
             work, reviewer = batch.work_of(item), batch.reviewer_of(item)
             review = batch.held.get((work.pk, reviewer.pk))
             if review is None or review.status in (Status.WITHDRAWN, Status.MISSED):
-                review = batch.held[work.pk, reviewer.pk] = allocation.allot(assignment, reviewer, work, actor)
+                review = batch.held[work.pk, reviewer.pk] = sharing_out.allot(assignment, reviewer, work, actor)
             ids.append(review.pk)
     faults.refuse_if_any()
     return ids
@@ -47,8 +49,8 @@ def push_reviews(assignment: Assignment, actor: Enrolment, items: Sequence[Item]
     criteria = criteria_of(assignment)
     for index, item in enumerate(items):
         with faults.of_item(index), choices_from(item["answers"], criteria) as choices:
-            answers = reviews.checked(criteria, choices, levels_due=True, comments_due=False)
-            comment = clean_text(item["comment"], "comment", "The comment", reviews.LONGEST_COMMENT)
+            answers = review_writing.checked(criteria, choices, levels_due=True, comments_due=False)
+            comment = clean_text(item["comment"], "comment", "The comment", review_writing.LONGEST_COMMENT)
             listed.append(batch.add(item, answers, comment))
     faults.refuse_if_any()
     batch.store()
@@ -94,7 +96,7 @@ class _Batch:
         if not (review and review.status in Assessment.DONE and _says(review, answers, comment)):
             self.changes += 1
             if reviewer is None:
-                review = reviews.save_staff_grade(work, self.actor, answers, comment)
+                review = review_writing.save_staff_grade(work, self.actor, answers, comment)
             elif self.assignment.imported:
                 review = self._written_elsewhere(review, work, reviewer, comment)
                 review.external_id = key or review.external_id
@@ -102,7 +104,7 @@ class _Batch:
             elif review is None:
                 raise Refused("This person was not given this work to review. Post an allocation first.", "reviewer")
             else:
-                reviews.submit_review(review, answers, comment)
+                review_writing.submit_review(review, answers, comment)
         if key and key != review.external_id:
             review.external_id = key
             review.save(update_fields=["external_id", "updated_at"])

@@ -9,11 +9,12 @@ from django.utils import timezone
 
 from peergrade.api import lookups
 from peergrade.api.errors import Faults
-from peergrade.courses.actions import audit, sheets
+from peergrade.courses.actions import audit
 from peergrade.courses.actions.cleaning import clean_text
 from peergrade.courses.actions.locks import lock_assignment, lock_course
-from peergrade.courses.actions.submissions import submit
-from peergrade.courses.actions.work_files import count_words
+from peergrade.courses.actions.marks import sheets
+from peergrade.courses.actions.submissions.handing_in import submit
+from peergrade.courses.actions.submissions.work_files import count_words
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
 from peergrade.courses.uploads.types import LONGEST_TEXT

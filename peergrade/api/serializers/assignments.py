@@ -4,7 +4,7 @@ from rest_framework import serializers as s
 from peergrade.api.serializers.base import Body, Id, Key, Moment, Record, Shape
 from peergrade.api.serializers.courses import PERSON
 from peergrade.courses.models import Assignment as Model
-from peergrade.courses.queries.deadlines import phase_now
+from peergrade.courses.queries.assignments.deadlines import phase_now
 
 
 class AssignmentForStudents(Record):

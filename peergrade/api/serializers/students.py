@@ -5,7 +5,7 @@ from rest_framework import serializers as s
 from peergrade.api.serializers.base import Body, Shape
 from peergrade.api.serializers.rubrics import Criterion
 from peergrade.api.serializers.work import Answer, OwnSubmission, Written
-from peergrade.courses.actions.problems import LONGEST_NOTE
+from peergrade.courses.actions.reviews.problems import LONGEST_NOTE
 from peergrade.courses.models import Assessment, ProblemReport
 
 

@@ -10,7 +10,8 @@ from peergrade.api.serializers import work as shapes
 from peergrade.api.serializers.base import Shape, batch_of
 from peergrade.api.views.base import Endpoint, Values, in_order
 from peergrade.courses.access import INSTRUCTORS, STAFF
-from peergrade.courses.actions import allocation, corrections
+from peergrade.courses.actions.allocation import sharing_out
+from peergrade.courses.actions.reviews import corrections
 from peergrade.courses.models import Answer, Assessment, Assignment, Enrolment
 
 TAG = "Allocations and assessments"
@@ -88,7 +89,7 @@ class AssessmentView(Endpoint):
                 corrections.include(review, me, values["reason"])
             case _:
                 to = lookups.person(me.course, values["to"], "to") if "to" in values else None
-                review = allocation.reassign(review, me, to)
+                review = sharing_out.reassign(review, me, to)
         return _assessment(review)
 
     def _enter_review(self, assessment_id: int) -> tuple[Enrolment, Assessment]:

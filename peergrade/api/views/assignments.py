@@ -10,14 +10,15 @@ from peergrade.api.serializers import assignments as shapes
 from peergrade.api.serializers.base import PageQuery, RecordsQuery, Shape, batch_of
 from peergrade.api.views.base import Endpoint, Values
 from peergrade.courses.access import EVERYONE, INSTRUCTORS, STAFF
-from peergrade.courses.actions import deleting, extensions, phases
-from peergrade.courses.actions.assignments import SETTINGS, save_assignment
-from peergrade.courses.actions.diagnostics import set_options
+from peergrade.courses.actions.assignments import extensions, phases
+from peergrade.courses.actions.assignments.assignment_settings import SETTINGS, save_assignment
+from peergrade.courses.actions.courses import deleting
+from peergrade.courses.actions.diagnostics.diagnosing import set_options
 from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment, Enrolment
-from peergrade.courses.queries.deadlines import phase_now
-from peergrade.courses.queries.reports import OPTIONS
+from peergrade.courses.queries.assignments.deadlines import phase_now
+from peergrade.courses.queries.marks.reports import OPTIONS
 
 TAG = "Assignments"
 

@@ -16,7 +16,9 @@ from peergrade.api.serializers import courses as shapes
 from peergrade.api.serializers.base import RecordsQuery, batch_of
 from peergrade.api.views.base import Endpoint, Values, in_order
 from peergrade.courses.access import EVERYONE, INSTRUCTORS, STAFF, enrolments_of
-from peergrade.courses.actions import courses, deleting, mark_rules, roster
+from peergrade.courses.actions.courses import course_settings, deleting
+from peergrade.courses.actions.marks import mark_rules
+from peergrade.courses.actions.people import roster
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Course, Enrolment
 
@@ -52,7 +54,7 @@ class Courses(Endpoint):
             known = taught.filter(course__external_id=values.get("external_id", "")).first()
             if not (known or user.can_create_courses):
                 raise PermissionDenied("This account cannot create courses. Ask whoever runs the site.")
-            me = known or courses.create_course(user, values["name"])
+            me = known or course_settings.create_course(user, values["name"])
             _change(me, values)
         return _course(self.enter_course(me.course_id, INSTRUCTORS), 200 if known else 201)
 
@@ -123,7 +125,9 @@ def _course(me: Enrolment, status: int = 200) -> Response:
 @transaction.atomic
 def _change(me: Enrolment, values: Values) -> None:
     course = me.course
-    courses.update_course(course, me, **{name: values.get(name) for name in ("name", "time_zone", "external_id")})
+    course_settings.update_course(
+        course, me, **{name: values.get(name) for name in ("name", "time_zone", "external_id")}
+    )
     mark_rules.set_mark_scale(
         course,
         me,

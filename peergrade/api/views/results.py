@@ -17,12 +17,18 @@ from peergrade.api.serializers.base import batch_of
 from peergrade.api.settling import is_settled
 from peergrade.api.views.base import Endpoint, Values
 from peergrade.courses.access import EVERYONE, INSTRUCTORS, STAFF
-from peergrade.courses.actions import mark_rules, release
+from peergrade.courses.actions.marks import mark_rules
+from peergrade.courses.actions.release import releasing
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Assignment, Course, Enrolment, GradeRow, MarkRow, MarkSheet, Override
-from peergrade.courses.queries.explanations import explain_reviews
-from peergrade.courses.queries.scoring import readiness, scoring_status
-from peergrade.courses.queries.sheets import provisional_sheet, provisional_sheets, released_sheet, released_sheets
+from peergrade.courses.queries.marks.explanations import explain_reviews
+from peergrade.courses.queries.marks.scoring import readiness, scoring_status
+from peergrade.courses.queries.marks.sheets import (
+    provisional_sheet,
+    provisional_sheets,
+    released_sheet,
+    released_sheets,
+)
 
 TAG = "Results"
 
@@ -118,7 +124,7 @@ class AssignmentScoring(Endpoint):
             "failure": status.failure,
             "reviews_short": ready.reviews_short if waits else 0,
             "submissions_short": ready.submissions_short if waits else 0,
-            "why_not_releasable": release.why_not_releasable(assignment),
+            "why_not_releasable": releasing.why_not_releasable(assignment),
         }
         return Response(shapes.AssignmentScoring(standing | details).data)
 
@@ -129,7 +135,7 @@ class Release(Endpoint):
         """Shows students these assignments' results, all or none. They stay as they are until released again."""
         me = self.enter_course(course_id, INSTRUCTORS)
         wanted = sorted(set(self.body(shapes.ReleaseInput)["assignments"]))
-        release.release([lookups.assignment_in(me.course, pk, "assignments") for pk in wanted], me)
+        releasing.release([lookups.assignment_in(me.course, pk, "assignments") for pk in wanted], me)
         return Response(shapes.CourseScoring(_standing(me.course)).data)
 
 
@@ -137,7 +143,7 @@ class TakeBack(Endpoint):
     @operation(TAG, "Take a release back", statuses=(204,))
     def delete(self, request: Request, assignment_id: int) -> Response:
         me, assignment = self.enter_assignment(assignment_id, INSTRUCTORS)
-        release.take_back(assignment, me)
+        releasing.take_back(assignment, me)
         return Response(status=204)
 
 

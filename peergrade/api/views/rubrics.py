@@ -10,7 +10,13 @@ from peergrade.api.serializers.base import RecordsQuery
 from peergrade.api.views.base import Endpoint, Values
 from peergrade.courses.access import INSTRUCTORS, STAFF, Roles
 from peergrade.courses.actions.locks import lock_course
-from peergrade.courses.actions.rubrics import CriterionSpec, LevelSpec, RubricSpec, delete_rubric, save_rubric
+from peergrade.courses.actions.rubrics.rubric_editing import (
+    CriterionSpec,
+    LevelSpec,
+    RubricSpec,
+    delete_rubric,
+    save_rubric,
+)
 from peergrade.courses.models import Enrolment, Rubric
 
 TAG = "Rubrics"

@@ -8,12 +8,12 @@ from peergrade.api.serializers import runs as shapes
 from peergrade.api.serializers.base import PageQuery
 from peergrade.api.views.base import Endpoint, Values
 from peergrade.courses.access import INSTRUCTORS, STAFF
-from peergrade.courses.actions.diagnostics import try_options
-from peergrade.courses.actions.scoring import request_scoring
+from peergrade.courses.actions.diagnostics.diagnosing import try_options
+from peergrade.courses.actions.marks.scoring import request_scoring
 from peergrade.courses.models import Criterion, Level, Scoring
-from peergrade.courses.queries.diagnostics import as_data, progress_of, report_on
-from peergrade.courses.queries.diagnostics_reviewers import with_people
-from peergrade.courses.queries.sheets import provisional_sheet
+from peergrade.courses.queries.diagnostics.findings import as_data, progress_of, report_on
+from peergrade.courses.queries.diagnostics.reviewers import with_people
+from peergrade.courses.queries.marks.sheets import provisional_sheet
 
 TAG = "Runs and diagnostics"
 

@@ -14,13 +14,13 @@ from peergrade.api.views.assessments import WITH_ANSWERS
 from peergrade.api.views.base import Endpoint, Values
 from peergrade.api.views.submissions import DOWNLOAD, download
 from peergrade.courses.access import STUDENTS
-from peergrade.courses.actions import problems, reviews
+from peergrade.courses.actions.reviews import problems, review_writing
 from peergrade.courses.models import Assessment
-from peergrade.courses.queries.answers import criteria_of
-from peergrade.courses.queries.deadlines import deadlines_for
-from peergrade.courses.queries.feedback import feedback_for
-from peergrade.courses.queries.writing import may_see_work, reviews_given_to
-from peergrade.web.work import neutral_name
+from peergrade.courses.queries.assignments.deadlines import deadlines_for
+from peergrade.courses.queries.reviews.answers import criteria_of
+from peergrade.courses.queries.reviews.feedback import feedback_for
+from peergrade.courses.queries.reviews.writing import may_see_work, reviews_given_to
+from peergrade.web.submissions.shown_work import neutral_name
 
 TAG = "For students"
 Kind = Assessment.Kind
@@ -80,7 +80,9 @@ class Review(_OwnReviews):
     def put(self, request: Request, assessment_id: int) -> Response:
         review, values = self.enter_review(assessment_id), self.body(shapes.OwnReviewInput)
         with choices_from(values["answers"], criteria_of(review.assignment)) as choices:
-            (reviews.submit_review if values["submit"] else reviews.save_draft)(review, choices, values["comment"])
+            (review_writing.submit_review if values["submit"] else review_writing.save_draft)(
+                review, choices, values["comment"]
+            )
         return Response(self.shown(self.enter_review(assessment_id)))
 
 

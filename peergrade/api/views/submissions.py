@@ -16,7 +16,7 @@ from peergrade.api.serializers.base import batch_of
 from peergrade.api.views.base import Endpoint, in_order
 from peergrade.courses.access import EVERYONE, INSTRUCTORS, STAFF, STUDENTS
 from peergrade.courses.actions import audit
-from peergrade.courses.actions.submissions import submit
+from peergrade.courses.actions.submissions.handing_in import submit
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment, Submission, SubmissionFile
 

@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterator
 
 from peergrade.accounts.emails import send_emails, site_link
-from peergrade.courses.actions.allotting import batches
+from peergrade.courses.actions.allocation.pair_storage import batches
 from peergrade.courses.models import Assessment, Assignment, Enrolment
-from peergrade.courses.queries.deadlines import in_words
+from peergrade.courses.queries.assignments.deadlines import in_words
 
 
 def tell(assignment: Assignment, students: Collection[int], subject: str, news: str, due: str = "") -> None:

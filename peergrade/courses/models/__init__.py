@@ -1,3 +1,7 @@
+from peergrade.courses.models.allocation import HeldWork as HeldWork
+from peergrade.courses.models.allocation import Reminder as Reminder
+from peergrade.courses.models.appeals import Appeal as Appeal
+from peergrade.courses.models.appeals import CommentReport as CommentReport
 from peergrade.courses.models.assessment import Answer as Answer
 from peergrade.courses.models.assessment import Assessment as Assessment
 from peergrade.courses.models.assignment import Assignment as Assignment
@@ -9,13 +13,9 @@ from peergrade.courses.models.course import JoinRequest as JoinRequest
 from peergrade.courses.models.diagnostics import ReviewerSurvey as ReviewerSurvey
 from peergrade.courses.models.diagnostics import SurveyRow as SurveyRow
 from peergrade.courses.models.diagnostics import TrialComparison as TrialComparison
-from peergrade.courses.models.disputes import Appeal as Appeal
-from peergrade.courses.models.disputes import CommentReport as CommentReport
 from peergrade.courses.models.feedback import ProblemReport as ProblemReport
 from peergrade.courses.models.feedback import Rating as Rating
 from peergrade.courses.models.feedback import ReleasedCopy as ReleasedCopy
-from peergrade.courses.models.flow import HeldWork as HeldWork
-from peergrade.courses.models.flow import Reminder as Reminder
 from peergrade.courses.models.marks import GradeRow as GradeRow
 from peergrade.courses.models.marks import MarkRow as MarkRow
 from peergrade.courses.models.marks import MarkSheet as MarkSheet

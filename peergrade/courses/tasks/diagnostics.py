@@ -9,12 +9,12 @@ from mechanisms import jobs
 from mechanisms.diagnostics import request_diagnostics
 from mechanisms.models import Diagnostics, Run
 from mechanisms.runs import run_scored
-from peergrade.courses.actions import diagnostics, surveys
+from peergrade.courses.actions.diagnostics import diagnosing, surveys
 from peergrade.courses.models import MarkSheet, ReviewerSurvey, Scoring, TrialComparison
 
-jobs.handles(Diagnostics)(diagnostics.diagnose)
+jobs.handles(Diagnostics)(diagnosing.diagnose)
 jobs.handles(ReviewerSurvey)(surveys.survey)
-jobs.handles(TrialComparison)(diagnostics.compare_trials)
+jobs.handles(TrialComparison)(diagnosing.compare_trials)
 
 
 @receiver(post_save, sender=MarkSheet)
@@ -24,11 +24,11 @@ def diagnose_marks(instance: MarkSheet, created: bool, **_: Any) -> None:
     surveys.request_survey(instance.course, instance.assignment)
     if instance.assignment and instance.scoring and instance.scoring.run:
         request_diagnostics(instance.scoring.run)
-        diagnostics.request_comparison(instance.assignment)
+        diagnosing.request_comparison(instance.assignment)
 
 
 @receiver(run_scored)
 def diagnose_trial(run: Run, **_: Any) -> None:
     if trial := Scoring.objects.filter(run=run, trial__isnull=False).first():
         request_diagnostics(run)
-        diagnostics.request_comparison(trial.assignment)
+        diagnosing.request_comparison(trial.assignment)

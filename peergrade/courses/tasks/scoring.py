@@ -8,7 +8,7 @@ from django.dispatch import receiver
 from mechanisms import jobs
 from mechanisms.models import Run
 from mechanisms.runs import run_scored
-from peergrade.courses.actions import scoring, sheets
+from peergrade.courses.actions.marks import scoring, sheets
 from peergrade.courses.models import MarkRefresh, Scoring
 
 jobs.sweeps(scoring.score_what_is_ready)

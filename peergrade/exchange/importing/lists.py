@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import IO
 
-from peergrade.courses.actions import roster
-from peergrade.courses.actions.rubrics import CriterionSpec, LevelSpec, RubricSpec, save_rubric
+from peergrade.courses.actions.people import roster
+from peergrade.courses.actions.rubrics.rubric_editing import CriterionSpec, LevelSpec, RubricSpec, save_rubric
 from peergrade.courses.errors import Refused
-from peergrade.courses.queries.rubrics import spec_of
+from peergrade.courses.queries.rubrics.specs import spec_of
 from peergrade.exchange.importing import preview
 from peergrade.exchange.importing.report import Report
 from peergrade.exchange.models import Import

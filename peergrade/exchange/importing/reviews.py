@@ -9,10 +9,11 @@ import numpy as np
 
 from mechanisms import jobs
 from mechanisms.core.arrays import Floats, Ints
-from peergrade.courses.actions import audit, scoring
-from peergrade.courses.actions.sheets import request_refresh
+from peergrade.courses.actions import audit
+from peergrade.courses.actions.marks import scoring
+from peergrade.courses.actions.marks.sheets import request_refresh
 from peergrade.courses.models import Assessment, Assignment, Scoring
-from peergrade.courses.queries.sheets import provisional_sheets
+from peergrade.courses.queries.marks.sheets import provisional_sheets
 from peergrade.exchange.importing import answers, assignments, preview, staff_grades, submissions
 from peergrade.exchange.importing.people import Directory
 from peergrade.exchange.importing.report import Report

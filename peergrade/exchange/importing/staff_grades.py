@@ -8,9 +8,9 @@ import numpy as np
 
 from mechanisms.core.arrays import Floats
 from peergrade.courses.actions import audit
-from peergrade.courses.actions.sheets import request_refresh
+from peergrade.courses.actions.marks.sheets import request_refresh
 from peergrade.courses.models import Assessment, Assignment
-from peergrade.courses.queries.reports import scored_criteria
+from peergrade.courses.queries.marks.reports import scored_criteria
 from peergrade.exchange.importing import answers, assignments, preview, submissions
 from peergrade.exchange.importing.people import Directory
 from peergrade.exchange.importing.report import Report

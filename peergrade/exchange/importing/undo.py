@@ -7,13 +7,14 @@ from django.db.models import CASCADE, SET_NULL, Exists, F, ForeignObjectRel, Out
 from django.db.models.deletion import get_candidate_relations_to_delete
 
 from mechanisms.bulk import insert_rows
-from peergrade.courses.actions import audit, scoring
-from peergrade.courses.actions.deleting import delete_assignment
+from peergrade.courses.actions import audit
+from peergrade.courses.actions.courses.deleting import delete_assignment
 from peergrade.courses.actions.locks import lock_assignment, lock_course
-from peergrade.courses.actions.sheets import request_refresh
+from peergrade.courses.actions.marks import scoring
+from peergrade.courses.actions.marks.sheets import request_refresh
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Answer, Assessment, Assignment, Enrolment, Level, Override, Scoring, Submission
-from peergrade.courses.queries.sheets import provisional_sheets
+from peergrade.courses.queries.marks.sheets import provisional_sheets
 from peergrade.exchange.importing.answers import touch
 from peergrade.exchange.models import Change, Import
 

@@ -9,8 +9,8 @@ from peergrade.courses.actions import audit
 from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment, Enrolment, MarkSheet
-from peergrade.courses.queries.sheets import released_sheets
-from peergrade.lti.actions.wishes import want
+from peergrade.courses.queries.marks.sheets import released_sheets
+from peergrade.lti.actions.visit_requests import want
 from peergrade.lti.models import Column, CourseLink, Delivery
 
 Kind, Status = Column.Kind, Delivery.Status

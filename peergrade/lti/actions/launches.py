@@ -6,13 +6,13 @@ from django.db import transaction
 from django.utils import timezone
 
 from peergrade.accounts.models import User
-from peergrade.courses.actions import courses
+from peergrade.courses.actions.courses import course_settings
 from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment, Enrolment
 from peergrade.lti import claims
 from peergrade.lti.actions import grades, members
-from peergrade.lti.actions.wishes import want
+from peergrade.lti.actions.visit_requests import want
 from peergrade.lti.claims import Launch
 from peergrade.lti.models import CourseLink, Member
 
@@ -70,8 +70,8 @@ def _create_course(launch: Launch) -> CourseLink:
     if link := _find_link(launch):
         return link
     user = User.objects.get(pk=members.accounts_for(launch.platform, [person])[person.sub])
-    zone = launch.time_zone if launch.time_zone in courses.time_zones() else "UTC"
-    enrolment = courses.create_course(user, launch.course_name, time_zone=zone, vouched_for=True)
+    zone = launch.time_zone if launch.time_zone in course_settings.time_zones() else "UTC"
+    enrolment = course_settings.create_course(user, launch.course_name, time_zone=zone, vouched_for=True)
     enrolment.email = person.email
     enrolment.save(update_fields=["email", "updated_at"])
     link = CourseLink.objects.create(platform=launch.platform, context_id=launch.context_id, course=enrolment.course)

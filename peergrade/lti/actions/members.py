@@ -9,8 +9,9 @@ from django.contrib.auth.hashers import make_password
 from django.db import transaction
 
 from peergrade.accounts.models import User
-from peergrade.courses.actions import audit, roster
-from peergrade.courses.actions.invitations import batches
+from peergrade.courses.actions import audit
+from peergrade.courses.actions.people import roster
+from peergrade.courses.actions.people.invitations import batches
 from peergrade.courses.models import Enrolment
 from peergrade.lti.claims import LmsPerson
 from peergrade.lti.models import CourseLink, Identity, Member, Platform

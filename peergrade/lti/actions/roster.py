@@ -8,14 +8,14 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 
-from peergrade.courses.actions import roster
-from peergrade.courses.actions.invitations import batches
 from peergrade.courses.actions.locks import lock_course
+from peergrade.courses.actions.people import roster
+from peergrade.courses.actions.people.invitations import batches
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Enrolment
 from peergrade.lti import queries
 from peergrade.lti.actions import members
-from peergrade.lti.actions.wishes import want
+from peergrade.lti.actions.visit_requests import want
 from peergrade.lti.adapter.http import LmsError, Rejected, Unavailable
 from peergrade.lti.adapter.services import Services
 from peergrade.lti.claims import LmsPerson

@@ -13,8 +13,8 @@ from django.views.decorators.http import require_POST
 from peergrade.courses.access import INSTRUCTORS, STAFF
 from peergrade.courses.models import Enrolment
 from peergrade.lti import queries
-from peergrade.lti.actions import grades, roster, twins
-from peergrade.lti.actions.wishes import want
+from peergrade.lti.actions import duplicates, grades, roster
+from peergrade.lti.actions.visit_requests import want
 from peergrade.lti.models import CourseLink, Delivery, Platform
 from peergrade.web.pages import enter_course, paginate, show
 from peergrade.web.tables import searched
@@ -71,7 +71,7 @@ def drop_missing(request: HttpRequest, course_id: int) -> HttpResponse:
 @require_POST
 def join_twins(request: HttpRequest, course_id: int) -> HttpResponse:
     me, link = _enter(request, course_id)
-    joined = twins.join(link, me, set(request.POST.getlist("member")))
+    joined = duplicates.join(link, me, set(request.POST.getlist("member")))
     messages.success(request, f"Pairs joined: {joined:,}.")
     return redirect("lti-course", course_id)
 

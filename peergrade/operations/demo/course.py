@@ -11,13 +11,17 @@ from mechanisms.bulk import insert_rows
 from mechanisms.core.arrays import Floats, Ints
 from mechanisms.core.simulate import Role, World, draw_roles, report
 from peergrade.accounts.models import OutgoingEmail, User
-from peergrade.courses.actions import assignments, courses, phases, reviews, roster, rubrics
-from peergrade.courses.actions.roster_matching import Person
-from peergrade.courses.actions.scoring import note_change
-from peergrade.courses.actions.work_files import count_words
+from peergrade.courses.actions.assignments import assignment_settings, phases
+from peergrade.courses.actions.courses import course_settings
+from peergrade.courses.actions.marks.scoring import note_change
+from peergrade.courses.actions.people import roster
+from peergrade.courses.actions.people.roster_matching import Person
+from peergrade.courses.actions.reviews import review_writing
+from peergrade.courses.actions.rubrics import rubric_editing
+from peergrade.courses.actions.submissions.work_files import count_words
 from peergrade.courses.models import Answer, Assessment, Assignment, Enrolment, Rubric, Submission
-from peergrade.courses.queries.answers import Choice
-from peergrade.courses.queries.reports import scored_criteria
+from peergrade.courses.queries.marks.reports import scored_criteria
+from peergrade.courses.queries.reviews.answers import Choice
 from peergrade.courses.starter_rubrics import STARTERS
 from peergrade.operations.demo import writing
 
@@ -63,7 +67,7 @@ class Class:
 @transaction.atomic
 def build_course(user: User) -> None:
     last_email = OutgoingEmail.objects.order_by("pk").values_list("pk", flat=True).last() or 0
-    instructor = courses.create_course(user, "Academic Writing (simulated)", external_id=COURSE_ID)
+    instructor = course_settings.create_course(user, "Academic Writing (simulated)", external_id=COURSE_ID)
     people = [
         Person(f"Student {n:02}", f"student{n:02}@example.edu", f"S{n:04}", section=f"Section {'AB'[n % 2]}")
         for n in range(1, STUDENTS + 1)
@@ -74,7 +78,7 @@ def build_course(user: User) -> None:
     # The two students whose passwords are printed: one who reads the work, and one who does not.
     role = np.array([Role.HONEST, Role.CONSTANT, *draw_roles(STUDENTS - 2, rng, lazy_share=0.15)])
     group = Class(instructor, students, role, rng.normal(size=STUDENTS), rng.normal(0, 0.2, STUDENTS), rng)
-    rubric = rubrics.save_rubric(instructor.course, instructor, STARTERS["essay"])
+    rubric = rubric_editing.save_rubric(instructor.course, instructor, STARTERS["essay"])
     for number, (topic, phase, days) in enumerate(TERM, 1):
         due = timezone.now().replace(hour=23, minute=59, second=0, microsecond=0) + timedelta(days=days)
         _run_assignment(group, rubric, f"Essay {number}: {topic}", topic, phase, due)
@@ -83,7 +87,9 @@ def build_course(user: User) -> None:
 
 def _run_assignment(group: Class, rubric: Rubric, title: str, topic: str, phase: str, due: datetime) -> None:
     me, instructions = group.instructor, INSTRUCTIONS.format(topic=topic)
-    assignment = assignments.save_assignment(me.course, me, None, title=title, rubric=rubric, instructions=instructions)
+    assignment = assignment_settings.save_assignment(
+        me.course, me, None, title=title, rubric=rubric, instructions=instructions
+    )
     if phase != Phase.DRAFT:
         phases.move_to(assignment, me, Phase.SUBMITTING)
         quality = _hand_in(group, assignment, topic, due, is_open=phase == Phase.SUBMITTING)
@@ -156,7 +162,7 @@ def _spot_check(group: Class, assignment: Assignment, quality: Floats) -> None:
     for work in assignment.submissions.select_related("author").order_by("author")[5::12]:
         deserved = _deserved(quality[group.students.index(work.author)]) if work.author else []
         answers = {one.pk: Choice(list(one.levels.all())[n].pk) for one, n in zip(criteria, deserved, strict=True)}
-        reviews.save_staff_grade(work, group.instructor, answers)
+        review_writing.save_staff_grade(work, group.instructor, answers)
 
 
 def _deserved(quality: Floats) -> list[int]:

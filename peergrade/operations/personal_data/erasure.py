@@ -13,8 +13,9 @@ from django.utils import timezone
 
 from peergrade.accounts.models import OutgoingEmail, User
 from peergrade.courses import models
-from peergrade.courses.actions import audit, roster
+from peergrade.courses.actions import audit
 from peergrade.courses.actions.locks import lock_course
+from peergrade.courses.actions.people import roster
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Enrolment
 from peergrade.exchange.models import Change

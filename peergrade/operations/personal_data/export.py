@@ -11,10 +11,10 @@ from django.db.models import Model
 from django.utils.text import get_valid_filename
 
 from peergrade.courses.models import Appeal, Assessment, Enrolment, Extension, Submission, SubmissionFile
-from peergrade.courses.queries.answers import Said, answers_of, criteria_of, in_rubric_words
-from peergrade.courses.queries.feedback import feedback_for
-from peergrade.courses.queries.sheets import released_sheets
-from peergrade.courses.queries.standing import Result, standing_of
+from peergrade.courses.queries.marks.results import Result, standing_of
+from peergrade.courses.queries.marks.sheets import released_sheets
+from peergrade.courses.queries.reviews.answers import Said, answers_of, criteria_of, in_rubric_words
+from peergrade.courses.queries.reviews.feedback import feedback_for
 
 DETAILS = ("name", "email", "external_id", "other_ids", "lms_id", "login", "section", "dropped", "created_at")
 

@@ -7,7 +7,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 
-from peergrade.courses.actions.assignments import YEARS
+from peergrade.courses.actions.assignments.assignment_settings import YEARS
 
 
 class MomentField(forms.DateTimeField):

@@ -4,8 +4,8 @@ from django import template
 
 from peergrade.courses.access import STUDENTS, Visitor, enrolments_of
 from peergrade.courses.models import Course
-from peergrade.courses.queries import due
-from peergrade.courses.queries.deadlines import in_words
+from peergrade.courses.queries.assignments import due
+from peergrade.courses.queries.assignments.deadlines import in_words
 
 register = template.Library()
 

@@ -2,8 +2,8 @@
 
 from django import template
 
-from peergrade.courses.actions.release import why_not_releasable
-from peergrade.courses.queries.deadlines import phase_now
+from peergrade.courses.actions.release.releasing import why_not_releasable
+from peergrade.courses.queries.assignments.deadlines import phase_now
 
 register = template.Library()
 

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from peergrade.web.views import exports, imports
+from peergrade.web.exchange.views import exports, imports
 
 urlpatterns = [
     path("courses/<int:course_id>/files/", imports.files, name="files"),

@@ -1,6 +1,9 @@
 from django.urls import path
 
-from peergrade.web.views import my_assignment, review, samples, work_files
+from peergrade.web.assignments.views import my_assignment
+from peergrade.web.practice import views
+from peergrade.web.reviews.views import review
+from peergrade.web.submissions.views import work_files
 
 _ASSIGNMENT = "assignments/<int:assignment_id>/"
 _REVIEW = "reviews/<int:assessment_id>/"
@@ -11,10 +14,10 @@ urlpatterns = [
     path(f"{_ASSIGNMENT}my-work/", my_assignment.my_work, name="my-work"),
     path(f"{_ASSIGNMENT}my-feedback/", my_assignment.my_feedback, name="my-feedback"),
     path(f"{_ASSIGNMENT}self-assessment/", review.start_self_assessment, name="self-assessment"),
-    path(f"{_ASSIGNMENT}preview/", samples.preview, name="preview"),
-    path(f"{_ASSIGNMENT}samples/", samples.samples, name="samples"),
-    path("samples/<int:submission_id>/", samples.sample, name="sample"),
-    path("samples/<int:submission_id>/delete/", samples.delete_sample, name="sample-delete"),
+    path(f"{_ASSIGNMENT}preview/", views.preview, name="preview"),
+    path(f"{_ASSIGNMENT}samples/", views.samples, name="samples"),
+    path("samples/<int:submission_id>/", views.sample, name="sample"),
+    path("samples/<int:submission_id>/delete/", views.delete_sample, name="sample-delete"),
     path("samples/<int:submission_id>/practise/", review.start_practice, name="practice"),
     path(_REVIEW, review.review, name="review"),
     path(f"{_REVIEW}draft/", review.save_draft, name="review-draft"),

@@ -1,0 +1,57 @@
+"""Bringing an assignment that is under way into line with its new settings."""
+
+from collections import defaultdict
+from collections.abc import Collection
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from peergrade.courses.actions import notices
+from peergrade.courses.actions.allocation import pair_storage, sharing_out
+from peergrade.courses.actions.assignments import phases
+from peergrade.courses.actions.marks import sheets
+from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
+from peergrade.courses.queries.allocation.pairs import peer_reviews
+from peergrade.courses.queries.assignments.deadlines import days_late, is_ahead, own_deadline, results_were_seen
+
+Phase = Assignment.Phase
+
+
+@transaction.atomic
+def follow_settings(assignment: Assignment, actor: Enrolment | None, changed: Collection[str]) -> None:
+    """Call after saving, with the names of the fields that changed. The caller holds the lock."""
+    if assignment.imported:
+        return
+    if "submit_due" in changed:
+        recount_lateness(assignment, assignment.submissions.all())
+    more_time = "review_due" in changed and is_ahead(assignment.review_due, timezone.now())
+    if more_time and assignment.phase == Phase.CLOSED and not results_were_seen(assignment):
+        phases.move_to(assignment, actor, Phase.REVIEWING)
+    if assignment.phase != Phase.REVIEWING:
+        return
+    if "reviews_per_student" in changed:
+        # A smaller quota takes nothing away: the reviews beyond it become optional.
+        news = "The course staff have asked for more reviews, so your list has grown."
+        notices.tell(assignment, sharing_out.share_out(assignment), "more reviews to do", news, "review_due")
+    if "review_expiry_hours" in changed:
+        unhurried = assignment.extensions.exclude(review_due=None).values("enrolment")
+        waiting = peer_reviews(assignment).filter(status=Assessment.Status.ASSIGNED, by_hand=False)
+        waiting.exclude(reviewer__in=unhurried).update(
+            expires_at=pair_storage.expiry_from_now(assignment), updated_at=timezone.now()
+        )
+
+
+def recount_lateness(assignment: Assignment, work: QuerySet[Submission]) -> None:
+    own = dict(assignment.extensions.values_list("enrolment", "submit_due"))
+    changes: dict[int, list[int]] = defaultdict(list)
+    rows = work.filter(is_sample=False).values_list("pk", "author", "submitted_at", "days_late")
+    for pk, author, submitted_at, counted in rows:
+        due = own_deadline(assignment.submit_due, own.get(author), still_open=True)
+        if submitted_at and (late := days_late(due, submitted_at)) != counted:
+            changes[late].append(pk)
+    for late, pks in changes.items():
+        for batch in pair_storage.batches(pks):
+            Submission.objects.filter(pk__in=batch).update(days_late=late, updated_at=timezone.now())
+    if changes:
+        sheets.request_refresh(assignment.course, assignment)

@@ -1,0 +1,56 @@
+"""Practice on samples that staff have graded, and self-assessment. Only reviews of kind "peer" are ever scored."""
+
+from django.db import transaction
+from django.utils import timezone
+
+from peergrade.courses.actions.cleaning import clean_text
+from peergrade.courses.actions.submissions import work_files
+from peergrade.courses.actions.submissions.handing_in import fill
+from peergrade.courses.errors import Refused
+from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
+from peergrade.courses.queries.reviews.writing import graded_samples, why_no_self_assessment
+from peergrade.courses.uploads.types import LONGEST_TEXT
+
+MOST_SAMPLES = 20
+
+
+def add_sample(assignment: Assignment, text: str = "", files: work_files.Uploads = ()) -> Submission:
+    """Students are offered it once it has a staff grade."""
+    if assignment.imported:
+        raise Refused("This assignment was run in another tool, so there is nothing to practise for.")
+    if assignment.submissions.filter(is_sample=True).count() >= MOST_SAMPLES:
+        raise Refused(f"An assignment can have up to {MOST_SAMPLES} samples.")
+    text = clean_text(text, "text", "The text", LONGEST_TEXT)
+    work_files.check_limits(files, [])
+    with work_files.stored(files) as added, transaction.atomic():
+        sample = Submission.objects.create(assignment=assignment, is_sample=True, submitted_at=timezone.now())
+        fill(sample, text, added)
+    return sample
+
+
+def delete_sample(sample: Submission) -> None:
+    """The students' tries go with it."""
+    if not sample.is_sample:
+        raise Refused("That is a student's work, not a sample.")
+    sample.delete()
+
+
+def start_practice(sample: Submission, student: Enrolment) -> Assessment:
+    """The student's one try at this sample, begun now or earlier."""
+    if not graded_samples(sample.assignment).filter(pk=sample.pk).exists():
+        raise Refused("That sample is not ready for practice.")
+    return _start(sample, student, Assessment.Kind.PRACTICE)
+
+
+def start_self_assessment(assignment: Assignment, student: Enrolment) -> Assessment:
+    if why_not := why_no_self_assessment(assignment, student):
+        raise Refused(why_not)
+    work = assignment.submissions.filter(author=student).first()
+    if work is None:
+        raise Refused("Hand in your work before you assess it.")
+    return _start(work, student, Assessment.Kind.SELF)
+
+
+def _start(work: Submission, student: Enrolment, kind: str) -> Assessment:
+    defaults = {"assignment": work.assignment}
+    return Assessment.objects.get_or_create(submission=work, reviewer=student, kind=kind, defaults=defaults)[0]

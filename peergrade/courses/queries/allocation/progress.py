@@ -1,0 +1,199 @@
+"""Who is behind, and what lacks reviews. For staff, except `standing_of`."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import Count, Exists, FilteredRelation, OuterRef, Q, QuerySet, Subquery, Value
+from django.db.models.functions import Coalesce, Greatest, Least
+
+from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
+from peergrade.courses.queries.allocation import pairs as find
+from peergrade.courses.queries.allocation.pairs import DONE, HELD, OPEN, how_many
+
+Status = Assessment.Status
+PEER = Assessment.Kind.PEER
+COUNTED = Q(status=Status.SUBMITTED)
+
+
+@dataclass(frozen=True)
+class Totals:
+    students: int
+    handed_in: int
+    late: int
+    done: int
+    started: int
+    not_started: int
+    missed: int
+
+    @property
+    def reviews(self) -> int:
+        return self.done + self.started + self.not_started + self.missed
+
+
+@dataclass(frozen=True)
+class Standing:
+    """What one student may be told about their own reviewing. `due` is counted as their mark counts it."""
+
+    handed_in: bool
+    held_back: bool
+    due: int
+    done: int
+    open: int
+    expired: int
+    class_is_small: bool
+    awaits_reviews: bool
+
+    @property
+    def owed(self) -> int:
+        return self.due - self.done
+
+    @property
+    def has_extra(self) -> bool:
+        return self.open > self.owed
+
+
+def totals(assignment: Assignment) -> Totals:
+    work = work_of_class(assignment).aggregate(all=Count("pk"), late=Count("pk", filter=Q(days_late__gt=0)))
+    reviews = dict(find.peer_reviews(assignment).order_by().values_list("status").annotate(n=Count("*")))
+    return Totals(
+        students=students_of_class(assignment).count(),
+        handed_in=work["all"],
+        late=work["late"],
+        done=sum(reviews.get(status, 0) for status in Assessment.DONE),
+        started=reviews.get(Status.STARTED, 0),
+        not_started=reviews.get(Status.ASSIGNED, 0),
+        missed=reviews.get(Status.MISSED, 0),
+    )
+
+
+def students_in(assignment: Assignment) -> QuerySet[Any]:
+    """Current students, each with `work` (its id), `days_late`, `due`, `done`, `extended` and `reminded`."""
+    theirs = find.reviews_by(assignment, "pk")
+    work = assignment.submissions.filter(author=OuterRef("pk"))
+    return (
+        students_of_class(assignment)
+        .annotate(
+            work=Subquery(work.values("pk")),
+            days_late=Subquery(work.values("days_late")),
+            done=how_many(theirs, DONE),
+            extended=Exists(assignment.extensions.filter(enrolment=OuterRef("pk"))),
+            reminded=Subquery(assignment.reminders.filter(enrolment=OuterRef("pk")).values("sent_at")),
+        )
+        .annotate(due=Greatest("done", Least(how_many(theirs, HELD), Value(assignment.reviews_per_student))))
+    )
+
+
+def is_behind(assignment: Assignment) -> Q:
+    """For students. The reviews are grouped once, which is far quicker than counting each student's own."""
+    reviewers = find.peer_reviews(assignment).values("reviewer")
+    unfinished = reviewers.filter(status__in=(*Assessment.OPEN, Status.MISSED))
+    met_quota = reviewers.filter(DONE).alias(done=Count("*")).filter(done__gte=assignment.reviews_per_student)
+    owes_reviews = Q(pk__in=unfinished) & ~Q(pk__in=met_quota)
+    authors = assignment.submissions.exclude(author=None).values("author")
+    return owes_reviews if assignment.imported else owes_reviews | ~Q(pk__in=authors)
+
+
+def behind(assignment: Assignment) -> QuerySet[Any]:
+    return students_in(assignment).filter(is_behind(assignment))
+
+
+def with_reviews_done(assignment: Assignment, students: QuerySet[Enrolment]) -> QuerySet[Any]:
+    """Adds `done` for sorting a whole class, where a join beats a subquery for each student."""
+    theirs = Q(assessments__assignment=assignment, assessments__kind=PEER, assessments__status__in=Assessment.DONE)
+    return students.alias(review=FilteredRelation("assessments", condition=theirs)).annotate(
+        done=Count("review__status")
+    )
+
+
+def work_in(assignment: Assignment) -> QuerySet[Any]:
+    """Submissions, each with `finished`, `started`, `not_started` and `staff_graded`."""
+    reviews = find.reviews_of("pk")
+    return (
+        work_of_class(assignment)
+        .select_related("author")
+        .defer("text")
+        .annotate(
+            finished=how_many(reviews, COUNTED),
+            started=how_many(reviews, Q(status=Status.STARTED)),
+            not_started=how_many(reviews, Q(status=Status.ASSIGNED)),
+            staff_graded=has_staff_grade(),
+        )
+    )
+
+
+def lacking_reviews(assignment: Assignment) -> QuerySet[Any]:
+    """Work with too few finished reviews to compare, and no staff grade."""
+    enough = find.ENOUGH_TO_COMPARE
+    if not assignment.imported:
+        enough = min(enough, max(find.quota(assignment), 1))
+    finished = assignment.assessments.filter(COUNTED).values("submission")
+    reviewed = finished.filter(kind=PEER).alias(reviews=Count("*")).filter(reviews__gte=enough)
+    return (
+        work_of_class(assignment).exclude(pk__in=reviewed).exclude(pk__in=finished.filter(kind=Assessment.Kind.STAFF))
+    )
+
+
+def with_reviews_received(assignment: Assignment, work: QuerySet[Submission]) -> QuerySet[Any]:
+    """Adds `finished` and `started` for sorting a whole class's work."""
+    begun = Q(assessments__assignment=assignment, assessments__kind=PEER)
+    begun &= Q(assessments__status__in=(Status.SUBMITTED, Status.STARTED))
+    return work.alias(review=FilteredRelation("assessments", condition=begun)).annotate(
+        finished=Count("review__status", filter=Q(review__status=Status.SUBMITTED)),
+        started=Count("review__status", filter=Q(review__status=Status.STARTED)),
+    )
+
+
+def reported_work(assignment: Assignment) -> QuerySet[Any]:
+    """Work that reviewers could not read, until it is replaced or staff grade it.
+
+    Each has its `reports`, and `stuck`: the reporters who still hold it, and need staff to move them.
+    """
+    work = work_of_class(assignment).filter(
+        assessments__assignment=assignment,
+        assessments__kind=PEER,
+        assessments__problem_report__created_at__gte=Coalesce("submitted_at", "created_at"),
+    )
+    work = work.prefetch_related("author").only("author", "external_id", "assignment")
+    work = work.annotate(reports=Count("*"), stuck=Count("pk", filter=Q(assessments__status__in=Assessment.OPEN)))
+    return work.filter(Q(~has_staff_grade()) | Q(stuck__gt=0)).order_by("-stuck", "-reports", "pk")
+
+
+def has_staff_grade() -> Exists:
+    return Exists(Assessment.objects.filter(COUNTED, submission=OuterRef("pk"), kind=Assessment.Kind.STAFF))
+
+
+def standing_of(assignment: Assignment, student: Enrolment) -> Standing:
+    work = assignment.submissions.filter(author=student)
+    counts = (
+        find.peer_reviews(assignment)
+        .filter(reviewer=student)
+        .aggregate(
+            held=Count("pk", filter=HELD),
+            done=Count("pk", filter=DONE),
+            open=Count("pk", filter=OPEN),
+            expired=Count("pk", filter=Q(status=Status.MISSED, ended=Assessment.Ended.EXPIRED)),
+        )
+    )
+    assessed = Assessment.objects.filter(
+        COUNTED, submission__in=work, kind__in=(Assessment.Kind.PEER, Assessment.Kind.STAFF)
+    )
+    handed_in = work.exists()
+    return Standing(
+        handed_in=handed_in,
+        held_back=work.exclude(held=None).exists(),
+        due=max(counts["done"], min(counts["held"], assignment.reviews_per_student)),
+        done=counts["done"],
+        open=counts["open"],
+        expired=counts["expired"],
+        class_is_small=find.quota(assignment) < assignment.reviews_per_student,
+        awaits_reviews=handed_in and not assessed.exists(),
+    )
+
+
+def students_of_class(assignment: Assignment) -> QuerySet[Enrolment]:
+    return Enrolment.objects.filter(course=assignment.course_id, role=Enrolment.Role.STUDENT, dropped=False)
+
+
+def work_of_class(assignment: Assignment) -> QuerySet[Submission]:
+    dropped = Enrolment.objects.filter(course=assignment.course_id, dropped=True)
+    return assignment.submissions.filter(is_sample=False).exclude(author__in=dropped)

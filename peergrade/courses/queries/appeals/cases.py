@@ -1,0 +1,72 @@
+"""Appeals, and reports of abusive comments."""
+
+from dataclasses import dataclass
+
+from django.db.models import QuerySet
+
+from peergrade.courses.models import (
+    Appeal,
+    Assignment,
+    CommentReport,
+    Course,
+    Enrolment,
+    Override,
+    Submission,
+)
+from peergrade.courses.queries.marks.sheets import released_sheet
+
+
+@dataclass(frozen=True)
+class Result:
+    """A released number. With no assignment, it is the course's reviewing mark."""
+
+    label: str
+    assignment: Assignment | None
+    value: float | None
+
+
+def appealable(student: Enrolment, assignment: Assignment) -> dict[str, Result]:
+    """By kind, what the student can see of an assignment's results. A missing number can be appealed too."""
+    sheet = released_sheet(student.course, assignment)
+    if sheet is None:
+        return {}
+    results: dict[str, Result] = {}
+    if grade := sheet.grades.filter(submission__author=student).first():
+        results[Override.Kind.GRADE] = Result("The grade for my work", assignment, grade.grade)
+    marks = sheet if sheet.marks_per_assignment else released_sheet(student.course)
+    if marks and (row := marks.marks.filter(enrolment=student).first()):
+        label = f"My reviewing mark for {'this assignment' if marks.assignment_id else 'the course'}"
+        results[Override.Kind.MARK] = Result(label, marks.assignment, row.mark)
+    return results
+
+
+def appeals_of(student: Enrolment, assignment: Assignment | None = None) -> QuerySet[Appeal]:
+    """Newest first; all of the student's, unless an assignment is given."""
+    appeals = student.appeals.select_related("assignment")
+    return appeals.filter(assignment=assignment) if assignment else appeals
+
+
+def comment_reports(submission: Submission) -> dict[int, str]:
+    """The status of each reported review of this work, by the review's id."""
+    return dict(CommentReport.objects.filter(assessment__submission=submission).values_list("assessment", "status"))
+
+
+def hidden_comments(submission: Submission) -> set[int]:
+    """Ids of the reviews whose comments, overall and by criterion, the author must not see."""
+    return {pk for pk, status in comment_reports(submission).items() if status == CommentReport.Status.HIDDEN}
+
+
+def course_appeals(course: Course) -> QuerySet[Appeal]:
+    return Appeal.objects.filter(student__course=course).select_related("student", "assignment")
+
+
+def course_reports(course: Course) -> QuerySet[CommentReport]:
+    return CommentReport.objects.filter(assessment__assignment__course=course).select_related(
+        "assessment__assignment", "assessment__reviewer", "assessment__submission__author"
+    )
+
+
+def waiting_disputes(course: Course) -> int:
+    """How many appeals and reports staff have yet to answer."""
+    appeals = course_appeals(course).filter(status=Appeal.Status.OPEN)
+    return appeals.count() + course_reports(course).filter(status=CommentReport.Status.OPEN).count()

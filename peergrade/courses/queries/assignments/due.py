@@ -1,0 +1,110 @@
+"""Where a student stands in an assignment, and what they should do next."""
+
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from peergrade.courses.access import STUDENTS, Visitor, enrolments_of
+from peergrade.courses.models import Assessment, Assignment, Enrolment, Extension, MarkSheet, Submission
+from peergrade.courses.queries.allocation.progress import standing_of
+from peergrade.courses.queries.assignments.deadlines import Deadlines, deadlines_for, is_ahead
+from peergrade.courses.queries.reviews.writing import graded_samples, why_closed
+
+Kind, Phase, Status = Assessment.Kind, Assignment.Phase, Assessment.Status
+
+# How long released results stay on the home page.
+NEWS = timedelta(days=7)
+
+
+@dataclass(frozen=True)
+class Task:
+    """`kind` is "submit", "review" or "self"."""
+
+    assignment: Assignment
+    kind: str
+    due: datetime | None
+    # For reviews: how many are owed, and the one to open.
+    count: int = 0
+    review: Assessment | None = None
+
+    @property
+    def is_overdue(self) -> bool:
+        return self.due is not None and not is_ahead(self.due, timezone.now())
+
+
+@dataclass(frozen=True)
+class Position:
+    deadlines: Deadlines
+    work: Submission | None = None
+    # In the student's own order, less those that were taken away.
+    reviews: list[Assessment] = field(default_factory=list)
+    writable: list[Assessment] = field(default_factory=list)
+    self_assessment: Assessment | None = None
+    tasks: list[Task] = field(default_factory=list)
+
+
+def position_in(assignment: Assignment, student: Enrolment) -> Position:
+    deadlines = deadlines_for(assignment, student)
+    work = assignment.submissions.filter(author=student).defer("text").first()
+    mine = assignment.assessments.filter(reviewer=student).exclude(status=Status.WITHDRAWN)
+    everything = list(mine.select_related("rating", "problem_report").order_by("position", "pk"))
+    for review in everything:
+        review.reviewer = student
+    reviews = [review for review in everything if review.kind == Kind.PEER]
+    own = next((review for review in everything if review.kind == Kind.SELF), None)
+    writable = [
+        review
+        for review in reviews
+        if review.status in Assessment.OPEN and (deadlines.may_review or (review.open_until and not why_closed(review)))
+    ]
+
+    tasks = []
+    if deadlines.may_submit and not work:
+        tasks.append(Task(assignment, "submit", deadlines.submit_due))
+    if writable and (owed := min(standing_of(assignment, student).owed, len(writable))):
+        # A draft comes first, and work that staff have been asked about comes last.
+        first = min(writable, key=lambda one: (hasattr(one, "problem_report"), one.status != Status.STARTED))
+        due = deadlines.review_due if deadlines.may_review else first.open_until
+        tasks.append(Task(assignment, "review", due, owed, first))
+    if assignment.self_assessment and work and deadlines.may_review and not (own and own.status in Assessment.DONE):
+        tasks.append(Task(assignment, "self", deadlines.review_due))
+    return Position(deadlines, work, reviews, writable, own, tasks)
+
+
+def practice_of(assignment: Assignment, student: Enrolment) -> list[tuple[int, Assessment | None]]:
+    """The id of each sample on offer, with the student's try at it."""
+    tries = assignment.assessments.filter(reviewer=student, kind=Kind.PRACTICE)
+    by_sample = {attempt.submission_id: attempt for attempt in tries}
+    return [(pk, by_sample.get(pk)) for pk in graded_samples(assignment).values_list("pk", flat=True)]
+
+
+def due_next(user: Visitor) -> list[Task]:
+    """Across all their courses, soonest first. Only assignments that are still running cost any queries."""
+    now = timezone.now()
+    students = {student.course_id: student for student in enrolments_of(user, STUDENTS)}
+    reopened = Assessment.objects.filter(reviewer__in=students.values(), open_until__gt=now)
+    extended = Extension.objects.filter(Q(submit_due__gt=now) | Q(review_due__gt=now), enrolment__in=students.values())
+    running = Assignment.objects.filter(
+        Q(phase__in=(Phase.SUBMITTING, Phase.REVIEWING))
+        | Q(phase=Phase.DRAFT, opens_at__lte=now)
+        | Q(pk__in=reopened.values("assignment"))
+        | Q(pk__in=extended.values("assignment"), phase=Phase.CLOSED),
+        course__in=students,
+        imported=False,
+    )
+    tasks = [
+        task
+        for assignment in running.select_related("course")
+        for task in position_in(assignment, students[assignment.course_id]).tasks
+    ]
+    return sorted(tasks, key=lambda task: (task.due is None, task.due or now))
+
+
+def lately_released(user: Visitor) -> QuerySet[Assignment]:
+    return Assignment.objects.filter(
+        course__in=enrolments_of(user, STUDENTS).values("course"),
+        sheets__stage=MarkSheet.Stage.RELEASED,
+        sheets__created_at__gte=timezone.now() - NEWS,
+    ).select_related("course")

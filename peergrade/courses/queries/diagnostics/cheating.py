@@ -1,0 +1,93 @@
+"""What each strategy earns over a whole rubric, in payments and in marks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from django.db.models import Avg
+
+from mechanisms.core.diagnostics.cheating import Cheating, Outcome, try_strategy
+from mechanisms.core.diagnostics.game import Earning, Rule, expected_mark
+from peergrade.courses.models import Assignment
+from peergrade.courses.queries.diagnostics.findings import CriterionReport, Report
+from peergrade.courses.queries.marks.sheets import provisional_sheet
+
+CONSENSUS_RULES = ("agreement", "distance")
+
+Results = dict[Rule, dict[str, tuple[float, float]]]
+"""By rule and strategy: the result alone, and when the whole class does the same."""
+
+
+@dataclass(frozen=True)
+class Stakes:
+    payments: Results
+    marks: Results
+    reviews: float
+    """How many reviews a typical reviewing mark rests on, which decides how much clipping matters."""
+
+
+def stakes(
+    assignment: Assignment,
+    report: Report,
+    only: CriterionReport | None = None,
+    own: Sequence[int | None] | None = None,
+) -> Stakes | None:
+    """Over the paid criteria, or as if all were like `only`. None if there are too few reviews.
+
+    `own` is a strategy for `only`: the level to report on seeing each level, or None to answer at random.
+    """
+    parts = [
+        (one.weight, _outcomes(evidence.cheating, own))
+        for one in report.paid
+        if (evidence := (only or one).diagnosis.evidence)
+    ]
+    if not parts:
+        return None
+    course, reviews = assignment.course, _reviews_per_mark(assignment)
+    payments: Results = {}
+    marks: Results = {}
+    for rule, strategy in dict.fromkeys(key for _, outcomes in parts for key in outcomes):
+        # A strategy that needs ordered levels leaves an unordered criterion honest.
+        found = [
+            (weight, outcomes.get((rule, strategy), outcomes[rule, "honest"]))
+            for weight, outcomes in parts
+            if (rule, "honest") in outcomes
+        ]
+        weights, overlap = [weight for weight, _ in found], report.results.overlap or 0
+        alone = _per_review([one.alone for _, one in found], weights, overlap)
+        together = _per_review([one.together for _, one in found], weights, overlap)
+        first, second = (
+            100 * one.mean
+            if rule in CONSENSUS_RULES
+            else expected_mark(one.mean, one.spread / reviews**0.5, base=course.mark_base, target=course.mark_target)
+            for one in (alone, together)
+        )
+        payments.setdefault(rule, {})[strategy] = (alone.mean, together.mean)
+        marks.setdefault(rule, {})[strategy] = (first, second)
+    for results in marks.values():
+        # Clipping can favour a strategy that is not the best in payments.
+        results["best"] = (max(one[0] for one in results.values()), max(one[1] for one in results.values()))
+    return Stakes(payments, marks, reviews)
+
+
+def _outcomes(cheating: Cheating, own: Sequence[int | None] | None) -> dict[tuple[Rule, str], Outcome]:
+    outcomes = cheating.outcomes
+    if own is not None:
+        game = cheating.game
+        rows = [game.joint.sum(1) if level is None else np.eye(game.n_levels)[level] for level in own]
+        outcomes += try_strategy(game, "own", np.array(rows))
+    return {(one.rule, one.strategy): one for one in outcomes}
+
+
+def _per_review(earnings: Sequence[Earning], weights: Sequence[float], overlap: float) -> Earning:
+    share = np.array(weights) / sum(weights)
+    spreads = share * [one.spread for one in earnings]
+    variance = (1 - overlap) * (spreads**2).sum() + overlap * spreads.sum() ** 2
+    return Earning(float(share @ [one.mean for one in earnings]), float(np.sqrt(variance)))
+
+
+def _reviews_per_mark(assignment: Assignment) -> float:
+    course = assignment.course
+    sheet = provisional_sheet(course, assignment if course.marks_per_assignment else None)
+    done = sheet.marks.filter(reviews_done__gt=0).aggregate(mean=Avg("reviews_done"))["mean"] if sheet else None
+    return float(done or assignment.reviews_per_student)

@@ -1,0 +1,103 @@
+"""One person's results across a course, and where each assignment stands."""
+
+from dataclasses import dataclass
+
+from django.db.models import QuerySet
+
+from mechanisms.core.marks import Trust, trust
+from mechanisms.core.rubric import combine
+from mechanisms.models import Payment
+from mechanisms.runs import read_earnings
+from peergrade.courses.models import (
+    Assignment,
+    Course,
+    Enrolment,
+    GradeRow,
+    MarkRow,
+    MarkSheet,
+    Override,
+    Scoring,
+    ScoringState,
+)
+from peergrade.courses.queries.marks.scoring import IN_PROGRESS
+from peergrade.courses.queries.marks.sheets import provisional_sheet
+
+# Where no stored sheet has the figure, a thousand people give it closely enough, and keep the page quick.
+TRUST_SAMPLE = 1000
+
+
+@dataclass(frozen=True)
+class Result:
+    sheet: MarkSheet
+    reviewing: MarkRow | None
+    work: GradeRow | None
+    override_reason: str
+
+
+@dataclass(frozen=True)
+class Standing:
+    overall: Result | None
+    assignments: list[Result]
+
+
+@dataclass(frozen=True)
+class AssignmentState:
+    assignment: Assignment
+    provisional: MarkSheet | None
+    released: MarkSheet | None
+    is_scoring: bool
+    out_of_date: bool
+
+    @property
+    def is_releasable(self) -> bool:
+        return bool(self.provisional) and self.assignment.reviewing_is_over and not self.out_of_date
+
+    @property
+    def changed_since_release(self) -> bool:
+        return bool(self.provisional and self.released and self.provisional.has_news_since(self.released))
+
+
+def standing_of(person: Enrolment, sheets: QuerySet[MarkSheet]) -> Standing:
+    """Give `released_sheets` for a student's eyes, and `provisional_sheets` only for staff's."""
+    found = list(sheets.select_related("assignment", "scoring__run").order_by("assignment"))
+    marks = {row.sheet_id: row for row in MarkRow.objects.filter(sheet__in=found, enrolment=person)}
+    grades = {row.sheet_id: row for row in GradeRow.objects.filter(sheet__in=found, submission__author=person)}
+    reasons = {one.assignment_id: one.reason for one in person.overrides.filter(kind=Override.Kind.MARK)}
+    results = [
+        Result(sheet, marks.get(sheet.pk), grades.get(sheet.pk), reasons.get(sheet.assignment_id, ""))
+        for sheet in found
+    ]
+    overall = next((result for result in results if result.sheet.assignment_id is None), None)
+    return Standing(overall, [result for result in results if result is not overall])
+
+
+def assignment_states(course: Course) -> list[AssignmentState]:
+    busy = set(
+        Scoring.objects.filter(IN_PROGRESS, assignment__course=course, trial__isnull=True).values_list(
+            "assignment", flat=True
+        )
+    )
+    live = course.sheets.exclude(stage=MarkSheet.Stage.SUPERSEDED).select_related("scoring__run")
+    revisions = dict(ScoringState.objects.filter(assignment__course=course).values_list("assignment", "revision"))
+    sheets = {(sheet.assignment_id, sheet.stage): sheet for sheet in live}
+    states = []
+    for assignment in course.assignments.all():
+        provisional = sheets.get((assignment.pk, MarkSheet.Stage.PROVISIONAL))
+        released = sheets.get((assignment.pk, MarkSheet.Stage.RELEASED))
+        scoring = provisional.scoring if provisional else None
+        out_of_date = scoring is not None and scoring.revision != revisions.get(assignment.pk, 0)
+        states.append(AssignmentState(assignment, provisional, released, assignment.pk in busy, out_of_date))
+    return states
+
+
+def trust_if_released(course: Course, states: list[AssignmentState]) -> Trust | MarkSheet | None:
+    """How far the course's mark could be trusted, were it made from just these assignments."""
+    sheets = {state.provisional for state in states if state.provisional}
+    whole = provisional_sheet(course)
+    if whole and set(whole.parts.only("pk")) == sheets:
+        return whole
+    if len(sheets) <= 1:
+        return next(iter(sheets), None)
+    runs = [sheet.scoring.run_id for sheet in sheets if sheet.scoring]
+    sample = course.enrolments.order_by("pk").values("pk")[:TRUST_SAMPLE]
+    return trust(combine([read_earnings(Payment.objects.filter(run__in=runs, reviewer__in=sample))]))

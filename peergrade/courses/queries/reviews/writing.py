@@ -1,0 +1,51 @@
+"""Whether a review of any kind may be written now, and who may open it."""
+
+import re
+
+from django.db.models import QuerySet
+
+from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
+from peergrade.courses.queries.assignments.deadlines import deadlines_for, why_not_writable
+
+Kind, Status = Assessment.Kind, Assessment.Status
+
+
+def why_closed(assessment: Assessment) -> str:
+    """Empty if its reviewer may save or submit it."""
+    if assessment.kind == Kind.PEER:
+        return why_not_writable(assessment)
+    if assessment.status in Assessment.DONE:
+        return "This review has been submitted."
+    if assessment.kind == Kind.SELF and assessment.reviewer:
+        return why_no_self_assessment(assessment.assignment, assessment.reviewer)
+    return "" if assessment.kind == Kind.PRACTICE else "Staff grades are given on the staff's own page."
+
+
+def why_no_self_assessment(assignment: Assignment, student: Enrolment) -> str:
+    if not assignment.self_assessment:
+        return "This assignment has no self-assessment."
+    return deadlines_for(assignment, student).why_not_review
+
+
+def reviews_given_to(student: Enrolment, assignment: Assignment) -> QuerySet[Assessment]:
+    """Their peer reviews in their own order, leaving out those that were taken away."""
+    reviews = Assessment.objects.filter(assignment=assignment, reviewer=student, kind=Kind.PEER)
+    return reviews.exclude(status=Status.WITHDRAWN).order_by("position", "pk")
+
+
+def may_see_work(assessment: Assessment) -> bool:
+    """A reviewer keeps sight of the work that they reviewed, but not of work that went to someone else."""
+    return assessment.status in (*Assessment.OPEN, *Assessment.DONE)
+
+
+def graded_samples(assignment: Assignment) -> QuerySet[Submission]:
+    """A sample is offered for practice once staff have graded it."""
+    return assignment.submissions.filter(is_sample=True, assessments__kind=Kind.STAFF).order_by("pk")
+
+
+def names_its_author(work: Submission, author: Enrolment) -> bool:
+    """Whether the author's full name, email or id is written in the work, where no cleaning can remove it."""
+    text = " ".join(" ".join([work.text, *(file.excerpt for file in work.files.all())]).split())
+    # A very short name or id would turn up by chance.
+    details = [detail for detail in (author.name, author.email, author.external_id) if len(detail) > 4]
+    return any(re.search(rf"(?<!\w){re.escape(detail)}(?!\w)", text, re.IGNORECASE) for detail in details)

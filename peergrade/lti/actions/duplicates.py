@@ -1,0 +1,30 @@
+"""Joining someone from the LMS to the record that a file or an invitation had already made for them."""
+
+from collections.abc import Collection
+
+from django.db import transaction
+
+from peergrade.courses.actions.locks import lock_course
+from peergrade.courses.actions.people.merging import Merger
+from peergrade.courses.errors import Refused
+from peergrade.courses.models import Enrolment
+from peergrade.lti import queries
+from peergrade.lti.actions.visit_requests import want
+from peergrade.lti.models import CourseLink
+
+
+@transaction.atomic
+def join(link: CourseLink, actor: Enrolment, member_ids: Collection[str]) -> int:
+    """Make one person of each chosen pair, all or none. From then on they sign in through the LMS."""
+    lock_course(link.course)
+    pairs = [twin for twin in queries.twins(link) if str(twin.member.pk) in member_ids]
+    if not pairs:
+        raise Refused("Tick at least one pair.")
+    merger = Merger(link.course)
+    kept = [merger.plan(twin.member.enrolment, twin.other) for twin in pairs]
+    merger.carry_out(actor)
+    for enrolment in kept:
+        enrolment.save()
+    link.columns.update(version="")
+    want(link, grades=True)
+    return len(pairs)

@@ -1,0 +1,139 @@
+"""How reviewing is going, and what staff can do for the whole class."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.core.paginator import Page
+from django.db.models import Count, QuerySet, Window
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.views.decorators.http import require_POST
+
+from peergrade.courses.access import STAFF, STUDENTS
+from peergrade.courses.actions.allocation import expiry, reminders, sharing_out
+from peergrade.courses.models import Assignment
+from peergrade.courses.queries.allocation import progress as find
+from peergrade.courses.queries.assignments.deadlines import phase_now, reviewing_has_begun
+from peergrade.web.forms.base import refusals
+from peergrade.web.forms.students import ReallocateForm
+from peergrade.web.pages import enter_assignment, paginate, show
+from peergrade.web.tables import ordered, search_text, searched, sort_asked
+from peergrade.web.templatetags.ui import count_of
+
+Phase = Assignment.Phase
+
+STUDENT_COLUMNS = {"name": ("name", "external_id"), "done": ("done", "name")}
+WORK_COLUMNS = {"name": ("author__name", "external_id"), "finished": ("finished", "started")}
+OF_STUDENTS = ("behind", "students")
+PROBLEMS_SHOWN = 20
+
+
+def progress(request: HttpRequest, assignment_id: int) -> HttpResponse:
+    me, assignment = enter_assignment(request, assignment_id, STAFF)
+    phase = phase_now(assignment)
+    under_review = reviewing_has_begun(assignment)
+    students = find.students_of_class(assignment)
+    lists = {
+        "behind": students.filter(find.is_behind(assignment)),
+        "lacking": find.lacking_reviews(assignment),
+        "students": students,
+        "work": find.work_of_class(assignment),
+    }
+    shown = request.GET.get("show", "")
+    shown = shown if shown in lists else "behind"
+    page, sort = _table(request, assignment, shown, lists[shown])
+
+    def size_of(name: str) -> int:
+        return page.paginator.count if name == shown and not search_text(request) else lists[name].count()
+
+    problems = list(find.reported_work(assignment).annotate(in_all=Window(Count("*")))[:PROBLEMS_SHOWN])
+    return show(
+        request,
+        "flow/progress.html",
+        me,
+        assignment,
+        tab="progress",
+        totals=find.totals(assignment),
+        behind=size_of("behind"),
+        lacking=size_of("lacking") if under_review else 0,
+        problems=problems,
+        problem_count=problems[0].in_all if problems else 0,
+        under_review=under_review,
+        is_reviewing=phase == Phase.REVIEWING,
+        is_running=not assignment.imported and phase not in (Phase.DRAFT, Phase.RELEASED),
+        rest_hours=reminders.REST_HOURS,
+        shown=shown,
+        of_students=shown in OF_STUDENTS,
+        page=page,
+        sort=sort,
+    )
+
+
+def _table(request: HttpRequest, assignment: Assignment, shown: str, rows: QuerySet[Any]) -> tuple[Page[Any], str]:
+    """Everyone's reviews are counted only if the table is sorted by them."""
+    columns = STUDENT_COLUMNS if shown in OF_STUDENTS else WORK_COLUMNS
+    sort = sort_asked(request, columns, "finished" if shown == "lacking" else "name")
+    by_reviews = sort.removeprefix("-") != "name"
+    if shown in OF_STUDENTS:
+        rows, details = searched(request, rows), find.students_in(assignment)
+        rows = find.with_reviews_done(assignment, rows) if by_reviews else rows
+    else:
+        rows, details = searched(request, rows, "author", also=("external_id",)), find.work_in(assignment)
+        rows = find.with_reviews_received(assignment, rows) if by_reviews else rows
+    return paginate(request, ordered(request, rows, columns, sort)[0], details=details), sort
+
+
+@require_POST
+def remind(request: HttpRequest, assignment_id: int) -> HttpResponse:
+    me, assignment = enter_assignment(request, assignment_id, STAFF)
+    chosen = request.POST.get("student", "")
+    student = None
+    if chosen:
+        student = get_object_or_404(me.course.enrolments, pk=int(chosen[:18]) if chosen.isdecimal() else 0)
+    sent = reminders.remind(assignment, student)
+    parts = [f"Reminded {count_of(sent.reminded, 'student')}."]
+    if sent.too_soon:
+        parts.append(f"Skipped {sent.too_soon:,} already reminded in the last {reminders.REST_HOURS} hours.")
+    if sent.no_address:
+        parts.append(f"Skipped {sent.no_address:,} with no email address.")
+    (messages.success if sent.reminded else messages.warning)(request, " ".join(parts))
+    return redirect("progress", assignment.pk)
+
+
+@require_POST
+def find_reviewers(request: HttpRequest, assignment_id: int) -> HttpResponse:
+    me, assignment = enter_assignment(request, assignment_id, STAFF)
+    added, wanted = expiry.cover_neglected(assignment, me)
+    if added:
+        messages.success(request, f"Handed out {count_of(added, 'extra review')}, and emailed the reviewers.")
+    if added < wanted:
+        messages.warning(
+            request,
+            f"Found nobody for {count_of(wanted - added, 'review')}: too few students have finished one yet. "
+            "Try again later, or open the work to name a reviewer or grade it yourself.",
+        )
+    if not wanted:
+        messages.info(request, "All of the work is already with students who have begun reviewing.")
+    return redirect("progress", assignment.pk)
+
+
+def reallocate(request: HttpRequest, assignment_id: int) -> HttpResponse:
+    me, assignment = enter_assignment(request, assignment_id, STAFF)
+    form = ReallocateForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        with refusals(form):
+            choice = form.cleaned_data["finished"]
+            sharing_out.reallocate(assignment, me, keep_finished=choice == "keep", keep_credit=choice != "redo")
+            messages.success(request, "The reviews have been shared out again, and students have been emailed.")
+            return redirect("progress", assignment.pk)
+    return show(
+        request, "flow/reallocate.html", me, assignment, tab="progress", form=form, totals=find.totals(assignment)
+    )
+
+
+@require_POST
+def take_back_reviews(request: HttpRequest, assignment_id: int) -> HttpResponse:
+    me, assignment = enter_assignment(request, assignment_id, STUDENTS)
+    count = expiry.take_back_expired(assignment, me)
+    messages.success(request, f"You have {count_of(count, 'review')} back.")
+    return redirect("assignment", assignment.pk)

@@ -1,0 +1,130 @@
+from typing import Any, cast
+
+from django import forms
+from django.utils import timezone
+
+from peergrade.courses.actions.assignments.assignment_settings import DATES, MAX_INSTRUCTIONS, SETTINGS, why_fixed
+from peergrade.courses.models import Assignment, Course
+from peergrade.courses.queries.assignments.deadlines import phase_now
+from peergrade.courses.starter_rubrics import STARTERS
+from peergrade.web.forms.moments import MomentField
+
+FOLDED = ("review_expiry_hours", "self_assessment", "grade_rule", "min_submissions", "min_percent_done")
+FOR_IMPORTED = ("title", "release_at", "grade_rule")
+ONCE_PASSED = {
+    "submit_due": (
+        (Assignment.Phase.REVIEWING, Assignment.Phase.CLOSED, Assignment.Phase.RELEASED),
+        "Reviewing has started. A later time only changes which work counts as late.",
+    ),
+    "review_due": ((Assignment.Phase.CLOSED,), "Reviewing has closed. A time in the future reopens it."),
+}
+
+
+class AssignmentForm(forms.Form):
+    title = forms.CharField(max_length=255)
+    instructions = forms.CharField(
+        required=False,
+        max_length=MAX_INSTRUCTIONS,
+        widget=forms.Textarea(attrs={"rows": 8}),
+        help_text="Markdown works: **bold**, # headings, - lists and [links](https://example.edu).",
+    )
+    rubric = forms.ChoiceField(help_text="What reviewers score. You can edit it afterwards, under Rubrics.")
+    accepts_text = forms.BooleanField(label="Students may type or paste text", required=False)
+    accepts_files = forms.BooleanField(label="Students may upload files", required=False)
+
+    opens_at = MomentField(label="Opens", required=False, help_text="Until then, only staff see it.")
+    submit_due = MomentField(label="Work is due", required=False, help_text="Reviewing starts at this moment.")
+    review_due = MomentField(label="Reviews are due", required=False, help_text="Reviewing closes and is scored.")
+    release_at = MomentField(label="Results are released", required=False, help_text="Leave empty to check them first.")
+    late_policy = forms.ChoiceField(label="Late work", choices=Assignment.LatePolicy.choices, widget=forms.RadioSelect)
+    late_penalty = forms.IntegerField(
+        min_value=0, max_value=100, help_text="Percentage points off the grade for each day or part of a day."
+    )
+
+    reviews_per_student = forms.IntegerField(
+        min_value=1,
+        max_value=30,
+        help_text="Each piece of work gets this many too. Four is a good start, and more makes marks steadier. "
+        "With one, reviewers cannot be compared, so reviewing is not scored.",
+    )
+    review_expiry_hours = forms.IntegerField(
+        label="Hours before an unstarted review moves",
+        required=False,
+        help_text="It goes to a student who is keeping up. Empty means never.",
+    )
+    self_assessment = forms.BooleanField(
+        label="Students also assess their own work", required=False, help_text="It changes no grade or mark."
+    )
+    grade_rule = forms.ChoiceField(
+        label="The grade for a piece of work",
+        choices=Assignment.GradeRule.choices,
+        widget=forms.RadioSelect,
+        help_text="Taken criterion by criterion. The median shrugs off one careless review.",
+    )
+    min_submissions = forms.IntegerField(
+        label="Start scoring once this many pieces have two reviews",
+        min_value=0,
+        help_text="This and the next setting decide when you first see provisional marks.",
+    )
+    min_percent_done = forms.IntegerField(
+        label="…and this percentage of the reviews is done",
+        min_value=0,
+        max_value=100,
+        help_text="When reviewing closes, it is scored whatever the numbers.",
+    )
+
+    def __init__(self, data: Any, course: Course, assignment: Assignment | None) -> None:
+        self.stored = assignment or Assignment(course=course)
+        initial = {name: getattr(self.stored, name) for name in SETTINGS if name != "rubric"}
+        super().__init__(data, initial=initial | {"rubric": str(assignment.rubric_id) if assignment else ""})
+        self.rubrics = {str(rubric.pk): rubric for rubric in course.rubrics.order_by("name", "pk")}
+        cast(forms.ChoiceField, self.fields["rubric"]).choices = self._rubric_choices()
+        for name, field in list(self.fields.items()):
+            if isinstance(field, MomentField):
+                field.stored = initial[name]
+            if self.stored.imported and name not in FOR_IMPORTED:
+                del self.fields[name]
+        for name, (phases, help_text) in ONCE_PASSED.items():
+            if name in self.fields and phase_now(self.stored) in phases:
+                self.fields[name].help_text = help_text
+        # A page loaded before a setting became fixed still sends it. The action then says why it cannot change.
+        self.fix([name for name in why_fixed(self.stored) if name not in self.data])
+
+    def fix(self, names: list[str] | None = None) -> None:
+        """Grey out the settings that can no longer change, or those of them that are named."""
+        for name, reason in why_fixed(self.stored).items():
+            if name in self.fields and (names is None or name in names):
+                self.fields[name].disabled, self[name].help_text = True, reason
+
+    @property
+    def folded(self) -> list[forms.BoundField]:
+        return [self[name] for name in FOLDED]
+
+    @property
+    def folded_has_errors(self) -> bool:
+        return any(name in self.errors for name in FOLDED)
+
+    def clean_title(self) -> str:
+        """Going back and sending the form again would otherwise make a twin."""
+        title: str = self.cleaned_data["title"]
+        if title != self.stored.title and self.stored.course.assignments.filter(title=title).exists():
+            raise forms.ValidationError("This course already has an assignment with this title.")
+        return title
+
+    def clean(self) -> None:
+        for name in DATES:
+            moment, before = self.cleaned_data.get(name), self.initial[name]
+            is_ahead = name != "opens_at" and (before is None or before > timezone.now())
+            # A slip in the month would otherwise end a phase on the spot.
+            if moment and is_ahead and moment <= timezone.now():
+                self.add_error(name, "That time has passed. To move on now, use the button on the overview.")
+
+    def values(self) -> dict[str, Any]:
+        return {name: value for name, value in self.cleaned_data.items() if not self.fields[name].disabled}
+
+    def _rubric_choices(self) -> list[Any]:
+        groups = {
+            "In this course": [(key, rubric.name) for key, rubric in self.rubrics.items()],
+            "Start from an example": [(key, spec.name) for key, spec in STARTERS.items()],
+        }
+        return [("", "Choose a rubric"), *((label, choices) for label, choices in groups.items() if choices)]

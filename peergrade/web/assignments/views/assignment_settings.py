@@ -1,0 +1,69 @@
+"""Creating, editing and deleting an assignment."""
+
+from django.contrib import messages
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+
+from peergrade.courses.access import INSTRUCTORS
+from peergrade.courses.actions.assignments.assignment_settings import save_assignment
+from peergrade.courses.actions.courses import deleting
+from peergrade.courses.actions.rubrics.rubric_editing import save_rubric
+from peergrade.courses.models import Assignment, Enrolment
+from peergrade.courses.starter_rubrics import STARTERS
+from peergrade.web.assignments.forms import AssignmentForm
+from peergrade.web.courses.forms import DeleteForm
+from peergrade.web.forms.base import refusals
+from peergrade.web.pages import enter_assignment, enter_course, show
+
+
+def new(request: HttpRequest, course_id: int) -> HttpResponse:
+    return _editor(request, enter_course(request, course_id, INSTRUCTORS), None)
+
+
+def edit(request: HttpRequest, assignment_id: int) -> HttpResponse:
+    return _editor(request, *enter_assignment(request, assignment_id, INSTRUCTORS))
+
+
+def _editor(request: HttpRequest, me: Enrolment, assignment: Assignment | None) -> HttpResponse:
+    form = AssignmentForm(request.POST or None, me.course, assignment)
+    if request.GET.get("rubric") in form.rubrics and not assignment:
+        form.initial["rubric"] = request.GET["rubric"]
+    if form.is_valid():
+        with refusals(form), transaction.atomic():
+            values = form.values()
+            if key := values.get("rubric"):
+                values["rubric"] = form.rubrics.get(key) or save_rubric(me.course, me, STARTERS[key])
+            saved = save_assignment(me.course, me, assignment, **values)
+            messages.success(request, "Saved." if assignment else "The assignment is created.")
+            return redirect("assignment", saved.pk)
+    form.fix()
+    return show(
+        request,
+        "setup/assignment_edit.html",
+        me,
+        assignment,
+        tab="assignment-edit" if assignment else "course",
+        form=form,
+    )
+
+
+def delete(request: HttpRequest, assignment_id: int) -> HttpResponse:
+    me, assignment = enter_assignment(request, assignment_id, INSTRUCTORS)
+    form = DeleteForm(request.POST or None)
+    form.expect(assignment.title)
+    if form.is_valid():
+        with refusals(form):
+            deleting.delete_assignment(assignment, me)
+            messages.success(request, f"“{assignment}” is deleted.")
+            return redirect("course", me.course_id)
+    return show(
+        request,
+        "setup/delete.html",
+        me,
+        assignment,
+        tab="assignment-edit",
+        form=form,
+        submissions=assignment.submissions.count(),
+        obstacle=deleting.why_not_deletable(assignment),
+    )

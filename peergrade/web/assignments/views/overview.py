@@ -1,0 +1,78 @@
+"""A course's assignments, and where one of them stands."""
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.views.decorators.http import require_POST
+
+from peergrade.courses.access import EVERYONE, STAFF
+from peergrade.courses.actions.marks.scoring import request_scoring
+from peergrade.courses.errors import Refused
+from peergrade.courses.models import Assignment, Enrolment, Scoring
+from peergrade.courses.queries.appeals.cases import waiting_disputes
+from peergrade.courses.queries.assignments.deadlines import phase_now
+from peergrade.courses.queries.diagnostics.findings import progress_of, report_on
+from peergrade.courses.queries.marks.results import AssignmentState, assignment_states
+from peergrade.courses.queries.marks.scoring import course_is_scoring, readiness, scoring_status, scorings_of
+from peergrade.courses.queries.marks.sheets import released_sheet
+from peergrade.web.marks.histogram import histogram
+from peergrade.web.pages import enter_assignment, enter_course, show
+
+RUNS_SHOWN = 5
+
+
+def course(request: HttpRequest, course_id: int) -> HttpResponse:
+    me = enter_course(request, course_id, EVERYONE)
+    if not me.is_staff:
+        assignments = [one for one in me.course.assignments.all() if phase_now(one) != Assignment.Phase.DRAFT]
+        return show(request, "results/student_course.html", me, tab="course", assignments=assignments)
+    return show(
+        request,
+        "results/course.html",
+        me,
+        tab="course",
+        is_scoring=course_is_scoring(me.course),
+        states=assignment_states(me.course),
+        disputes=waiting_disputes(me.course),
+        has_students=me.course.enrolments.filter(role=Enrolment.Role.STUDENT).exists(),
+    )
+
+
+def assignment(request: HttpRequest, assignment_id: int) -> HttpResponse:
+    me, assignment = enter_assignment(request, assignment_id, EVERYONE)
+    if not me.is_staff:
+        return redirect("my-assignment", assignment.pk)
+    scoring = scoring_status(assignment)
+    is_waiting = assignment.phase == Assignment.Phase.REVIEWING and not scoring.sheet
+    scored_by = scoring.sheet.scoring if scoring.sheet else None
+    is_diagnosing = scored_by is not None and progress_of(scored_by)[0]
+    return show(
+        request,
+        "results/overview.html",
+        me,
+        assignment,
+        tab="assignment",
+        scoring=scoring,
+        sheet=scoring.sheet,
+        state=AssignmentState(
+            assignment, scoring.sheet, released_sheet(me.course, assignment), scoring.in_progress, scoring.out_of_date
+        ),
+        needs=readiness(assignment) if is_waiting else None,
+        chart=histogram(scoring.sheet, "payment"),
+        report=report_on(scored_by) if scored_by else None,
+        is_diagnosing=is_diagnosing,
+        # Counted only if the template shows it.
+        handed_in=assignment.submissions.filter(is_sample=False).count,
+        has_students=me.course.enrolments.filter(role=Enrolment.Role.STUDENT).exists(),
+        runs=scorings_of(assignment)[:RUNS_SHOWN],
+    )
+
+
+@require_POST
+def score_now(request: HttpRequest, assignment_id: int) -> HttpResponse:
+    _, assignment = enter_assignment(request, assignment_id, STAFF)
+    if assignment.phase in (Assignment.Phase.DRAFT, Assignment.Phase.SUBMITTING):
+        raise Refused("There is nothing to score until reviewing has started.")
+    request_scoring(assignment, Scoring.Reason.STAFF)
+    messages.success(request, "Scoring has started.")
+    return redirect("assignment", assignment.pk)

@@ -1,0 +1,101 @@
+"""Changing phase by hand, and personal extensions."""
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.utils import timezone
+from django.views.decorators.http import require_POST
+
+from peergrade.courses.access import INSTRUCTORS, STAFF
+from peergrade.courses.actions.assignments import extensions as extending
+from peergrade.courses.actions.assignments import phases
+from peergrade.courses.errors import Refused
+from peergrade.courses.models import Assignment, Enrolment
+from peergrade.courses.queries.assignments.deadlines import (
+    deadlines_for,
+    is_ahead,
+    phase_now,
+    results_were_seen,
+    reviewing_has_begun,
+)
+from peergrade.web.forms.base import refusals
+from peergrade.web.forms.students import ExtensionForm, GoBackForm
+from peergrade.web.pages import enter_assignment, paginate, show
+
+Phase = Assignment.Phase
+
+ARRIVALS: dict[str, str] = {
+    Phase.DRAFT: "The assignment is a draft again, and students cannot see it.",
+    Phase.SUBMITTING: "Students can now hand in their work.",
+    Phase.REVIEWING: "Reviewing is open.",
+    Phase.CLOSED: "Reviewing is closed, and the reviews are being scored.",
+}
+PREVIOUS: dict[str, str] = {Phase.REVIEWING: Phase.SUBMITTING, Phase.CLOSED: Phase.REVIEWING}
+
+
+@require_POST
+def phase(request: HttpRequest, assignment_id: int) -> HttpResponse:
+    me, assignment = enter_assignment(request, assignment_id, INSTRUCTORS)
+    wanted, now = request.POST.get("phase", ""), phase_now(assignment)
+    if wanted not in ARRIVALS:
+        raise Refused("Choose the phase to move to. Results are released from the release page.")
+    # A button on a page left open must not undo what has happened since.
+    if wanted != Phase.DRAFT and phases.ORDER.index(wanted) < phases.ORDER.index(now):
+        raise Refused("The assignment has moved on since that page was loaded, so nothing was changed.")
+    phases.move_to(assignment, me, wanted)
+    messages.success(request, ARRIVALS[wanted])
+    return redirect("assignment", assignment.pk)
+
+
+def phase_back(request: HttpRequest, assignment_id: int) -> HttpResponse:
+    me, assignment = enter_assignment(request, assignment_id, INSTRUCTORS)
+    previous = PREVIOUS.get(phase_now(assignment))
+    # Sending the form twice must not go back two phases.
+    if previous is None or request.POST.get("phase", previous) != previous:
+        return redirect("assignment", assignment.pk)
+    form = GoBackForm(request.POST if request.method == "POST" else None)
+    if previous != Phase.REVIEWING or not results_were_seen(assignment):
+        del form.fields["knowingly"]
+    if form.is_valid():
+        with refusals(form):
+            phases.move_to(assignment, me, previous, **form.cleaned_data)
+            messages.success(request, ARRIVALS[previous])
+            return redirect("assignment", assignment.pk)
+    return show(request, "flow/phase_back.html", me, assignment, tab="assignment", form=form, previous=previous)
+
+
+def extensions(request: HttpRequest, assignment_id: int) -> HttpResponse:
+    """`?student=` takes an enrolment's id, and fills the form with their present dates."""
+    me, assignment = enter_assignment(request, assignment_id, STAFF)
+    chosen = request.GET.get("student", "")
+    student = me.course.enrolments.filter(pk=int(chosen[:18]) if chosen.isdecimal() else 0).first()
+    dates = assignment.extensions.filter(enrolment=student).values("submit_due", "review_due").first()
+    initial = {"student": student.email or student.key, **(dates or {})} if student else {}
+    form = ExtensionForm(me.course, request.POST if request.method == "POST" else None, initial=initial)
+    if form.is_valid():
+        with refusals(form):
+            student = form.cleaned_data.pop("student")
+            extending.grant(assignment, student, me, **form.cleaned_data)
+            messages.success(request, f"{student} has an extension. Nobody else's dates have changed.")
+            if is_ahead(form.cleaned_data["submit_due"], timezone.now()):
+                _warn_if_stuck(request, assignment, student)
+            return redirect("extensions", assignment.pk)
+    granted = assignment.extensions.select_related("enrolment").order_by("enrolment__name", "pk")
+    return show(
+        request, "flow/extensions.html", me, assignment, tab="progress", form=form, page=paginate(request, granted)
+    )
+
+
+@require_POST
+def remove_extension(request: HttpRequest, assignment_id: int, enrolment_id: int) -> HttpResponse:
+    me, assignment = enter_assignment(request, assignment_id, STAFF)
+    extension = get_object_or_404(assignment.extensions, enrolment=enrolment_id)
+    extending.revoke(extension, me)
+    messages.success(request, f"The class's deadlines apply to {extension.enrolment} again.")
+    return redirect("extensions", assignment.pk)
+
+
+def _warn_if_stuck(request: HttpRequest, assignment: Assignment, student: Enrolment) -> None:
+    why_not = deadlines_for(assignment, student).why_not_submit
+    if why_not and reviewing_has_begun(assignment):
+        messages.warning(request, f"But they cannot hand in again. Their page says: “{why_not}”")

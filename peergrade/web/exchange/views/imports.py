@@ -1,0 +1,108 @@
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.views.decorators.http import require_POST
+
+from peergrade.courses.access import INSTRUCTORS, STAFF, Roles
+from peergrade.courses.models import Enrolment
+from peergrade.exchange.exports import EXPORTS
+from peergrade.exchange.exports.gradebooks import moodle_identity
+from peergrade.exchange.importing import actions
+from peergrade.exchange.importing.undo import why_not_undoable
+from peergrade.exchange.models import Import
+from peergrade.exchange.reviews import Choices
+from peergrade.web.exchange.forms.exports import ExportForm
+from peergrade.web.exchange.forms.imports import CorrectionForm, UploadForm
+from peergrade.web.forms.base import refusals
+from peergrade.web.pages import enter_course, paginate, show
+
+_FIGURES = {
+    "people": "People",
+    "rubrics": "Rubrics",
+    "criteria": "Criteria",
+    "assignments": "Assignments",
+    "reviews": "Reviews",
+    "reviewers": "Reviewers",
+    "submissions": "Submissions",
+    "staff_grades": "Staff grades",
+    "new_people": "People new to the course",
+    "updated_people": "Updated",
+}
+
+
+def files(request: HttpRequest, course_id: int) -> HttpResponse:
+    posted = request.method == "POST"
+    me = enter_course(request, course_id, INSTRUCTORS if posted else STAFF)
+    kind = request.GET.get("kind", Import.Kind.REVIEWS)
+    form = UploadForm(request.POST, request.FILES) if posted else UploadForm(initial={"kind": kind})
+    if form.is_valid():
+        with refusals(form):
+            record = actions.start_import(
+                me.course,
+                me,
+                form.cleaned_data["file"],
+                kind=form.cleaned_data["kind"],
+                choices=Choices(assignment=" ".join(form.cleaned_data["assignment"].split())),
+                preview="preview" in request.POST,
+                pause_if_unsure=True,
+            )
+            return redirect("import", record.pk)
+    _, moodle_field, unknown_to_moodle = moodle_identity(me.course)
+    return show(
+        request,
+        "files/files.html",
+        me,
+        tab="files",
+        form=form,
+        page=paginate(request, me.course.imports.defer("preview", "problems", "notes"), 10),
+        exports=EXPORTS,
+        export_form=ExportForm(me.course),
+        has_reviews=me.course.assignments.exists(),
+        moodle_field=moodle_field,
+        unknown_to_moodle=unknown_to_moodle,
+    )
+
+
+def _enter(request: HttpRequest, import_id: int, roles: Roles) -> tuple[Enrolment, Import]:
+    record = get_object_or_404(Import, pk=import_id)
+    return enter_course(request, record.course_id, roles), record
+
+
+def one_import(request: HttpRequest, import_id: int) -> HttpResponse:
+    posted = request.method == "POST"
+    me, record = _enter(request, import_id, INSTRUCTORS if posted else STAFF)
+    if posted and not record.is_open:
+        return redirect("import", record.pk)
+    form = CorrectionForm(record, request.POST if posted else None)
+    if form.is_valid():
+        with refusals(form):
+            actions.confirm_import(record, me, form.choices(), preview="preview" in request.POST)
+            return redirect("import", record.pk)
+    return show(
+        request,
+        "files/import.html",
+        me,
+        tab="files",
+        record=record,
+        form=form,
+        figures=[(label, record.counts[name]) for name, label in _FIGURES.items() if record.counts.get(name)],
+        changes=record.changes.select_related("assignment").defer("levels", "answers").order_by("pk"),
+        why_not_undoable=why_not_undoable(record),
+        unlisted_problems=record.problem_count - len(record.problems),
+    )
+
+
+@require_POST
+def undo(request: HttpRequest, import_id: int) -> HttpResponse:
+    me, record = _enter(request, import_id, INSTRUCTORS)
+    actions.undo_import(record, me)
+    messages.success(request, f"The import of {record.file_name} was undone.")
+    return redirect("files", me.course_id)
+
+
+@require_POST
+def discard(request: HttpRequest, import_id: int) -> HttpResponse:
+    me, record = _enter(request, import_id, INSTRUCTORS)
+    actions.discard_import(record)
+    messages.success(request, f"{record.file_name} was discarded. Nothing was saved.")
+    return redirect("files", me.course_id)

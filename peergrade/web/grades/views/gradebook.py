@@ -1,0 +1,109 @@
+"""The gradebook, overrides, and the log of all that changed a grade."""
+
+from django.contrib import messages
+from django.db.models import Exists, OuterRef
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.views.decorators.http import require_POST
+
+from peergrade.courses.access import INSTRUCTORS, STAFF, about_person
+from peergrade.courses.actions.marks.mark_rules import set_override
+from peergrade.courses.models import Assignment, Enrolment, Override, Submission
+from peergrade.courses.queries.grades.gradebook import columns_of, lines_of
+from peergrade.web.appeals.forms import OverrideForm
+from peergrade.web.forms.base import refusals
+from peergrade.web.pages import enter_course, paginate, show
+from peergrade.web.tables import ordered, searched
+from peergrade.web.templatetags.ui import result_as
+
+PARTS = {"grades": "Submission grades", "completion": "Completion", "marks": "Reviewing marks"}
+COLUMNS = {"name": ("name", "external_id", "email"), "section": ("section", "name")}
+
+
+def gradebook(request: HttpRequest, course_id: int) -> HttpResponse:
+    me = enter_course(request, course_id, STAFF)
+    students = me.course.enrolments.filter(role=Enrolment.Role.STUDENT, dropped=False)
+    rows, sort = ordered(request, searched(request, students), COLUMNS, "name")
+    page, columns = paginate(request, rows), columns_of(me.course)
+    unowned = Submission.objects.filter(assignment=OuterRef("pk"), author=None, is_sample=False)
+    return show(
+        request,
+        "checks/gradebook.html",
+        me,
+        tab="gradebook",
+        page=page,
+        sort=sort,
+        parts=PARTS,
+        part=request.GET["show"] if request.GET.get("show") in PARTS else "grades",
+        columns=columns[:-1],
+        whole=columns[-1],
+        lines=lines_of(list(page), columns),
+        has_sections=students.exclude(section="").exists(),
+        authorless=me.course.assignments.filter(Exists(unowned), imported=True),
+    )
+
+
+def override(request: HttpRequest, enrolment_id: int) -> HttpResponse:
+    me, student = about_person(request.user, enrolment_id, INSTRUCTORS)
+    if student.is_staff:
+        raise Http404
+    targets = _targets(student)
+    wanted = [f"{kind}-{request.GET.get('assignment')}" for kind in Override.Kind.values]
+    first = next((key for key in wanted if key in targets), "mark-course")
+    form = OverrideForm(
+        request.POST or None, [(key, each[0]) for key, each in targets.items()], initial={"kind": first}
+    )
+    if form.is_valid():
+        with refusals(form):
+            _, assignment, kind = targets[form.cleaned_data["kind"]]
+            value, reason = form.cleaned_data["value"], form.cleaned_data["reason"]
+            set_override(student, assignment, me, kind=kind, value=value, reason=reason)
+            messages.success(request, "The override is in place.")
+            return redirect("override", student.pk)
+    overrides = student.overrides.select_related("assignment").order_by("pk")
+    return show(request, "checks/override.html", me, tab="gradebook", student=student, form=form, overrides=overrides)
+
+
+def _targets(student: Enrolment) -> dict[str, tuple[str, Assignment | None, str]]:
+    """Each result that the student sees or will see: its label, assignment and kind."""
+    line = lines_of([student], columns_of(student.course))[0]
+    targets: dict[str, tuple[str, Assignment | None, str]] = {}
+    for cell in (*line.cells, line.course):
+        assignment, released = cell.column.assignment, cell.column.released
+        has_mark = not assignment or student.course.marks_per_assignment or (released and released.marks_per_assignment)
+        for kind, applies in ((Override.Kind.GRADE, cell.days_late is not None), (Override.Kind.MARK, has_mark)):
+            if applies:
+                now = result_as(getattr(cell, kind).value, kind)
+                label = f"{kind.label} for {assignment or 'the course'} (now {now})"
+                targets[f"{kind}-{assignment.pk if assignment else 'course'}"] = (label, assignment, kind)
+    return targets
+
+
+@require_POST
+def remove_override(request: HttpRequest, override_id: int) -> HttpResponse:
+    found = get_object_or_404(Override, pk=override_id)
+    me, student = about_person(request.user, found.enrolment_id, INSTRUCTORS)
+    reason = request.POST.get("reason", "").replace("\0", "")[:1000]
+    set_override(student, found.assignment, me, kind=found.kind, value=None, reason=reason)
+    messages.success(request, "The computed result applies again.")
+    return redirect("override", student.pk)
+
+
+def audit_log(request: HttpRequest, course_id: int) -> HttpResponse:
+    me = enter_course(request, course_id, STAFF)
+    entries = searched(request, me.course.audit_entries.select_related("assignment", "actor", "student"), "student")
+    assignments = {str(each.pk): each for each in me.course.assignments.only("title", "course")}
+    if chosen := assignments.get(request.GET.get("assignment", "")):
+        entries = entries.filter(assignment=chosen)
+    wanted = request.GET.get("student", "")[:18]
+    student = me.course.enrolments.filter(pk=wanted).first() if wanted.isdecimal() else None
+    return show(
+        request,
+        "checks/audit_log.html",
+        me,
+        tab="gradebook",
+        page=paginate(request, entries.filter(student=student) if student else entries),
+        assignments=assignments.values(),
+        chosen=chosen,
+        student=student,
+    )

@@ -1,0 +1,25 @@
+"""A student's own released marks, and why they are what they are."""
+
+from django.http import Http404, HttpRequest, HttpResponse
+
+from peergrade.courses.access import STUDENTS
+from peergrade.courses.queries.marks.explanations import explain_reviews
+from peergrade.courses.queries.marks.results import standing_of
+from peergrade.courses.queries.marks.sheets import released_sheets
+from peergrade.web.pages import enter_assignment, enter_course, show
+
+
+def my_marks(request: HttpRequest, course_id: int) -> HttpResponse:
+    me = enter_course(request, course_id, STUDENTS)
+    return show(
+        request, "results/my_marks.html", me, tab="my-marks", standing=standing_of(me, released_sheets(me.course))
+    )
+
+
+def my_payments(request: HttpRequest, assignment_id: int) -> HttpResponse:
+    me, assignment = enter_assignment(request, assignment_id, STUDENTS)
+    results = standing_of(me, released_sheets(me.course).filter(assignment=assignment)).assignments
+    if not results or not results[0].sheet.scoring:
+        raise Http404
+    reviews = explain_reviews(results[0].sheet.scoring, me)
+    return show(request, "results/my_payments.html", me, assignment, tab="my-marks", result=results[0], reviews=reviews)

@@ -1,0 +1,103 @@
+"""Staff's tables of provisional payments, marks and grades, and one student's detail."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+
+from peergrade.courses import access
+from peergrade.courses.access import STAFF
+from peergrade.courses.models import Assignment, Course, MarkSheet, Submission
+from peergrade.courses.queries.marks.explanations import explain_reviews
+from peergrade.courses.queries.marks.results import standing_of
+from peergrade.courses.queries.marks.scoring import course_is_scoring, scoring_status
+from peergrade.courses.queries.marks.sheets import provisional_sheet, provisional_sheets, released_sheet
+from peergrade.web.marks.histogram import histogram
+from peergrade.web.pages import enter_assignment, enter_course, paginate, show
+from peergrade.web.tables import ordered, searched
+
+MARK_COLUMNS = {
+    "name": ("enrolment__name", "enrolment__external_id", "enrolment__email"),
+    "reviews": ("reviews_done",),
+    "payment": ("payment",),
+    "mark": ("mark", "payment"),
+}
+GRADE_COLUMNS = {
+    "name": ("submission__author__name", "submission__external_id"),
+    "reviews": ("reviews",),
+    "peers": ("peer_grade",),
+    "spread": ("spread",),
+    "staff": ("staff_grade",),
+    "grade": ("grade",),
+}
+
+
+def assignment_payments(request: HttpRequest, assignment_id: int) -> HttpResponse:
+    me, assignment = enter_assignment(request, assignment_id, STAFF)
+    scoring = scoring_status(assignment)
+    table = _mark_table(request, scoring.sheet, "payment")
+    return show(request, "results/payments.html", me, assignment, tab="payments", scoring=scoring, **table)
+
+
+def course_payments(request: HttpRequest, course_id: int) -> HttpResponse:
+    me = enter_course(request, course_id, STAFF)
+    is_scoring = course_is_scoring(me.course)
+    table = _mark_table(request, provisional_sheet(me.course), "mark")
+    released = released_sheet(me.course)
+    return show(
+        request,
+        "results/course_payments.html",
+        me,
+        tab="course-payments",
+        is_scoring=is_scoring,
+        released=released,
+        still_open=_scored_while_open(me.course),
+        **table,
+    )
+
+
+def grades(request: HttpRequest, assignment_id: int) -> HttpResponse:
+    me, assignment = enter_assignment(request, assignment_id, STAFF)
+    scoring = scoring_status(assignment)
+    table: dict[str, Any] = {}
+    if scoring.sheet:
+        rows = searched(request, scoring.sheet.grades.all(), "submission__author", ("submission__external_id",))
+        rows, sort = ordered(request, rows, GRADE_COLUMNS, "name")
+        table = {"page": paginate(request, rows.prefetch_related("submission__author")), "sort": sort}
+    return show(
+        request, "results/grades.html", me, assignment, tab="grades", scoring=scoring, sheet=scoring.sheet, **table
+    )
+
+
+def student(request: HttpRequest, enrolment_id: int) -> HttpResponse:
+    me, person = access.about_person(request.user, enrolment_id, STAFF)
+    standing = standing_of(person, provisional_sheets(me.course))
+    reviewed = [result for result in standing.assignments if result.reviewing]
+    asked_for = [result for result in reviewed if str(result.sheet.assignment_id) == request.GET.get("assignment")]
+    chosen = (asked_for or reviewed)[-1] if reviewed else None
+    reviews = explain_reviews(chosen.sheet.scoring, person) if chosen and chosen.sheet.scoring else []
+    work = Submission.objects.select_related("author").in_bulk([review.submission_id for review in reviews])
+    return show(
+        request,
+        "results/student.html",
+        me,
+        tab="course-payments",
+        person=person,
+        standing=standing,
+        chosen=chosen,
+        still_open=_scored_while_open(me.course),
+        reviews=[(review, work.get(review.submission_id)) for review in reviews],
+    )
+
+
+def _scored_while_open(course: Course) -> list[str]:
+    """The titles of assignments whose unfinished reviews lower the provisional marks, though they are not yet due."""
+    sheets = course.sheets.filter(stage=MarkSheet.Stage.PROVISIONAL, assignment__phase=Assignment.Phase.REVIEWING)
+    return list(sheets.order_by("assignment").values_list("assignment__title", flat=True))
+
+
+def _mark_table(request: HttpRequest, sheet: MarkSheet | None, chart_of: str) -> dict[str, Any]:
+    if sheet is None:
+        return {}
+    rows, sort = ordered(request, searched(request, sheet.marks.all(), "enrolment"), MARK_COLUMNS, "name")
+    page = paginate(request, rows.prefetch_related("enrolment"))
+    return {"sheet": sheet, "chart": histogram(sheet, chart_of), "page": page, "sort": sort}

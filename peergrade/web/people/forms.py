@@ -1,0 +1,111 @@
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from io import BytesIO
+
+from django import forms
+
+from peergrade.courses.actions.people.roster import Person
+from peergrade.courses.models import Enrolment
+from peergrade.exchange.problems import FileError
+from peergrade.exchange.rosters import read_roster
+
+MAX_PASTED = 20_000
+ROLES = list(reversed(Enrolment.Role.choices))
+_SEPARATORS = re.compile(r'[\t,;<>"]')
+_WORD = re.compile(r'[^\s,;<>"]+')
+
+
+class AddPeopleForm(forms.Form):
+    people = forms.CharField(
+        label="People, one to a line",
+        max_length=2_000_000,
+        help_text="An email address is enough. A name and a student id may stand beside it, in any order. "
+        "Columns copied from a spreadsheet work too, with or without their headings.",
+        widget=forms.Textarea(
+            attrs={
+                "rows": 9,
+                "spellcheck": "false",
+                "placeholder": "s01@example.edu\nStudent 02 <s02@example.edu>\nStudent 03, S0003, s03@example.edu",
+            }
+        ),
+    )
+    role = forms.ChoiceField(
+        choices=ROLES,
+        help_text="Assistants see everything and look after reviewing. "
+        "Instructors also set up the course, override and release.",
+    )
+    section = forms.CharField(
+        max_length=200, required=False, help_text="Puts everyone in this list into one section or tutorial group."
+    )
+    invite = forms.BooleanField(
+        label="Email an invitation now", required=False, initial=True, help_text="You can also do this later."
+    )
+
+    def clean_people(self) -> list[Person]:
+        text = self.cleaned_data["people"]
+        if text.count("@") > MAX_PASTED:
+            raise forms.ValidationError(f"Paste at most {MAX_PASTED:,} people. For more, upload a file.")
+        first = text.splitlines()[0].lower()
+        if "@" not in first and "mail" in first:
+            return _under_headings(text)
+        return [person for number, line in enumerate(text.splitlines(), 1) for person in _on_line(line, number)]
+
+    def listed(self) -> list[Person]:
+        role, section = self.cleaned_data["role"], self.cleaned_data["section"]
+        return [
+            replace(each, role=role if each.role in ("", "student") else each.role, section=section or each.section)
+            for each in self.cleaned_data["people"]
+        ]
+
+
+def _under_headings(text: str) -> list[Person]:
+    try:
+        people = read_roster(BytesIO(text.encode())).people
+    except FileError as error:
+        raise forms.ValidationError(str(error)) from error
+    return [Person(**vars(each)) for each in people]
+
+
+def _on_line(line: str, number: int) -> Iterator[Person]:
+    addresses = [word for word in _WORD.finditer(line) if "@" in word[0]]
+    if line.strip() and not addresses:
+        raise forms.ValidationError(f"Line {number} has no email address: “{line.strip()[:80]}”.")
+    start = 0
+    for address in addresses:
+        # Several on a line are a mail program's list, in which each name comes before its address.
+        after = line[address.end() :] if len(addresses) == 1 else ""
+        cells = [cell.strip() for cell in _SEPARATORS.split(f"{line[start : address.start()]},{after}")]
+        ids = [cell for cell in cells if " " not in cell and any(map(str.isdigit, cell))][:1]
+        name = " ".join(cell for cell in cells if cell and cell not in ids)
+        yield Person(name, address[0].removeprefix("mailto:"), "".join(ids), row=number)
+        start = address.end()
+
+
+class PersonForm(forms.Form):
+    name = forms.CharField(max_length=200, required=False)
+    email = forms.EmailField(max_length=254, required=False, help_text="They sign in with this address.")
+    external_id = forms.CharField(
+        label="Student id", max_length=255, required=False, help_text="What imported and exported files call them."
+    )
+    section = forms.CharField(max_length=200, required=False)
+    role = forms.ChoiceField(choices=ROLES)
+    login = forms.CharField(label="LMS login", max_length=255, required=False)
+    lms_id = forms.CharField(label="LMS id", max_length=255, required=False)
+
+
+class LinkForm(forms.Form):
+    who = forms.CharField(
+        label="Their email address or student id",
+        max_length=255,
+        help_text="If that student is already in the course, the two records become one. That cannot be undone.",
+    )
+
+
+class JoinForm(forms.Form):
+    name = forms.CharField(
+        label="Your name",
+        max_length=200,
+        help_text="Staff see it. Classmates never do.",
+        widget=forms.TextInput(attrs={"autocomplete": "name"}),
+    )

@@ -1,0 +1,150 @@
+"""Who is in a course."""
+
+from django.contrib import messages
+from django.db.models import Count, Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from peergrade.accounts.emails import site_link
+from peergrade.courses.access import INSTRUCTORS, STAFF, about_person
+from peergrade.courses.actions.people import invitations, person_details, roster
+from peergrade.courses.errors import Refused
+from peergrade.courses.models import Course, Enrolment
+from peergrade.web.forms.base import refusals
+from peergrade.web.pages import enter_course, paginate, show
+from peergrade.web.people.forms import AddPeopleForm, LinkForm, PersonForm
+from peergrade.web.tables import ordered, searched
+from peergrade.web.templatetags.ui import count_of
+
+NOTES_SHOWN = 5
+_STUDENT = Q(role=Enrolment.Role.STUDENT)
+GROUPS = {
+    "students": ("Students", _STUDENT & Q(dropped=False)),
+    "staff": ("Staff", ~_STUDENT & Q(dropped=False)),
+    "absent": ("Never signed in", Q(dropped=False, user__email__isnull=False, user__last_login=None)),
+    "unlinked": ("No account", Q(dropped=False, user=None)),
+    "dropped": ("Dropped", Q(dropped=True)),
+}
+COLUMNS = {"name": ("name", "external_id", "email"), "email": ("email",), "section": ("section", "name")}
+
+
+def listing(request: HttpRequest, course_id: int) -> HttpResponse:
+    me = enter_course(request, course_id, STAFF)
+    everyone = me.course.enrolments.select_related("user")
+    group = request.GET["show"] if request.GET.get("show") in GROUPS else "students"
+    counts, is_search = _counts(me.course), bool(request.GET.get("q"))
+    # A search looks through everyone, since whoever searches may not know the person's group.
+    rows = searched(request, everyone if is_search else everyone.filter(GROUPS[group][1]))
+    rows, sort = ordered(request, rows, COLUMNS, "name")
+    return show(
+        request,
+        "setup/people.html",
+        me,
+        tab="people",
+        page=paginate(request, rows, count=None if is_search else counts[f"n_{group}"]),
+        sort=sort,
+        group=group,
+        groups=[(key, label, counts[f"n_{key}"]) for key, (label, _) in GROUPS.items()],
+        counts=counts,
+        uninvited=counts["uninvited"],
+        join_link=site_link("join", me.course.join_code) if me.course.join_code else "",
+    )
+
+
+def _counts(course: Course) -> dict[str, int]:
+    """Apart, so that the first two come from an index and only the last needs the accounts."""
+    by_role = {f"n_{key}": Count("role", filter=GROUPS[key][1]) for key in ("students", "staff", "dropped")}
+    absent = course.enrolments.filter(GROUPS["absent"][1])
+    return {
+        **course.enrolments.aggregate(**by_role),
+        "n_unlinked": course.enrolments.filter(GROUPS["unlinked"][1]).count(),
+        **absent.aggregate(n_absent=Count("pk"), uninvited=Count("pk", filter=Q(invited_at=None))),
+    }
+
+
+def add(request: HttpRequest, course_id: int) -> HttpResponse:
+    me = enter_course(request, course_id, INSTRUCTORS)
+    form = AddPeopleForm(request.POST or None, initial={"role": request.GET.get("role")})
+    if form.is_valid():
+        try:
+            outcome = roster.upsert_people(me.course, me, form.listed(), invite=form.cleaned_data["invite"])
+        except Refused as refusal:
+            form.add_error("people", refusal.message)
+        else:
+            _report(request, outcome)
+            group = "" if form.cleaned_data["role"] == Enrolment.Role.STUDENT else "?show=staff"
+            return redirect(reverse("people", args=[course_id]) + group)
+    return show(request, "setup/people_add.html", me, tab="people", form=form)
+
+
+def _report(request: HttpRequest, outcome: roster.Outcome) -> None:
+    news = [
+        (outcome.created, f"Added {count_of(outcome.created, 'person,people')}."),
+        (outcome.updated, f"Updated {count_of(outcome.updated, 'person,people')}."),
+        (outcome.merged, f"Merged {count_of(outcome.merged, 'imported reviewer')} with the class list."),
+        (outcome.invited, f"Sending {count_of(outcome.invited, 'invitation')}."),
+    ]
+    messages.success(request, " ".join(text for count, text in news if count) or "They were all here already.")
+    if outcome.notes:
+        more = len(outcome.notes) - NOTES_SHOWN
+        messages.warning(request, " ".join(outcome.notes[:NOTES_SHOWN]) + (f" And {more:,} more." if more > 0 else ""))
+
+
+@require_POST
+def invite_all(request: HttpRequest, course_id: int) -> HttpResponse:
+    me = enter_course(request, course_id, INSTRUCTORS)
+    absent = me.course.enrolments.filter(GROUPS["absent"][1])
+    _invite(request, me, list(absent if "again" in request.POST else absent.filter(invited_at=None)))
+    return redirect("people", course_id)
+
+
+@require_POST
+def invite_one(request: HttpRequest, enrolment_id: int) -> HttpResponse:
+    me, person = about_person(request.user, enrolment_id, INSTRUCTORS)
+    _invite(request, me, [person])
+    return redirect("person", person.pk)
+
+
+def _invite(request: HttpRequest, me: Enrolment, chosen: list[Enrolment]) -> None:
+    if sent := invitations.invite(me.course, chosen):
+        messages.success(request, f"Sending {count_of(sent, 'invitation')}.")
+    else:
+        messages.warning(request, "Nothing was sent. Nobody is invited twice within ten minutes.")
+
+
+def edit(request: HttpRequest, enrolment_id: int) -> HttpResponse:
+    me, person = about_person(request.user, enrolment_id, INSTRUCTORS)
+    linking = "who" in request.POST
+    details = {name: getattr(person, name) for name in PersonForm.base_fields}
+    form = PersonForm(None if linking else request.POST or None, initial=details)
+    link_form = LinkForm(request.POST if linking else None)
+    if link_form.is_valid():
+        with refusals(link_form):
+            linked = person_details.link(person, me, link_form.cleaned_data["who"])
+            messages.success(request, f"Linked. {linked} will see these reviews and marks as their own.")
+            return redirect("person", linked.pk)
+    if form.is_valid():
+        with refusals(form):
+            saved = person_details.edit_person(person, me, roster.Person(**form.cleaned_data))
+            messages.success(request, "Saved.")
+            stepped_down = saved == me and not saved.is_instructor
+            return redirect("course", me.course_id) if stepped_down else redirect("person", saved.pk)
+    return show(request, "setup/person.html", me, tab="people", person=person, form=form, link_form=link_form)
+
+
+@require_POST
+def drop(request: HttpRequest, enrolment_id: int) -> HttpResponse:
+    me, person = about_person(request.user, enrolment_id, INSTRUCTORS)
+    roster.drop(person, me)
+    messages.success(request, f"{person} is dropped from {me.course}.")
+    return redirect("home") if person == me else redirect("person", person.pk)
+
+
+@require_POST
+def restore(request: HttpRequest, enrolment_id: int) -> HttpResponse:
+    me, person = about_person(request.user, enrolment_id, INSTRUCTORS)
+    roster.restore(person, me)
+    messages.success(request, f"{person} is back in the course.")
+    return redirect("person", person.pk)

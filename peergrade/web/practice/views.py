@@ -1,0 +1,99 @@
+"""Staff's side of the student's pages: samples to practise on, and a preview that saves nothing."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import Count, Q
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.views.decorators.http import require_POST, require_safe
+
+from peergrade.courses.access import INSTRUCTORS, STAFF, Roles
+from peergrade.courses.actions.practice import practising
+from peergrade.courses.actions.reviews import review_writing
+from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
+from peergrade.courses.queries.assignments.deadlines import Deadlines
+from peergrade.courses.queries.assignments.due import Position, Task, practice_of
+from peergrade.courses.queries.reviews.answers import criteria_of
+from peergrade.web.forms.base import refusals
+from peergrade.web.pages import enter_assignment, show
+from peergrade.web.reviews.forms import RubricForm
+from peergrade.web.submissions.forms import WorkForm
+from peergrade.web.submissions.shown_work import Work, work_of
+
+Kind = Assessment.Kind
+STAND_IN = (
+    "A classmate's work appears here, with no name on it.\n\n"
+    "Text, PDFs, pictures and code are all shown on this page. Add a practice sample to see a real example."
+)
+
+
+def samples(request: HttpRequest, assignment_id: int) -> HttpResponse:
+    me, assignment = enter_assignment(request, assignment_id, INSTRUCTORS if request.method == "POST" else STAFF)
+    form = WorkForm(request)
+    if form.is_valid():
+        with refusals(form):
+            added = practising.add_sample(assignment, form.cleaned_data["text"], request.FILES.getlist("files"))
+            return redirect("sample", added.pk)
+    rows = assignment.submissions.filter(is_sample=True).annotate(
+        graded=Count("assessments", filter=Q(assessments__kind=Kind.STAFF)),
+        tries=Count("assessments", filter=Q(assessments__kind=Kind.PRACTICE, assessments__status__in=Assessment.DONE)),
+    )
+    return show(request, "reviewing/samples.html", me, assignment, form=form, samples=rows.order_by("pk"))
+
+
+def sample(request: HttpRequest, submission_id: int) -> HttpResponse:
+    me, assignment, sample = _enter_sample(request, submission_id, STAFF)
+    grade = sample.assessments.filter(kind=Kind.STAFF).first()
+    form = RubricForm(assignment, request.POST if request.method == "POST" else None, grade)
+    if form.is_valid():
+        with refusals(form):
+            review_writing.save_staff_grade(sample, me, form.answers(), form.overall())
+            messages.success(request, "Saved. Students see your answers after their own try.")
+            return redirect("samples", assignment.pk)
+    return show(request, "reviewing/sample.html", me, assignment, form=form, sample=sample, work=work_of(sample))
+
+
+@require_POST
+def delete_sample(request: HttpRequest, submission_id: int) -> HttpResponse:
+    _, assignment, sample = _enter_sample(request, submission_id, INSTRUCTORS)
+    practising.delete_sample(sample)
+    messages.success(request, "The sample is deleted.")
+    return redirect("samples", assignment.pk)
+
+
+@require_safe
+def preview(request: HttpRequest, assignment_id: int) -> HttpResponse:
+    """The students' own templates, for a student who has done nothing yet. It takes no POST, so it cannot save."""
+    me, assignment = enter_assignment(request, assignment_id, STAFF)
+    page = request.GET.get("page", "hub")
+    deadlines = Deadlines(
+        phase=Assignment.Phase.SUBMITTING,
+        submit_due=assignment.submit_due,
+        review_due=assignment.review_due,
+        extended=False,
+        why_not_submit="",
+        why_not_review="Reviewing has not started yet.",
+        days_late=0,
+        is_final=False,
+    )
+    context: dict[str, Any]
+    if page == "hub":
+        position = Position(deadlines, tasks=[Task(assignment, "submit", assignment.submit_due)])
+        context = {"position": position, "practice": practice_of(assignment, me), "criteria": criteria_of(assignment)}
+    elif page == "submit":
+        form = WorkForm(request, text=assignment.accepts_text, files=assignment.accepts_files)
+        context = {"form": form, "deadlines": deadlines}
+    elif page == "review":
+        example = assignment.submissions.filter(is_sample=True).order_by("pk").first()
+        work = work_of(example) if example else Work(STAND_IN, [])
+        context = {"form": RubricForm(assignment), "work": work, "due": assignment.review_due, "number": 1}
+    else:
+        raise Http404
+    return show(request, f"reviewing/{page}.html", me, assignment, previewing=page, **context)
+
+
+def _enter_sample(request: HttpRequest, submission_id: int, roles: Roles) -> tuple[Enrolment, Assignment, Submission]:
+    sample = get_object_or_404(Submission, pk=submission_id, is_sample=True)
+    me, assignment = enter_assignment(request, sample.assignment_id, roles)
+    return me, assignment, sample

@@ -1,0 +1,135 @@
+"""Writing one review, with the work beside the rubric."""
+
+from contextlib import suppress
+
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.views.decorators.http import require_POST
+
+from peergrade.courses.access import STUDENTS
+from peergrade.courses.actions.practice import practising
+from peergrade.courses.actions.reviews import problems, review_writing
+from peergrade.courses.errors import Refused
+from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
+from peergrade.courses.queries.assignments.deadlines import deadlines_for
+from peergrade.courses.queries.assignments.due import position_in
+from peergrade.courses.queries.reviews.answers import answers_of, in_rubric_words
+from peergrade.courses.queries.reviews.writing import graded_samples, may_see_work, reviews_given_to, why_closed
+from peergrade.web.forms.base import refusals
+from peergrade.web.pages import enter_assignment, show
+from peergrade.web.reviews.forms import RubricForm
+from peergrade.web.submissions.forms import ProblemForm
+from peergrade.web.submissions.shown_work import work_for_reviewer
+from peergrade.web.submissions.views.work_files import enter_review
+
+Kind = Assessment.Kind
+
+
+def review(request: HttpRequest, assessment_id: int) -> HttpResponse:
+    me, assignment, review = enter_review(request, assessment_id)
+    as_draft = "draft" in request.POST
+    form = RubricForm(assignment, request.POST if request.method == "POST" else None, review, draft=as_draft)
+    if form.is_valid():
+        with refusals(form):
+            if as_draft:
+                review_writing.save_draft(review, form.answers(), form.overall())
+                messages.success(request, "Your draft is saved. It does not count until you submit it.")
+                return redirect("review", review.pk)
+            review_writing.submit_review(review, form.answers(), form.overall())
+            return _after_submitting(request, me, assignment, review)
+    if form.is_bound:
+        if review.status in Assessment.DONE:
+            messages.info(request, "This review had already been submitted. It counts once, as shown here.")
+            return redirect("review", review.pk)
+        # What was valid is kept, in case the student now gives up or is cut off.
+        if form.says_anything():
+            with suppress(Refused):
+                review_writing.save_draft(review, form.answers(), form.overall())
+    return _page(request, me, assignment, review, form)
+
+
+@require_POST
+def save_draft(request: HttpRequest, assessment_id: int) -> JsonResponse:
+    """For drafts.js."""
+    _, assignment, review = enter_review(request, assessment_id)
+    form = RubricForm(assignment, request.POST, draft=True)
+    if form.is_valid():
+        with refusals(form):
+            review_writing.save_draft(review, form.answers(), form.overall(), based_on=request.POST.get("version"))
+            return JsonResponse({"version": review.updated_at.isoformat()})
+    return JsonResponse({"problem": next(iter(form.errors.values()))[0]}, status=409)
+
+
+def report_problem(request: HttpRequest, assessment_id: int) -> HttpResponse:
+    me, assignment, review = enter_review(request, assessment_id)
+    if review.kind != Kind.PEER:
+        raise Http404
+    if request.method == "GET" and why_closed(review):
+        return redirect("review", review.pk)
+    form = ProblemForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        with refusals(form):
+            following = problems.report_problem(review, form.cleaned_data["problem"], form.cleaned_data["note"])
+            if following is None:
+                messages.success(request, "Reported. There is no other work to give you, which costs you nothing.")
+                return redirect("my-assignment", assignment.pk)
+            if following != review:
+                messages.success(request, "Reported. Here is another piece of work in its place.")
+            return redirect("review", following.pk)
+    return show(request, "reviewing/problem.html", me, assignment, form=form, review=review)
+
+
+@require_POST
+def start_practice(request: HttpRequest, submission_id: int) -> HttpResponse:
+    sample = get_object_or_404(Submission, pk=submission_id, is_sample=True)
+    me, assignment = enter_assignment(request, sample.assignment_id, STUDENTS)
+    return redirect(
+        "review", practising.start_practice(get_object_or_404(graded_samples(assignment), pk=sample.pk), me).pk
+    )
+
+
+@require_POST
+def start_self_assessment(request: HttpRequest, assignment_id: int) -> HttpResponse:
+    me, assignment = enter_assignment(request, assignment_id, STUDENTS)
+    return redirect("review", practising.start_self_assessment(assignment, me).pk)
+
+
+def _after_submitting(request: HttpRequest, me: Enrolment, assignment: Assignment, done: Assessment) -> HttpResponse:
+    if done.kind == Kind.PRACTICE:
+        return redirect("review", done.pk)
+    task = next((task for task in position_in(assignment, me).tasks if task.review), None)
+    if done.kind == Kind.PEER and task and task.review:
+        messages.success(request, f"Review submitted. Here is the next one: {task.count} to go.")
+        return redirect("review", task.review.pk)
+    messages.success(request, "Review submitted." if done.kind == Kind.PEER else "Self-assessment submitted.")
+    return redirect("my-assignment", assignment.pk)
+
+
+def _page(
+    request: HttpRequest, me: Enrolment, assignment: Assignment, review: Assessment, form: RubricForm
+) -> HttpResponse:
+    siblings = list(reviews_given_to(me, assignment)) if review.kind == Kind.PEER else []
+    # Once it is closed, what was just typed is still shown, so that it can be copied.
+    answers, comment = (form.answers(), form.overall()) if form.is_bound else (answers_of(review), review.comment)
+    mine = in_rubric_words(form.criteria, answers)
+    model = None
+    if review.kind == Kind.PRACTICE and review.status in Assessment.DONE:
+        model = review.submission.assessments.filter(kind=Kind.STAFF).first()
+    pairs = list(zip(mine, in_rubric_words(form.criteria, answers_of(model)), strict=True)) if model else []
+    matches = [ours.level == staffs.level for ours, staffs in pairs if staffs.level]
+    return show(
+        request,
+        "reviewing/review.html",
+        me,
+        assignment,
+        review=review,
+        form=form,
+        work=work_for_reviewer(review) if may_see_work(review) else None,
+        why_closed=why_closed(review),
+        due=review.open_until or deadlines_for(assignment, me).review_due,
+        siblings=siblings,
+        number=siblings.index(review) + 1 if review in siblings else None,
+        written={"answers": mine, "comment": comment},
+        comparison=model and {"pairs": pairs, "same": sum(matches), "of": len(matches), "comment": model.comment},
+    )

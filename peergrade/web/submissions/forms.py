@@ -1,0 +1,61 @@
+"""Handing work in, and reporting work that cannot be reviewed."""
+
+from typing import Any
+
+from django import forms
+from django.http import HttpRequest
+
+from peergrade.courses.actions.reviews.problems import LONGEST_NOTE
+from peergrade.courses.models import ProblemReport
+from peergrade.courses.uploads import types
+from peergrade.courses.uploads.types import MEGABYTE
+from peergrade.web.forms.base import SeveralFiles
+
+LIMITS = (
+    f"{types.IN_WORDS}. Up to {types.MOST_FILES} files and {types.LARGEST_TOTAL // MEGABYTE} MB in all; "
+    f"{types.LARGEST_FILE // MEGABYTE} MB for each ({types.LARGEST_TEXT_FILE // MEGABYTE} MB for text or code)."
+)
+
+
+class WorkForm(forms.Form):
+    """It checks nothing that the action checks."""
+
+    # A plain Field hands on the list of uploads untouched.
+    files_field = forms.Field(
+        label="Files",
+        required=False,
+        help_text=LIMITS,
+        widget=SeveralFiles(
+            {
+                "accept": ",".join(types.KINDS),
+                "data-largest": types.LARGEST_FILE,
+                "data-total": types.LARGEST_TOTAL,
+                "data-most": types.MOST_FILES,
+            }
+        ),
+    )
+    text = forms.CharField(
+        label="Text",
+        required=False,
+        help_text=f"Type or paste up to {types.LONGEST_TEXT:,} characters.",
+        widget=forms.Textarea({"rows": 14, "dir": "auto"}),
+    )
+
+    def __init__(self, request: HttpRequest, *, text: bool = True, files: bool = True, **options: Any) -> None:
+        super().__init__(*((request.POST, request.FILES) if request.method == "POST" else ()), **options)
+        # A form's own `files` attribute keeps the field from being declared under that name.
+        upload = self.fields.pop("files_field")
+        if files:
+            self.fields["files"] = upload
+        if not text:
+            del self.fields["text"]
+
+
+class ProblemForm(forms.Form):
+    problem = forms.ChoiceField(label="What is wrong?", choices=ProblemReport.Problem.choices, widget=forms.RadioSelect)
+    note = forms.CharField(
+        label="Note for the course staff",
+        required=False,
+        help_text="The author does not see this.",
+        widget=forms.Textarea({"rows": 3, "maxlength": LONGEST_NOTE}),
+    )

@@ -1,0 +1,82 @@
+"""Sending students' files to those entitled, in a way that no browser will run."""
+
+from django.core.files.storage import default_storage
+from django.http import FileResponse, Http404, HttpRequest
+from django.shortcuts import get_object_or_404
+
+from peergrade.courses.access import EVERYONE, STUDENTS
+from peergrade.courses.actions.submissions.work_files import page_picture
+from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission, SubmissionFile
+from peergrade.courses.queries.reviews.writing import may_see_work
+from peergrade.courses.uploads.types import CONTENT_TYPES, Unusable
+from peergrade.web.pages import enter_assignment
+from peergrade.web.submissions.shown_work import neutral_name
+
+INERT = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'self'; sandbox"
+
+
+def enter_review(request: HttpRequest, assessment_id: int) -> tuple[Enrolment, Assignment, Assessment]:
+    """A review belongs to its reviewer alone."""
+    review = get_object_or_404(Assessment.objects.exclude(kind=Assessment.Kind.STAFF), pk=assessment_id)
+    me, assignment = enter_assignment(request, review.assignment_id, STUDENTS)
+    if review.reviewer_id != me.pk:
+        raise Http404
+    review.assignment, review.reviewer = assignment, me
+    return me, assignment, review
+
+
+def review_file(request: HttpRequest, assessment_id: int, number: int) -> FileResponse:
+    _, _, review = enter_review(request, assessment_id)
+    if not may_see_work(review):
+        raise Http404
+    return _reviewers_copy(request, _file(review.submission_id, number), number)
+
+
+def submission_file(request: HttpRequest, submission_id: int, number: int) -> FileResponse:
+    return _reviewers_copy(request, _own_file(request, submission_id, number), number)
+
+
+def original_file(request: HttpRequest, submission_id: int, number: int) -> FileResponse:
+    file = _own_file(request, submission_id, number)
+    return _send(file.original.name, file.original_name, "application/octet-stream", download=True)
+
+
+def _own_file(request: HttpRequest, submission_id: int, number: int) -> SubmissionFile:
+    submission = get_object_or_404(Submission.objects.defer("text"), pk=submission_id)
+    me, _ = enter_assignment(request, submission.assignment_id, EVERYONE)
+    if not me.is_staff and submission.author_id != me.pk:
+        raise Http404
+    return _file(submission_id, number)
+
+
+def _file(submission_id: int, number: int) -> SubmissionFile:
+    files = list(SubmissionFile.objects.filter(submission=submission_id).defer("excerpt"))
+    if not 1 <= number <= len(files):
+        raise Http404
+    return files[number - 1]
+
+
+def _reviewers_copy(request: HttpRequest, file: SubmissionFile, number: int) -> FileResponse:
+    """With `?page=N`, a picture of that page of a PDF."""
+    if page := request.GET.get("page"):
+        if page not in map(str, range(1, file.pages + 1)):
+            raise Http404
+        try:
+            return _send(page_picture(file, int(page)), f"page-{page}.jpg", "image/jpeg", download=False)
+        except (Unusable, FileNotFoundError) as problem:
+            raise Http404 from problem
+    content_type = CONTENT_TYPES.get(file.extension, "text/plain; charset=utf-8")
+    download = file.kind not in (file.Kind.PDF, file.Kind.IMAGE) or "download" in request.GET
+    return _send(file.anonymous.name, neutral_name(file, number), content_type, download=download)
+
+
+def _send(stored_name: str | None, name: str, content_type: str, *, download: bool) -> FileResponse:
+    if not stored_name or not default_storage.exists(stored_name):
+        raise Http404
+    content = default_storage.open(stored_name)
+    response = FileResponse(content, as_attachment=download, filename=name, content_type=content_type)
+    response["Content-Security-Policy"] = INERT
+    response["X-Content-Type-Options"] = "nosniff"
+    response["X-Frame-Options"] = "SAMEORIGIN"
+    response["Cross-Origin-Resource-Policy"] = "same-origin"
+    return response
