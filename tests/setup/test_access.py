@@ -2,10 +2,15 @@ from django.urls import reverse
 
 from peergrade.courses.actions.appeals import appealing
 from peergrade.courses.actions.marks.mark_rules import set_override
-from peergrade.web.urls import checks, setup
+from peergrade.web import urls
 
 OPEN_TO_ASSISTANTS = {"people", "rubrics", "rubric", "gradebook", "audit-log", "appeals", "comment-report"}
-NOT_FOR_STAFF = {"course-new", "join", "appeal-new", "report-comment"}
+FOR_INSTRUCTORS = {
+    *("course-settings", "course-copy", "course-delete", "join-link", "people-add", "people-invite"),
+    *("person", "person-invite", "person-drop", "person-restore"),
+    *("rubric-new", "rubric-edit", "rubric-duplicate", "rubric-delete"),
+    *("assignment-new", "assignment-edit", "assignment-delete", "override", "override-remove", "appeal"),
+}
 
 
 def test_every_staff_route_refuses_those_without_the_role(
@@ -24,8 +29,8 @@ def test_every_staff_route_refuses_those_without_the_role(
         "report_id": appealing.report_comment(review, students[0]).pk,
     }
     clients = {person: client_of(person) for person in (assistant, outsider, students[0])}
-    for route in (*setup.urlpatterns, *checks.urlpatterns):
-        if route.name not in NOT_FOR_STAFF:
-            url = reverse(route.name, kwargs={name: ids[name] for name in route.pattern.converters})
-            allowed = {person for person, client in clients.items() if client.post(url).status_code != 404}
-            assert allowed == ({assistant} if route.name in OPEN_TO_ASSISTANTS else set()), route.name
+    routes = {route.name: route for subject in urls.urlpatterns for route in subject.url_patterns}
+    for route in (routes[name] for name in OPEN_TO_ASSISTANTS | FOR_INSTRUCTORS):
+        url = reverse(route.name, kwargs={name: ids[name] for name in route.pattern.converters})
+        allowed = {person for person, client in clients.items() if client.post(url).status_code != 404}
+        assert allowed == ({assistant} if route.name in OPEN_TO_ASSISTANTS else set()), route.name

@@ -14,8 +14,8 @@ from peergrade.courses.actions.allocation import expiry, reminders, sharing_out
 from peergrade.courses.models import Assignment
 from peergrade.courses.queries.allocation import progress as find
 from peergrade.courses.queries.assignments.deadlines import phase_now, reviewing_has_begun
+from peergrade.web.allocation.forms import ReallocateForm
 from peergrade.web.forms.base import refusals
-from peergrade.web.forms.students import ReallocateForm
 from peergrade.web.pages import enter_assignment, paginate, show
 from peergrade.web.tables import ordered, search_text, searched, sort_asked
 from peergrade.web.templatetags.ui import count_of

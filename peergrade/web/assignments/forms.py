@@ -8,6 +8,7 @@ from peergrade.courses.models import Assignment, Course
 from peergrade.courses.queries.assignments.deadlines import phase_now
 from peergrade.courses.starter_rubrics import STARTERS
 from peergrade.web.forms.moments import MomentField
+from peergrade.web.forms.students import StudentField, StudentsForm, reason_field
 
 FOLDED = ("review_expiry_hours", "self_assessment", "grade_rule", "min_submissions", "min_percent_done")
 FOR_IMPORTED = ("title", "release_at", "grade_rule")
@@ -128,3 +129,18 @@ class AssignmentForm(forms.Form):
             "Start from an example": [(key, spec.name) for key, spec in STARTERS.items()],
         }
         return [("", "Choose a rubric"), *((label, choices) for label, choices in groups.items() if choices)]
+
+
+class ExtensionForm(StudentsForm):
+    student = StudentField(max_length=255, help_text="Their name, email or id.")
+    submit_due = MomentField(label="Hand in work until", required=False)
+    review_due = MomentField(label="Review until", required=False)
+    reason = reason_field()
+
+
+class GoBackForm(forms.Form):
+    until = MomentField(label="New deadline", required=False, help_text="Leave it empty to move on by hand.")
+    knowingly = forms.BooleanField(
+        label="I know that students have seen the results, and want to reopen reviewing all the same",
+        required=False,
+    )

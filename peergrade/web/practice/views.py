@@ -1,4 +1,4 @@
-"""Staff's side of the student's pages: samples to practise on, and a preview that saves nothing."""
+"""Samples to practise on, self-assessment, and staff's preview of the student's pages."""
 
 from typing import Any
 
@@ -8,13 +8,14 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST, require_safe
 
-from peergrade.courses.access import INSTRUCTORS, STAFF, Roles
+from peergrade.courses.access import INSTRUCTORS, STAFF, STUDENTS, Roles
 from peergrade.courses.actions.practice import practising
 from peergrade.courses.actions.reviews import review_writing
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
 from peergrade.courses.queries.assignments.deadlines import Deadlines
 from peergrade.courses.queries.assignments.due import Position, Task, practice_of
 from peergrade.courses.queries.reviews.answers import criteria_of
+from peergrade.courses.queries.reviews.writing import graded_samples
 from peergrade.web.forms.base import refusals
 from peergrade.web.pages import enter_assignment, show
 from peergrade.web.reviews.forms import RubricForm
@@ -97,3 +98,18 @@ def _enter_sample(request: HttpRequest, submission_id: int, roles: Roles) -> tup
     sample = get_object_or_404(Submission, pk=submission_id, is_sample=True)
     me, assignment = enter_assignment(request, sample.assignment_id, roles)
     return me, assignment, sample
+
+
+@require_POST
+def start_practice(request: HttpRequest, submission_id: int) -> HttpResponse:
+    sample = get_object_or_404(Submission, pk=submission_id, is_sample=True)
+    me, assignment = enter_assignment(request, sample.assignment_id, STUDENTS)
+    return redirect(
+        "review", practising.start_practice(get_object_or_404(graded_samples(assignment), pk=sample.pk), me).pk
+    )
+
+
+@require_POST
+def start_self_assessment(request: HttpRequest, assignment_id: int) -> HttpResponse:
+    me, assignment = enter_assignment(request, assignment_id, STUDENTS)
+    return redirect("review", practising.start_self_assessment(assignment, me).pk)

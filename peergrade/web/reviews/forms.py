@@ -1,4 +1,4 @@
-"""A rubric as a form, for parts/rubric_form.html."""
+"""Filling in a rubric, reporting a problem, and staff's changes to a review."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,9 +6,11 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 
+from peergrade.courses.actions.reviews.problems import LONGEST_NOTE
 from peergrade.courses.actions.reviews.review_writing import LONGEST_COMMENT
-from peergrade.courses.models import Assessment, Assignment, Criterion, Level
+from peergrade.courses.models import Assessment, Assignment, Criterion, Level, ProblemReport
 from peergrade.courses.queries.reviews.answers import Choice, answers_of, comment_field, criteria_of, level_field
+from peergrade.web.forms.students import StudentField, StudentsForm, reason_field
 
 
 @dataclass(frozen=True)
@@ -90,3 +92,30 @@ def _level_choice(criterion: Criterion, *, required: bool) -> forms.Field:
 def _comment_box(rows: int) -> forms.Field:
     # The action holds the limit, as it counts line breaks the way the browser does.
     return forms.CharField(required=False, widget=forms.Textarea({"rows": rows, "maxlength": LONGEST_COMMENT}))
+
+
+class ProblemForm(forms.Form):
+    problem = forms.ChoiceField(label="What is wrong?", choices=ProblemReport.Problem.choices, widget=forms.RadioSelect)
+    note = forms.CharField(
+        label="Note for the course staff",
+        required=False,
+        help_text="The author does not see this.",
+        widget=forms.Textarea({"rows": 3, "maxlength": LONGEST_NOTE}),
+    )
+
+
+class ReviewerForm(StudentsForm):
+    reviewer = StudentField(
+        label="New reviewer",
+        max_length=255,
+        required=False,
+        help_text="A name, email or id. Leave it empty to pick a student who has been reviewing and has room.",
+    )
+
+
+class CorrectionForm(forms.Form):
+    reason = reason_field()
+    knowingly = forms.BooleanField(
+        label="I know that this reviewer may have seen the results, and want to reopen it all the same",
+        required=False,
+    )

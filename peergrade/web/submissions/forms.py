@@ -1,12 +1,10 @@
-"""Handing work in, and reporting work that cannot be reviewed."""
+"""Handing work in."""
 
 from typing import Any
 
 from django import forms
 from django.http import HttpRequest
 
-from peergrade.courses.actions.reviews.problems import LONGEST_NOTE
-from peergrade.courses.models import ProblemReport
 from peergrade.courses.uploads import types
 from peergrade.courses.uploads.types import MEGABYTE
 from peergrade.web.forms.base import SeveralFiles
@@ -49,13 +47,3 @@ class WorkForm(forms.Form):
             self.fields["files"] = upload
         if not text:
             del self.fields["text"]
-
-
-class ProblemForm(forms.Form):
-    problem = forms.ChoiceField(label="What is wrong?", choices=ProblemReport.Problem.choices, widget=forms.RadioSelect)
-    note = forms.CharField(
-        label="Note for the course staff",
-        required=False,
-        help_text="The author does not see this.",
-        widget=forms.Textarea({"rows": 3, "maxlength": LONGEST_NOTE}),
-    )

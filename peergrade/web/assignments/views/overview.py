@@ -1,4 +1,4 @@
-"""A course's assignments, and where one of them stands."""
+"""Where an assignment stands."""
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -9,33 +9,14 @@ from peergrade.courses.access import EVERYONE, STAFF
 from peergrade.courses.actions.marks.scoring import request_scoring
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment, Enrolment, Scoring
-from peergrade.courses.queries.appeals.cases import waiting_disputes
-from peergrade.courses.queries.assignments.deadlines import phase_now
 from peergrade.courses.queries.diagnostics.findings import progress_of, report_on
-from peergrade.courses.queries.marks.results import AssignmentState, assignment_states
-from peergrade.courses.queries.marks.scoring import course_is_scoring, readiness, scoring_status, scorings_of
+from peergrade.courses.queries.marks.results import AssignmentState
+from peergrade.courses.queries.marks.scoring import readiness, scoring_status, scorings_of
 from peergrade.courses.queries.marks.sheets import released_sheet
 from peergrade.web.marks.histogram import histogram
-from peergrade.web.pages import enter_assignment, enter_course, show
+from peergrade.web.pages import enter_assignment, show
 
 RUNS_SHOWN = 5
-
-
-def course(request: HttpRequest, course_id: int) -> HttpResponse:
-    me = enter_course(request, course_id, EVERYONE)
-    if not me.is_staff:
-        assignments = [one for one in me.course.assignments.all() if phase_now(one) != Assignment.Phase.DRAFT]
-        return show(request, "results/student_course.html", me, tab="course", assignments=assignments)
-    return show(
-        request,
-        "results/course.html",
-        me,
-        tab="course",
-        is_scoring=course_is_scoring(me.course),
-        states=assignment_states(me.course),
-        disputes=waiting_disputes(me.course),
-        has_students=me.course.enrolments.filter(role=Enrolment.Role.STUDENT).exists(),
-    )
 
 
 def assignment(request: HttpRequest, assignment_id: int) -> HttpResponse:

@@ -18,8 +18,8 @@ from peergrade.courses.queries.assignments.deadlines import (
     results_were_seen,
     reviewing_has_begun,
 )
+from peergrade.web.assignments.forms import ExtensionForm, GoBackForm
 from peergrade.web.forms.base import refusals
-from peergrade.web.forms.students import ExtensionForm, GoBackForm
 from peergrade.web.pages import enter_assignment, paginate, show
 
 Phase = Assignment.Phase

@@ -1,6 +1,5 @@
-"""The pages that belong to no course."""
+"""Someone's courses."""
 
-from django.contrib.auth.decorators import login_not_required
 from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -11,8 +10,3 @@ from peergrade.courses import access
 def home(request: HttpRequest) -> HttpResponse:
     enrolments = access.enrolments_of(request.user).annotate(assignments=Count("course__assignments"))
     return render(request, "home.html", {"enrolments": enrolments.order_by("-course")})
-
-
-@login_not_required
-def why_honest(request: HttpRequest) -> HttpResponse:
-    return render(request, "results/why_honest.html")

@@ -10,8 +10,8 @@ from peergrade.courses.access import INSTRUCTORS, STAFF, about_person
 from peergrade.courses.actions.marks.mark_rules import set_override
 from peergrade.courses.models import Assignment, Enrolment, Override, Submission
 from peergrade.courses.queries.grades.gradebook import columns_of, lines_of
-from peergrade.web.appeals.forms import OverrideForm
 from peergrade.web.forms.base import refusals
+from peergrade.web.grades.forms import OverrideForm
 from peergrade.web.pages import enter_course, paginate, show
 from peergrade.web.tables import ordered, searched
 from peergrade.web.templatetags.ui import result_as

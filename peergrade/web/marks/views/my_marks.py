@@ -1,6 +1,8 @@
 """A student's own released marks, and why they are what they are."""
 
+from django.contrib.auth.decorators import login_not_required
 from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
 
 from peergrade.courses.access import STUDENTS
 from peergrade.courses.queries.marks.explanations import explain_reviews
@@ -23,3 +25,8 @@ def my_payments(request: HttpRequest, assignment_id: int) -> HttpResponse:
         raise Http404
     reviews = explain_reviews(results[0].sheet.scoring, me)
     return show(request, "results/my_payments.html", me, assignment, tab="my-marks", result=results[0], reviews=reviews)
+
+
+@login_not_required
+def why_honest(request: HttpRequest) -> HttpResponse:
+    return render(request, "results/why_honest.html")

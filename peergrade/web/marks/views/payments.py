@@ -1,4 +1,4 @@
-"""Staff's tables of provisional payments, marks and grades, and one student's detail."""
+"""Staff's tables of provisional payments and marks, and one student's detail."""
 
 from typing import Any
 
@@ -20,14 +20,6 @@ MARK_COLUMNS = {
     "reviews": ("reviews_done",),
     "payment": ("payment",),
     "mark": ("mark", "payment"),
-}
-GRADE_COLUMNS = {
-    "name": ("submission__author__name", "submission__external_id"),
-    "reviews": ("reviews",),
-    "peers": ("peer_grade",),
-    "spread": ("spread",),
-    "staff": ("staff_grade",),
-    "grade": ("grade",),
 }
 
 
@@ -52,19 +44,6 @@ def course_payments(request: HttpRequest, course_id: int) -> HttpResponse:
         released=released,
         still_open=_scored_while_open(me.course),
         **table,
-    )
-
-
-def grades(request: HttpRequest, assignment_id: int) -> HttpResponse:
-    me, assignment = enter_assignment(request, assignment_id, STAFF)
-    scoring = scoring_status(assignment)
-    table: dict[str, Any] = {}
-    if scoring.sheet:
-        rows = searched(request, scoring.sheet.grades.all(), "submission__author", ("submission__external_id",))
-        rows, sort = ordered(request, rows, GRADE_COLUMNS, "name")
-        table = {"page": paginate(request, rows.prefetch_related("submission__author")), "sort": sort}
-    return show(
-        request, "results/grades.html", me, assignment, tab="grades", scoring=scoring, sheet=scoring.sheet, **table
     )
 
 

@@ -4,22 +4,19 @@ from contextlib import suppress
 
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
-from peergrade.courses.access import STUDENTS
-from peergrade.courses.actions.practice import practising
 from peergrade.courses.actions.reviews import problems, review_writing
 from peergrade.courses.errors import Refused
-from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
+from peergrade.courses.models import Assessment, Assignment, Enrolment
 from peergrade.courses.queries.assignments.deadlines import deadlines_for
 from peergrade.courses.queries.assignments.due import position_in
 from peergrade.courses.queries.reviews.answers import answers_of, in_rubric_words
-from peergrade.courses.queries.reviews.writing import graded_samples, may_see_work, reviews_given_to, why_closed
+from peergrade.courses.queries.reviews.writing import may_see_work, reviews_given_to, why_closed
 from peergrade.web.forms.base import refusals
-from peergrade.web.pages import enter_assignment, show
-from peergrade.web.reviews.forms import RubricForm
-from peergrade.web.submissions.forms import ProblemForm
+from peergrade.web.pages import show
+from peergrade.web.reviews.forms import ProblemForm, RubricForm
 from peergrade.web.submissions.shown_work import work_for_reviewer
 from peergrade.web.submissions.views.work_files import enter_review
 
@@ -78,21 +75,6 @@ def report_problem(request: HttpRequest, assessment_id: int) -> HttpResponse:
                 messages.success(request, "Reported. Here is another piece of work in its place.")
             return redirect("review", following.pk)
     return show(request, "reviewing/problem.html", me, assignment, form=form, review=review)
-
-
-@require_POST
-def start_practice(request: HttpRequest, submission_id: int) -> HttpResponse:
-    sample = get_object_or_404(Submission, pk=submission_id, is_sample=True)
-    me, assignment = enter_assignment(request, sample.assignment_id, STUDENTS)
-    return redirect(
-        "review", practising.start_practice(get_object_or_404(graded_samples(assignment), pk=sample.pk), me).pk
-    )
-
-
-@require_POST
-def start_self_assessment(request: HttpRequest, assignment_id: int) -> HttpResponse:
-    me, assignment = enter_assignment(request, assignment_id, STUDENTS)
-    return redirect("review", practising.start_self_assessment(assignment, me).pk)
 
 
 def _after_submitting(request: HttpRequest, me: Enrolment, assignment: Assignment, done: Assessment) -> HttpResponse:

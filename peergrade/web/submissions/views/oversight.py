@@ -1,30 +1,21 @@
-"""The staff's view of one submission, and what they can do to its reviews."""
+"""The staff's view of one submission."""
 
 from django.contrib import messages
 from django.db.models import Prefetch
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
 from peergrade.courses.access import STAFF
 from peergrade.courses.actions.allocation import sharing_out
-from peergrade.courses.actions.reviews import corrections
 from peergrade.courses.models import Answer, Assessment, Assignment, Enrolment, Submission
 from peergrade.courses.queries.assignments.deadlines import phase_now, reviewing_has_begun
 from peergrade.courses.queries.marks.scoring import scoring_status
 from peergrade.web.forms.base import refusals
-from peergrade.web.forms.students import CorrectionForm, ReviewerForm
 from peergrade.web.pages import enter_assignment, paginate, show
+from peergrade.web.reviews.forms import ReviewerForm
 from peergrade.web.submissions.shown_work import work_of
 
 Phase, Kind = Assignment.Phase, Assessment.Kind
-
-# What the `do` parameter may ask for, and what staff are told afterwards.
-OUTCOMES = {
-    "reopen": "The review is open again, and its reviewer has been emailed. It does not count until resubmitted.",
-    "exclude": "The review has been left out. Grades and payments will follow.",
-    "include": "The review counts again. Grades and payments will follow.",
-    "reassign": "The review has been moved.",
-}
 
 
 def enter_submission(request: HttpRequest, submission_id: int) -> tuple[Enrolment, Submission]:
@@ -68,28 +59,4 @@ def submission(request: HttpRequest, submission_id: int) -> HttpResponse:
         may_grade=reviewing_has_begun(assignment),
         may_add=not assignment.imported and phase_now(assignment) in (Phase.REVIEWING, Phase.CLOSED),
         form=form,
-    )
-
-
-def change_review(request: HttpRequest, assessment_id: int) -> HttpResponse:
-    review = get_object_or_404(Assessment, pk=assessment_id, kind=Kind.PEER)
-    me, review.submission = enter_submission(request, review.submission_id)
-    assignment = review.assignment = review.submission.assignment
-    change = request.GET.get("do", "reopen")
-    if change not in OUTCOMES:
-        raise Http404
-    data = request.POST if request.method == "POST" else None
-    form = ReviewerForm(me.course, data) if change == "reassign" else CorrectionForm(data)
-    if change != "reopen" or assignment.phase != Phase.RELEASED:
-        form.fields.pop("knowingly", None)
-    if form.is_valid():
-        with refusals(form):
-            if change == "reassign":
-                sharing_out.reassign(review, me, form.cleaned_data["reviewer"])
-            else:
-                getattr(corrections, change)(review, me, **form.cleaned_data)
-            messages.success(request, OUTCOMES[change])
-            return redirect("submission", review.submission_id)
-    return show(
-        request, "flow/change_review.html", me, assignment, tab="progress", review=review, change=change, form=form
     )

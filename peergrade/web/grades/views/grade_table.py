@@ -1,0 +1,32 @@
+"""Staff's table of provisional grades."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+
+from peergrade.courses.access import STAFF
+from peergrade.courses.queries.marks.scoring import scoring_status
+from peergrade.web.pages import enter_assignment, paginate, show
+from peergrade.web.tables import ordered, searched
+
+GRADE_COLUMNS = {
+    "name": ("submission__author__name", "submission__external_id"),
+    "reviews": ("reviews",),
+    "peers": ("peer_grade",),
+    "spread": ("spread",),
+    "staff": ("staff_grade",),
+    "grade": ("grade",),
+}
+
+
+def grades(request: HttpRequest, assignment_id: int) -> HttpResponse:
+    me, assignment = enter_assignment(request, assignment_id, STAFF)
+    scoring = scoring_status(assignment)
+    table: dict[str, Any] = {}
+    if scoring.sheet:
+        rows = searched(request, scoring.sheet.grades.all(), "submission__author", ("submission__external_id",))
+        rows, sort = ordered(request, rows, GRADE_COLUMNS, "name")
+        table = {"page": paginate(request, rows.prefetch_related("submission__author")), "sort": sort}
+    return show(
+        request, "results/grades.html", me, assignment, tab="grades", scoring=scoring, sheet=scoring.sheet, **table
+    )

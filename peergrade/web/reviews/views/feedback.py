@@ -1,0 +1,39 @@
+"""The reviews of a student's own work."""
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from peergrade.courses.access import STUDENTS
+from peergrade.courses.actions.reviews import ratings
+from peergrade.courses.models import Assessment, Rating
+from peergrade.courses.queries.reviews.feedback import feedback_for
+from peergrade.web.pages import enter_assignment, show
+
+
+def my_feedback(request: HttpRequest, assignment_id: int) -> HttpResponse:
+    me, assignment = enter_assignment(request, assignment_id, STUDENTS)
+    feedback = feedback_for(assignment, me)
+    if feedback is None:
+        raise Http404
+    return show(
+        request,
+        "reviewing/feedback.html",
+        me,
+        assignment,
+        feedback=feedback,
+        grade_sum=feedback.grade_sum(assignment.grade_rule),
+        scale=Rating.Helpfulness.choices,
+    )
+
+
+@require_POST
+def rate(request: HttpRequest, assessment_id: int) -> HttpResponse:
+    review = get_object_or_404(Assessment.objects.select_related("submission"), pk=assessment_id)
+    me, assignment = enter_assignment(request, review.assignment_id, STUDENTS)
+    if review.submission.author_id != me.pk or assignment.phase != assignment.Phase.RELEASED:
+        raise Http404
+    scale = {str(value): value for value in Rating.Helpfulness.values}
+    ratings.rate(review, scale.get(request.POST.get("helpfulness", ""), 0))
+    return redirect(f"{reverse('my-feedback', args=[assignment.pk])}#rating-{review.pk}")

@@ -1,0 +1,21 @@
+from django.urls import include, path
+
+SUBJECTS = [
+    "accounts",
+    "courses",
+    "people",
+    "rubrics",
+    "assignments",
+    "submissions",
+    "practice",
+    "allocation",
+    "reviews",
+    "grades",
+    "marks",
+    "release",
+    "appeals",
+    "diagnostics",
+    "exchange",
+]
+
+urlpatterns = [path("", include(f"peergrade.web.{subject}.urls")) for subject in SUBJECTS]
