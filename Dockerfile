@@ -7,6 +7,8 @@ RUN pip install --no-cache-dir -r /source/requirements.txt
 COPY pyproject.toml README.md LICENSE /source/
 COPY mechanisms /source/mechanisms
 COPY peergrade /source/peergrade
+COPY templates /source/templates
+COPY static /source/static
 RUN pip install --no-cache-dir --no-deps /source \
     && rm -r /source \
     && useradd --create-home peergrade \

@@ -19,6 +19,8 @@ env = environ.Env()
 
 PACKAGE_DIR = Path(__file__).resolve().parent
 _in_checkout = (PACKAGE_DIR.parent / "manage.py").exists()
+# A wheel carries the top-level templates and static files inside the package.
+_pages_dir = PACKAGE_DIR.parent if _in_checkout else PACKAGE_DIR
 _default_data_dir = PACKAGE_DIR.parent / "data" if _in_checkout else Path("peergrade-data")
 DATA_DIR = Path(env.str("PEERGRADE_DATA_DIR", "") or _default_data_dir).resolve()
 DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -75,7 +77,7 @@ WSGI_APPLICATION = "peergrade.wsgi.application"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
-        "DIRS": [PACKAGE_DIR / "templates"],
+        "DIRS": [_pages_dir / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
             "context_processors": [
@@ -94,7 +96,7 @@ TIME_ZONE = "UTC"
 USE_TZ = True
 
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [PACKAGE_DIR / "static"]
+STATICFILES_DIRS = [_pages_dir / "static"]
 # Served straight from the package, so there is no collectstatic step to forget.
 WHITENOISE_USE_FINDERS = True
 MEDIA_ROOT = DATA_DIR / "uploads"

@@ -49,7 +49,7 @@ def progress(request: HttpRequest, assignment_id: int) -> HttpResponse:
     problems = list(find.reported_work(assignment).annotate(in_all=Window(Count("*")))[:PROBLEMS_SHOWN])
     return show(
         request,
-        "flow/progress.html",
+        "allocation/progress.html",
         me,
         assignment,
         tab="progress",
@@ -127,7 +127,7 @@ def reallocate(request: HttpRequest, assignment_id: int) -> HttpResponse:
             messages.success(request, "The reviews have been shared out again, and students have been emailed.")
             return redirect("progress", assignment.pk)
     return show(
-        request, "flow/reallocate.html", me, assignment, tab="progress", form=form, totals=find.totals(assignment)
+        request, "allocation/reallocate.html", me, assignment, tab="progress", form=form, totals=find.totals(assignment)
     )
 
 

@@ -38,7 +38,7 @@ def new_appeal(request: HttpRequest, assignment_id: int) -> HttpResponse:
             appealing.file_appeal(me, assignment, **form.cleaned_data)
             messages.success(request, "Your appeal is sent. You will get an email when staff answer it.")
             return redirect("appeal-new", assignment.pk)
-    return show(request, "checks/appeal_new.html", me, assignment, form=form, kinds=kinds, appeals=appeals)
+    return show(request, "appeals/appeal_new.html", me, assignment, form=form, kinds=kinds, appeals=appeals)
 
 
 def queue(request: HttpRequest, course_id: int) -> HttpResponse:
@@ -48,7 +48,7 @@ def queue(request: HttpRequest, course_id: int) -> HttpResponse:
     showing = request.GET.get("show") or ("reports" if open_reports and not open_appeals else "appeals")
     return show(
         request,
-        "checks/appeals.html",
+        "appeals/appeals.html",
         me,
         tab="appeals",
         showing_reports=showing == "reports",
@@ -71,7 +71,7 @@ def appeal(request: HttpRequest, appeal_id: int) -> HttpResponse:
     cell = lines_of([found.student], columns)[0].course if columns else None
     return show(
         request,
-        "checks/appeal.html",
+        "appeals/appeal.html",
         me,
         tab="appeals",
         appeal=found,
@@ -93,7 +93,7 @@ def report_comment(request: HttpRequest, assessment_id: int) -> HttpResponse:
             appealing.report_comment(review, me, form.cleaned_data["text"])
             return redirect("report-comment", review.pk)
     status = find.comment_reports(review.submission).get(review.pk)
-    return show(request, "checks/report_comment.html", me, assignment, form=form, comments=comments, outcome=status)
+    return show(request, "appeals/report_comment.html", me, assignment, form=form, comments=comments, outcome=status)
 
 
 @require_POST

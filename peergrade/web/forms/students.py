@@ -11,7 +11,7 @@ MOST_SUGGESTIONS = 500
 
 
 class StudentField(forms.CharField):
-    """Typed, since a list of ten thousand is no way to choose. flow/student_list.html suggests names."""
+    """Typed, since a list of ten thousand is no way to choose. parts/student_list.html suggests names."""
 
     widget = forms.TextInput(attrs={"list": "students", "autocomplete": "off"})
     students: QuerySet[Enrolment]

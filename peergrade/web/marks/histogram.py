@@ -1,4 +1,4 @@
-"""A mark sheet's distribution, laid out for results/histogram.html.
+"""A mark sheet's distribution, laid out for marks/histogram.html.
 
 Across is in percent and up is in pixels, so the chart stretches to any width while its text stays readable.
 """

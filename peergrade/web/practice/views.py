@@ -23,6 +23,7 @@ from peergrade.web.submissions.forms import WorkForm
 from peergrade.web.submissions.shown_work import Work, work_of
 
 Kind = Assessment.Kind
+PREVIEWED = {"hub": "assignments/hub.html", "submit": "submissions/submit.html", "review": "reviews/review.html"}
 STAND_IN = (
     "A classmate's work appears here, with no name on it.\n\n"
     "Text, PDFs, pictures and code are all shown on this page. Add a practice sample to see a real example."
@@ -40,7 +41,7 @@ def samples(request: HttpRequest, assignment_id: int) -> HttpResponse:
         graded=Count("assessments", filter=Q(assessments__kind=Kind.STAFF)),
         tries=Count("assessments", filter=Q(assessments__kind=Kind.PRACTICE, assessments__status__in=Assessment.DONE)),
     )
-    return show(request, "reviewing/samples.html", me, assignment, form=form, samples=rows.order_by("pk"))
+    return show(request, "practice/samples.html", me, assignment, form=form, samples=rows.order_by("pk"))
 
 
 def sample(request: HttpRequest, submission_id: int) -> HttpResponse:
@@ -52,7 +53,7 @@ def sample(request: HttpRequest, submission_id: int) -> HttpResponse:
             review_writing.save_staff_grade(sample, me, form.answers(), form.overall())
             messages.success(request, "Saved. Students see your answers after their own try.")
             return redirect("samples", assignment.pk)
-    return show(request, "reviewing/sample.html", me, assignment, form=form, sample=sample, work=work_of(sample))
+    return show(request, "practice/sample.html", me, assignment, form=form, sample=sample, work=work_of(sample))
 
 
 @require_POST
@@ -91,7 +92,7 @@ def preview(request: HttpRequest, assignment_id: int) -> HttpResponse:
         context = {"form": RubricForm(assignment), "work": work, "due": assignment.review_due, "number": 1}
     else:
         raise Http404
-    return show(request, f"reviewing/{page}.html", me, assignment, previewing=page, **context)
+    return show(request, PREVIEWED[page], me, assignment, previewing=page, **context)
 
 
 def _enter_sample(request: HttpRequest, submission_id: int, roles: Roles) -> tuple[Enrolment, Assignment, Submission]:

@@ -36,7 +36,7 @@ def release(request: HttpRequest, course_id: int) -> HttpResponse:
     students = course.enrolments.filter(role=Enrolment.Role.STUDENT, dropped=False)
     return show(
         request,
-        "results/release.html",
+        "release/release.html",
         me,
         tab="course-payments",
         is_scoring=is_scoring,

@@ -26,13 +26,13 @@ def listing(request: HttpRequest, course_id: int) -> HttpResponse:
     me = enter_course(request, course_id, STAFF)
     users = Prefetch("assignments", Assignment.objects.only("title", "rubric"))
     rows = me.course.rubrics.annotate(size=Count("criteria")).prefetch_related(users).order_by("name", "pk")
-    return show(request, "setup/rubrics.html", me, tab="rubrics", page=paginate(request, rows), starters=STARTERS)
+    return show(request, "rubrics/rubrics.html", me, tab="rubrics", page=paginate(request, rows), starters=STARTERS)
 
 
 def detail(request: HttpRequest, rubric_id: int) -> HttpResponse:
     me, rubric = _enter_rubric(request, rubric_id, STAFF)
     used_by = rubric.assignments.all()
-    return show(request, "setup/rubric.html", me, tab="rubrics", rubric=rubric, spec=spec_of(rubric), used_by=used_by)
+    return show(request, "rubrics/rubric.html", me, tab="rubrics", rubric=rubric, spec=spec_of(rubric), used_by=used_by)
 
 
 def new(request: HttpRequest, course_id: int) -> HttpResponse:
@@ -57,7 +57,7 @@ def _editor(request: HttpRequest, me: Enrolment, spec: RubricSpec, rubric: Rubri
             return redirect("rubric", saved.pk)
     return show(
         request,
-        "setup/rubric_edit.html",
+        "rubrics/rubric_edit.html",
         me,
         tab="rubrics",
         rubric=rubric,

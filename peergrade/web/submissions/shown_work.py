@@ -1,4 +1,4 @@
-"""A piece of work, ready for parts/work.html. It holds nothing that names the author."""
+"""A piece of work, ready for submissions/work.html. It holds nothing that names the author."""
 
 from dataclasses import dataclass
 

@@ -40,7 +40,7 @@ def _editor(request: HttpRequest, me: Enrolment, assignment: Assignment | None) 
     form.fix()
     return show(
         request,
-        "setup/assignment_edit.html",
+        "assignments/assignment_edit.html",
         me,
         assignment,
         tab="assignment-edit" if assignment else "course",
@@ -59,7 +59,7 @@ def delete(request: HttpRequest, assignment_id: int) -> HttpResponse:
             return redirect("course", me.course_id)
     return show(
         request,
-        "setup/delete.html",
+        "parts/delete.html",
         me,
         assignment,
         tab="assignment-edit",

@@ -13,7 +13,7 @@ def hub(request: HttpRequest, assignment_id: int) -> HttpResponse:
     me, assignment = enter_assignment(request, assignment_id, STUDENTS)
     return show(
         request,
-        "reviewing/hub.html",
+        "assignments/hub.html",
         me,
         assignment,
         position=position_in(assignment, me),

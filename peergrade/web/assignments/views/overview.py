@@ -29,7 +29,7 @@ def assignment(request: HttpRequest, assignment_id: int) -> HttpResponse:
     is_diagnosing = scored_by is not None and progress_of(scored_by)[0]
     return show(
         request,
-        "results/overview.html",
+        "assignments/overview.html",
         me,
         assignment,
         tab="assignment",

@@ -61,7 +61,7 @@ def phase_back(request: HttpRequest, assignment_id: int) -> HttpResponse:
             phases.move_to(assignment, me, previous, **form.cleaned_data)
             messages.success(request, ARRIVALS[previous])
             return redirect("assignment", assignment.pk)
-    return show(request, "flow/phase_back.html", me, assignment, tab="assignment", form=form, previous=previous)
+    return show(request, "assignments/phase_back.html", me, assignment, tab="assignment", form=form, previous=previous)
 
 
 def extensions(request: HttpRequest, assignment_id: int) -> HttpResponse:
@@ -82,7 +82,13 @@ def extensions(request: HttpRequest, assignment_id: int) -> HttpResponse:
             return redirect("extensions", assignment.pk)
     granted = assignment.extensions.select_related("enrolment").order_by("enrolment__name", "pk")
     return show(
-        request, "flow/extensions.html", me, assignment, tab="progress", form=form, page=paginate(request, granted)
+        request,
+        "assignments/extensions.html",
+        me,
+        assignment,
+        tab="progress",
+        form=form,
+        page=paginate(request, granted),
     )
 
 

@@ -15,10 +15,10 @@ def course(request: HttpRequest, course_id: int) -> HttpResponse:
     me = enter_course(request, course_id, EVERYONE)
     if not me.is_staff:
         assignments = [one for one in me.course.assignments.all() if phase_now(one) != Assignment.Phase.DRAFT]
-        return show(request, "results/student_course.html", me, tab="course", assignments=assignments)
+        return show(request, "courses/student_course.html", me, tab="course", assignments=assignments)
     return show(
         request,
-        "results/course.html",
+        "courses/course.html",
         me,
         tab="course",
         is_scoring=course_is_scoring(me.course),

@@ -25,7 +25,7 @@ def new(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         with refusals(form):
             return redirect("course", course_settings.create_course(user, **form.cleaned_data).course_id)
-    return render(request, "setup/course_new.html", {"form": form})
+    return render(request, "courses/course_new.html", {"form": form})
 
 
 def settings(request: HttpRequest, course_id: int) -> HttpResponse:
@@ -37,7 +37,7 @@ def settings(request: HttpRequest, course_id: int) -> HttpResponse:
             moved = " Deadlines fall at the same moments as before, shown in the new zone."
             messages.success(request, "Saved." + (moved if "time_zone" in form.changed_data else ""))
             return redirect("course-settings", course_id)
-    return show(request, "setup/course_settings.html", me, tab="course-settings", form=form)
+    return show(request, "courses/course_settings.html", me, tab="course-settings", form=form)
 
 
 def copy(request: HttpRequest, course_id: int) -> HttpResponse:
@@ -56,7 +56,7 @@ def copy(request: HttpRequest, course_id: int) -> HttpResponse:
             copied = copying.copy_course(me.course, user, **form.cleaned_data)
             messages.success(request, "This is the copy. Check its dates, then add your students.")
             return redirect("course", copied.course_id)
-    return show(request, "setup/course_copy.html", me, tab="course-settings", form=form)
+    return show(request, "courses/course_copy.html", me, tab="course-settings", form=form)
 
 
 def delete(request: HttpRequest, course_id: int) -> HttpResponse:
@@ -68,4 +68,4 @@ def delete(request: HttpRequest, course_id: int) -> HttpResponse:
         messages.success(request, f"“{course}” is deleted.")
         return redirect("home")
     submissions = Submission.objects.filter(assignment__course=course).count()
-    return show(request, "setup/delete.html", me, tab="course-settings", form=form, submissions=submissions)
+    return show(request, "parts/delete.html", me, tab="course-settings", form=form, submissions=submissions)

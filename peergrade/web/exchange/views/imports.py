@@ -50,7 +50,7 @@ def files(request: HttpRequest, course_id: int) -> HttpResponse:
     _, moodle_field, unknown_to_moodle = moodle_identity(me.course)
     return show(
         request,
-        "files/files.html",
+        "exchange/files.html",
         me,
         tab="files",
         form=form,
@@ -80,7 +80,7 @@ def one_import(request: HttpRequest, import_id: int) -> HttpResponse:
             return redirect("import", record.pk)
     return show(
         request,
-        "files/import.html",
+        "exchange/import.html",
         me,
         tab="files",
         record=record,

@@ -28,5 +28,5 @@ def grades(request: HttpRequest, assignment_id: int) -> HttpResponse:
         rows, sort = ordered(request, rows, GRADE_COLUMNS, "name")
         table = {"page": paginate(request, rows.prefetch_related("submission__author")), "sort": sort}
     return show(
-        request, "results/grades.html", me, assignment, tab="grades", scoring=scoring, sheet=scoring.sheet, **table
+        request, "grades/grades.html", me, assignment, tab="grades", scoring=scoring, sheet=scoring.sheet, **table
     )

@@ -28,7 +28,7 @@ def gradebook(request: HttpRequest, course_id: int) -> HttpResponse:
     unowned = Submission.objects.filter(assignment=OuterRef("pk"), author=None, is_sample=False)
     return show(
         request,
-        "checks/gradebook.html",
+        "grades/gradebook.html",
         me,
         tab="gradebook",
         page=page,
@@ -61,7 +61,7 @@ def override(request: HttpRequest, enrolment_id: int) -> HttpResponse:
             messages.success(request, "The override is in place.")
             return redirect("override", student.pk)
     overrides = student.overrides.select_related("assignment").order_by("pk")
-    return show(request, "checks/override.html", me, tab="gradebook", student=student, form=form, overrides=overrides)
+    return show(request, "grades/override.html", me, tab="gradebook", student=student, form=form, overrides=overrides)
 
 
 def _targets(student: Enrolment) -> dict[str, tuple[str, Assignment | None, str]]:
@@ -99,7 +99,7 @@ def audit_log(request: HttpRequest, course_id: int) -> HttpResponse:
     student = me.course.enrolments.filter(pk=wanted).first() if wanted.isdecimal() else None
     return show(
         request,
-        "checks/audit_log.html",
+        "grades/audit_log.html",
         me,
         tab="gradebook",
         page=paginate(request, entries.filter(student=student) if student else entries),

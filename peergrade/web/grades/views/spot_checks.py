@@ -20,7 +20,7 @@ from peergrade.web.submissions.views.oversight import enter_submission
 def spot_checks(request: HttpRequest, assignment_id: int) -> HttpResponse:
     me, assignment = enter_assignment(request, assignment_id, STAFF)
     if not reviewing_has_begun(assignment):
-        return show(request, "flow/spot_checks.html", me, assignment, tab="spot-checks")
+        return show(request, "grades/spot_checks.html", me, assignment, tab="spot-checks")
     size = request.GET.get("sample", "")[:4]
     queue = find.queue_for(assignment, int(size) if size.isdecimal() else find.ROUND)
     status = scoring_status(assignment)
@@ -29,7 +29,7 @@ def spot_checks(request: HttpRequest, assignment_id: int) -> HttpResponse:
     by_work = {row.submission_id: row for row in grades}
     return show(
         request,
-        "flow/spot_checks.html",
+        "grades/spot_checks.html",
         me,
         assignment,
         tab="spot-checks",
@@ -66,7 +66,7 @@ def staff_grade(request: HttpRequest, submission_id: int) -> HttpResponse:
             return redirect("spot-checks", assignment.pk)
     return show(
         request,
-        "flow/staff_grade.html",
+        "grades/staff_grade.html",
         me,
         assignment,
         tab="spot-checks",

@@ -29,7 +29,7 @@ def mark_scale(request: HttpRequest, course_id: int) -> HttpResponse:
     class_level = sheet.mean_payment if sheet else None
     return show(
         request,
-        "results/mark_scale.html",
+        "marks/mark_scale.html",
         me,
         tab="course-payments",
         form=form,

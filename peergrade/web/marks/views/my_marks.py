@@ -14,7 +14,7 @@ from peergrade.web.pages import enter_assignment, enter_course, show
 def my_marks(request: HttpRequest, course_id: int) -> HttpResponse:
     me = enter_course(request, course_id, STUDENTS)
     return show(
-        request, "results/my_marks.html", me, tab="my-marks", standing=standing_of(me, released_sheets(me.course))
+        request, "marks/my_marks.html", me, tab="my-marks", standing=standing_of(me, released_sheets(me.course))
     )
 
 
@@ -24,9 +24,9 @@ def my_payments(request: HttpRequest, assignment_id: int) -> HttpResponse:
     if not results or not results[0].sheet.scoring:
         raise Http404
     reviews = explain_reviews(results[0].sheet.scoring, me)
-    return show(request, "results/my_payments.html", me, assignment, tab="my-marks", result=results[0], reviews=reviews)
+    return show(request, "marks/my_payments.html", me, assignment, tab="my-marks", result=results[0], reviews=reviews)
 
 
 @login_not_required
 def why_honest(request: HttpRequest) -> HttpResponse:
-    return render(request, "results/why_honest.html")
+    return render(request, "marks/why_honest.html")

@@ -27,7 +27,7 @@ def assignment_payments(request: HttpRequest, assignment_id: int) -> HttpRespons
     me, assignment = enter_assignment(request, assignment_id, STAFF)
     scoring = scoring_status(assignment)
     table = _mark_table(request, scoring.sheet, "payment")
-    return show(request, "results/payments.html", me, assignment, tab="payments", scoring=scoring, **table)
+    return show(request, "marks/payments.html", me, assignment, tab="payments", scoring=scoring, **table)
 
 
 def course_payments(request: HttpRequest, course_id: int) -> HttpResponse:
@@ -37,7 +37,7 @@ def course_payments(request: HttpRequest, course_id: int) -> HttpResponse:
     released = released_sheet(me.course)
     return show(
         request,
-        "results/course_payments.html",
+        "marks/course_payments.html",
         me,
         tab="course-payments",
         is_scoring=is_scoring,
@@ -57,7 +57,7 @@ def student(request: HttpRequest, enrolment_id: int) -> HttpResponse:
     work = Submission.objects.select_related("author").in_bulk([review.submission_id for review in reviews])
     return show(
         request,
-        "results/student.html",
+        "marks/student.html",
         me,
         tab="course-payments",
         person=person,

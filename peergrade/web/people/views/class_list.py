@@ -40,7 +40,7 @@ def listing(request: HttpRequest, course_id: int) -> HttpResponse:
     rows, sort = ordered(request, rows, COLUMNS, "name")
     return show(
         request,
-        "setup/people.html",
+        "people/people.html",
         me,
         tab="people",
         page=paginate(request, rows, count=None if is_search else counts[f"n_{group}"]),
@@ -76,7 +76,7 @@ def add(request: HttpRequest, course_id: int) -> HttpResponse:
             _report(request, outcome)
             group = "" if form.cleaned_data["role"] == Enrolment.Role.STUDENT else "?show=staff"
             return redirect(reverse("people", args=[course_id]) + group)
-    return show(request, "setup/people_add.html", me, tab="people", form=form)
+    return show(request, "people/people_add.html", me, tab="people", form=form)
 
 
 def _report(request: HttpRequest, outcome: roster.Outcome) -> None:
@@ -131,7 +131,7 @@ def edit(request: HttpRequest, enrolment_id: int) -> HttpResponse:
             messages.success(request, "Saved.")
             stepped_down = saved == me and not saved.is_instructor
             return redirect("course", me.course_id) if stepped_down else redirect("person", saved.pk)
-    return show(request, "setup/person.html", me, tab="people", person=person, form=form, link_form=link_form)
+    return show(request, "people/person.html", me, tab="people", person=person, form=form, link_form=link_form)
 
 
 @require_POST

@@ -27,7 +27,7 @@ def set_link(request: HttpRequest, course_id: int) -> HttpResponse:
 def join(request: HttpRequest, code: str) -> HttpResponse:
     course = Course.objects.filter(join_code=code).first()
     if course is None:
-        return render(request, "setup/join.html", status=404)
+        return render(request, "people/join.html", status=404)
     if not isinstance(request.user, User):
         return _as_stranger(request, course)
     if enrolments_of(request.user).filter(course=course).exists():
@@ -37,7 +37,7 @@ def join(request: HttpRequest, code: str) -> HttpResponse:
         with refusals(form):
             joining.join(course, request.user, form.cleaned_data["name"])
             return redirect("course", course.pk)
-    return render(request, "setup/join.html", {"course": course, "form": form})
+    return render(request, "people/join.html", {"course": course, "form": form})
 
 
 def _as_stranger(request: HttpRequest, course: Course) -> HttpResponse:
@@ -45,4 +45,4 @@ def _as_stranger(request: HttpRequest, course: Course) -> HttpResponse:
     if form.is_valid():
         with refusals(form):
             joining.ask_to_join(course, form.cleaned_data["email"])
-    return render(request, "setup/join.html", {"course": course, "form": form, "sent": form.is_valid()})
+    return render(request, "people/join.html", {"course": course, "form": form, "sent": form.is_valid()})

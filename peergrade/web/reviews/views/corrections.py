@@ -41,5 +41,5 @@ def change_review(request: HttpRequest, assessment_id: int) -> HttpResponse:
             messages.success(request, OUTCOMES[change])
             return redirect("submission", review.submission_id)
     return show(
-        request, "flow/change_review.html", me, assignment, tab="progress", review=review, change=change, form=form
+        request, "reviews/change_review.html", me, assignment, tab="progress", review=review, change=change, form=form
     )

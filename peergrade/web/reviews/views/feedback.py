@@ -19,7 +19,7 @@ def my_feedback(request: HttpRequest, assignment_id: int) -> HttpResponse:
         raise Http404
     return show(
         request,
-        "reviewing/feedback.html",
+        "reviews/feedback.html",
         me,
         assignment,
         feedback=feedback,

@@ -74,7 +74,7 @@ def report_problem(request: HttpRequest, assessment_id: int) -> HttpResponse:
             if following != review:
                 messages.success(request, "Reported. Here is another piece of work in its place.")
             return redirect("review", following.pk)
-    return show(request, "reviewing/problem.html", me, assignment, form=form, review=review)
+    return show(request, "reviews/problem.html", me, assignment, form=form, review=review)
 
 
 def _after_submitting(request: HttpRequest, me: Enrolment, assignment: Assignment, done: Assessment) -> HttpResponse:
@@ -102,7 +102,7 @@ def _page(
     matches = [ours.level == staffs.level for ours, staffs in pairs if staffs.level]
     return show(
         request,
-        "reviewing/review.html",
+        "reviews/review.html",
         me,
         assignment,
         review=review,

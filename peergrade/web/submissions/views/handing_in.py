@@ -28,7 +28,7 @@ def submit(request: HttpRequest, assignment_id: int) -> HttpResponse:
             return redirect("my-work", assignment.pk)
     return show(
         request,
-        "reviewing/submit.html",
+        "submissions/submit.html",
         me,
         assignment,
         form=form,
@@ -45,7 +45,7 @@ def my_work(request: HttpRequest, assignment_id: int) -> HttpResponse:
         return redirect("my-assignment", assignment.pk)
     return show(
         request,
-        "reviewing/my_work.html",
+        "submissions/my_work.html",
         me,
         assignment,
         submission=submission,

@@ -44,7 +44,7 @@ def submission(request: HttpRequest, submission_id: int) -> HttpResponse:
     status = scoring_status(assignment)
     return show(
         request,
-        "flow/submission.html",
+        "submissions/submission.html",
         me,
         assignment,
         tab="progress",
