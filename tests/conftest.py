@@ -9,6 +9,8 @@ from tests.support import builders
 from tests.support.jobs import work
 from tests.support.needs import missing
 
+pytest_plugins = ["tests.support.fixtures"]
+
 
 @pytest.fixture(scope="session")
 def shared_data():
