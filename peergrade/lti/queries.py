@@ -13,7 +13,7 @@ MOST_KEYS_ASKED_FOR = 5000
 
 
 @dataclass(frozen=True)
-class Twin:
+class Duplicate:
     """Someone from the LMS, and another record in the course with their address or id."""
 
     member: Member
@@ -51,15 +51,15 @@ def strangers(link: CourseLink) -> QuerySet[Enrolment]:
     return link.course.enrolments.filter(role=Enrolment.Role.STUDENT, dropped=False, lti_member=None)
 
 
-def twins(link: CourseLink) -> list[Twin]:
+def duplicates(link: CourseLink) -> list[Duplicate]:
     records = strangers(link).select_related("user")
     others = {key: other for other in records for key in (other.external_id, other.email) if key}
-    found: dict[int, list[Twin]] = defaultdict(list)
+    found: dict[int, list[Duplicate]] = defaultdict(list)
     students = link.members.filter(enrolment__role=Enrolment.Role.STUDENT, enrolment__dropped=False)
     if len(others) <= MOST_KEYS_ASKED_FOR:
         students = students.filter(Q(email__in=others) | Q(student_id__in=others))
     for member in students.select_related("enrolment").order_by("pk") if others else ():
         if shared := next((key for key in (member.email, member.student_id) if key in others), None):
-            found[others[shared].pk].append(Twin(member, others[shared], shared))
+            found[others[shared].pk].append(Duplicate(member, others[shared], shared))
     # A record that two people could claim is not offered to either.
     return [claims[0] for claims in found.values() if len(claims) == 1]

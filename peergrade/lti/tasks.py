@@ -6,7 +6,7 @@ from mechanisms import jobs
 from peergrade.courses.models import Course
 from peergrade.courses.signals import marks_released
 from peergrade.lti.actions import visits
-from peergrade.lti.actions.visit_requests import want
+from peergrade.lti.actions.visit_requests import request_visit
 from peergrade.lti.models import CourseLink, Visit
 
 jobs.handles(Visit)(visits.visit)
@@ -16,4 +16,4 @@ jobs.sweeps(visits.start_visits)
 @receiver(marks_released)
 def return_grades(course: Course, **_: Any) -> None:
     if link := CourseLink.objects.filter(course=course).first():
-        want(link, grades=True)
+        request_visit(link, grades=True)

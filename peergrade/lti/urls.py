@@ -21,7 +21,7 @@ urlpatterns = [
     path("courses/<int:course_id>/lms/", course.course, name="lti-course"),
     path("courses/<int:course_id>/lms/sync/", course.sync_roster, name="lti-sync"),
     path("courses/<int:course_id>/lms/drop-missing/", course.drop_missing, name="lti-drop-missing"),
-    path("courses/<int:course_id>/lms/join/", course.join_twins, name="lti-join"),
+    path("courses/<int:course_id>/lms/join/", course.join_duplicates, name="lti-join"),
     path("courses/<int:course_id>/lms/try-now/", course.try_now, name="lti-try-now"),
     path("courses/<int:course_id>/lms/send-again/", course.send_again, name="lti-send-again"),
 ]

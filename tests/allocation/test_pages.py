@@ -54,8 +54,8 @@ def test_progress_counts_due_and_done_as_the_mark_does(course, students):
     expected = {int(who): (due, done) for who, due, done in zip(effort.reviewer, effort.due, effort.done, strict=True)}
     assert {one.pk: (one.due, one.done) for one in progress.students_in(assignment) if one.due} == expected
     for student in students[:12]:
-        standing = progress.standing_of(assignment, student)
-        assert (standing.due, standing.done) == expected.get(student.pk, (0, 0))
+        workload = progress.workload_of(assignment, student)
+        assert (workload.due, workload.done) == expected.get(student.pk, (0, 0))
 
 
 def test_behind_lists_those_with_work_or_reviews_missing(course, instructor, students, client_of):

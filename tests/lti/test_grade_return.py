@@ -12,7 +12,7 @@ from peergrade.courses.actions.people import roster
 from peergrade.courses.actions.release.releasing import release, take_back
 from peergrade.courses.models import GradeRow
 from peergrade.lti.actions import visits
-from peergrade.lti.actions.visit_requests import want
+from peergrade.lti.actions.visit_requests import request_visit
 from peergrade.lti.models import CourseLink, Delivery, Platform, Visit
 from tests.lti.lms_server import SPEC, Reply
 from tests.lti.steps import (
@@ -218,7 +218,7 @@ def test_a_rate_limit_rests_the_whole_platform_and_loses_no_grade(canvas, limit)
     rest = Platform.objects.get().rests_until - timezone.now()
     assert rest > timedelta(seconds=100 if limit.headers else 0)
     Platform.objects.update(rests_until=timezone.now() + timedelta(minutes=1))
-    want(link)
+    request_visit(link)
     work()
     assert len(canvas.posts()) == 7
     later()
@@ -265,7 +265,7 @@ def test_tokens_are_kept_apart_by_school_and_renewed_when_revoked(canvas, start_
     assert not {call.headers.get("Authorization") for call in other.calls} & canvas.tokens.keys()
     canvas.tokens.clear()
     canvas.add_person("new")
-    want(link, roster=True)
+    request_visit(link, roster=True)
     work()
     assert link.members.count() == 4
 

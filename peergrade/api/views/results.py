@@ -110,14 +110,18 @@ class CourseScoring(Endpoint):
     @operation(TAG, "Get a course's scoring", shapes.CourseScoring)
     def get(self, request: Request, course_id: int) -> Response:
         """Poll this until `settled`. Then check `provisional.noisy` before releasing."""
-        return Response(shapes.CourseScoring(_standing(self.enter_course(course_id, STAFF).course)).data)
+        return Response(shapes.CourseScoring(_scoring_summary(self.enter_course(course_id, STAFF).course)).data)
 
 
 class AssignmentScoring(Endpoint):
     @operation(TAG, "Get an assignment's scoring", shapes.AssignmentScoring)
     def get(self, request: Request, assignment_id: int) -> Response:
         me, assignment = self.enter_assignment(assignment_id, STAFF)
-        standing, status, ready = _standing(me.course, assignment), scoring_status(assignment), readiness(assignment)
+        summary, status, ready = (
+            _scoring_summary(me.course, assignment),
+            scoring_status(assignment),
+            readiness(assignment),
+        )
         waits = not assignment.reviewing_is_over
         details = {
             "out_of_date": status.out_of_date,
@@ -126,7 +130,7 @@ class AssignmentScoring(Endpoint):
             "submissions_short": ready.submissions_short if waits else 0,
             "why_not_releasable": releasing.why_not_releasable(assignment),
         }
-        return Response(shapes.AssignmentScoring(standing | details).data)
+        return Response(shapes.AssignmentScoring(summary | details).data)
 
 
 class Release(Endpoint):
@@ -136,7 +140,7 @@ class Release(Endpoint):
         me = self.enter_course(course_id, INSTRUCTORS)
         wanted = sorted(set(self.body(shapes.ReleaseInput)["assignments"]))
         releasing.release([lookups.assignment_in(me.course, pk, "assignments") for pk in wanted], me)
-        return Response(shapes.CourseScoring(_standing(me.course)).data)
+        return Response(shapes.CourseScoring(_scoring_summary(me.course)).data)
 
 
 class TakeBack(Endpoint):
@@ -192,7 +196,7 @@ def _without_unused_marks(rows: list[MarkRow]) -> list[MarkRow]:
     return rows
 
 
-def _standing(course: Course, assignment: Assignment | None = None) -> Values:
+def _scoring_summary(course: Course, assignment: Assignment | None = None) -> Values:
     return {
         "settled": is_settled(course),
         "provisional": provisional_sheet(course, assignment),

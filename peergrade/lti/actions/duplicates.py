@@ -9,7 +9,7 @@ from peergrade.courses.actions.people.merging import Merger
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Enrolment
 from peergrade.lti import queries
-from peergrade.lti.actions.visit_requests import want
+from peergrade.lti.actions.visit_requests import request_visit
 from peergrade.lti.models import CourseLink
 
 
@@ -17,14 +17,14 @@ from peergrade.lti.models import CourseLink
 def join(link: CourseLink, actor: Enrolment, member_ids: Collection[str]) -> int:
     """Make one person of each chosen pair, all or none. From then on they sign in through the LMS."""
     lock_course(link.course)
-    pairs = [twin for twin in queries.twins(link) if str(twin.member.pk) in member_ids]
+    pairs = [duplicate for duplicate in queries.duplicates(link) if str(duplicate.member.pk) in member_ids]
     if not pairs:
         raise Refused("Tick at least one pair.")
     merger = Merger(link.course)
-    kept = [merger.plan(twin.member.enrolment, twin.other) for twin in pairs]
+    kept = [merger.plan(duplicate.member.enrolment, duplicate.other) for duplicate in pairs]
     merger.carry_out(actor)
     for enrolment in kept:
         enrolment.save()
     link.columns.update(version="")
-    want(link, grades=True)
+    request_visit(link, grades=True)
     return len(pairs)

@@ -10,7 +10,7 @@ from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment, Enrolment, MarkSheet
 from peergrade.courses.queries.marks.sheets import released_sheets
-from peergrade.lti.actions.visit_requests import want
+from peergrade.lti.actions.visit_requests import request_visit
 from peergrade.lti.models import Column, CourseLink, Delivery
 
 Kind, Status = Column.Kind, Delivery.Status
@@ -31,7 +31,7 @@ def adopt_column(column: Column, url: str) -> None:
     if url != column.url:
         column.deliveries.update(landed_score=None, posted_score=None)
         _queue(column.deliveries.exclude(score=None))
-        want(column.link, grades=True)
+        request_visit(column.link, grades=True)
 
 
 @transaction.atomic
@@ -67,7 +67,7 @@ def send_again(link: CourseLink, actor: Enrolment, deliveries: QuerySet[Delivery
         raise Refused("There is nothing to send.")
     if overwrite:
         audit.record(link.course, actor, "lms-overwrite", f"Asked to replace grades entered in the LMS: {count:,}.")
-    want(link, grades=True)
+    request_visit(link, grades=True)
     return count
 
 

@@ -12,7 +12,7 @@ from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment, Enrolment
 from peergrade.lti import claims
 from peergrade.lti.actions import grades, members
-from peergrade.lti.actions.visit_requests import want
+from peergrade.lti.actions.visit_requests import request_visit
 from peergrade.lti.claims import Launch
 from peergrade.lti.models import CourseLink, Member
 
@@ -44,10 +44,10 @@ def admit(launch: Launch) -> Member:
         Member.objects.filter(pk=member.pk).update(launched_at=timezone.now())
         _remember_services(link, launch)
         if was_away:
-            want(link, grades=True)
+            request_visit(link, grades=True)
         is_stale = not link.roster_at or timezone.now() - link.roster_at > ROSTER_LASTS
         if member.enrolment.is_staff and link.members_url and is_stale:
-            want(link, roster=True)
+            request_visit(link, roster=True)
     return member
 
 

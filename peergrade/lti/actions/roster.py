@@ -15,7 +15,7 @@ from peergrade.courses.errors import Refused
 from peergrade.courses.models import Enrolment
 from peergrade.lti import queries
 from peergrade.lti.actions import members
-from peergrade.lti.actions.visit_requests import want
+from peergrade.lti.actions.visit_requests import request_visit
 from peergrade.lti.adapter.http import LmsError, Rejected, Unavailable
 from peergrade.lti.adapter.services import Services
 from peergrade.lti.claims import LmsPerson
@@ -30,7 +30,7 @@ MOST_FAILURES = 5
 def ask_for_sync(link: CourseLink) -> None:
     if not link.members_url:
         raise Refused("The LMS does not share its class list with peergrade. Its administrator can allow that.")
-    want(link, roster=True)
+    request_visit(link, roster=True)
 
 
 def sync(link: CourseLink, services: Services) -> None:

@@ -3,7 +3,7 @@ from django.utils import timezone
 from peergrade.lti.models import CourseLink
 
 
-def want(link: CourseLink, *, grades: bool = False, roster: bool = False) -> None:
+def request_visit(link: CourseLink, *, grades: bool = False, roster: bool = False) -> None:
     """Note that the LMS needs a visit, which the next sweep starts. Any wait after a failure is cut short."""
-    wishes = {"grades_changed": grades, "roster_wanted": roster}
-    CourseLink.objects.filter(pk=link.pk).update(due_at=timezone.now(), **{k: v for k, v in wishes.items() if v})
+    wanted = {"grades_changed": grades, "roster_wanted": roster}
+    CourseLink.objects.filter(pk=link.pk).update(due_at=timezone.now(), **{k: v for k, v in wanted.items() if v})

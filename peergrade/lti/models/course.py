@@ -6,7 +6,7 @@ from peergrade.lti.models.platform import LONGEST_URL, Platform
 
 
 class CourseLink(models.Model):
-    """A course's twin in an LMS, and what remains to be done there."""
+    """A course's counterpart in an LMS, and what remains to be done there."""
 
     platform = models.ForeignKey(Platform, models.PROTECT, related_name="links")
     context_id = models.CharField(max_length=255)

@@ -14,13 +14,13 @@ from peergrade.courses.access import INSTRUCTORS, STAFF
 from peergrade.courses.models import Enrolment
 from peergrade.lti import queries
 from peergrade.lti.actions import duplicates, grades, roster
-from peergrade.lti.actions.visit_requests import want
+from peergrade.lti.actions.visit_requests import request_visit
 from peergrade.lti.models import CourseLink, Delivery, Platform
 from peergrade.web.pages import enter_course, paginate, show
 from peergrade.web.tables import searched
 
 TAB = "course-settings"
-MOST_NAMES, MOST_TWINS = 20, 500
+MOST_NAMES, MOST_DUPLICATES = 20, 500
 FILTERS = ("column", "status", "q")
 
 
@@ -35,7 +35,7 @@ def course(request: HttpRequest, course_id: int) -> HttpResponse:
     is_narrowed = any(request.GET.get(name) for name in (*FILTERS, "delivery"))
     # Naming the course lets the database read the names in order, from an index.
     rows = rows.filter(member__enrolment__course=me.course).order_by("member__enrolment__name", "member", "column")
-    missing, pairs = queries.missing_members(link), queries.twins(link)
+    missing, pairs = queries.missing_members(link), queries.duplicates(link)
     return show(
         request,
         "lti/course.html",
@@ -48,7 +48,7 @@ def course(request: HttpRequest, course_id: int) -> HttpResponse:
         is_narrowed=is_narrowed,
         missing=missing[:MOST_NAMES],
         missing_count=missing.count(),
-        twins=pairs[:MOST_TWINS],
+        duplicates=pairs[:MOST_DUPLICATES],
         strangers=queries.strangers(link).count(),
     )
 
@@ -69,7 +69,7 @@ def drop_missing(request: HttpRequest, course_id: int) -> HttpResponse:
 
 
 @require_POST
-def join_twins(request: HttpRequest, course_id: int) -> HttpResponse:
+def join_duplicates(request: HttpRequest, course_id: int) -> HttpResponse:
     me, link = _enter(request, course_id)
     joined = duplicates.join(link, me, set(request.POST.getlist("member")))
     messages.success(request, f"Pairs joined: {joined:,}.")
@@ -78,7 +78,7 @@ def join_twins(request: HttpRequest, course_id: int) -> HttpResponse:
 
 @require_POST
 def try_now(request: HttpRequest, course_id: int) -> HttpResponse:
-    want(_enter(request, course_id)[1])
+    request_visit(_enter(request, course_id)[1])
     return redirect("lti-course", course_id)
 
 

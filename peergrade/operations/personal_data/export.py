@@ -11,7 +11,7 @@ from django.db.models import Model
 from django.utils.text import get_valid_filename
 
 from peergrade.courses.models import Appeal, Assessment, Enrolment, Extension, Submission, SubmissionFile
-from peergrade.courses.queries.marks.results import Result, standing_of
+from peergrade.courses.queries.marks.results import Result, transcript_of
 from peergrade.courses.queries.marks.sheets import released_sheets
 from peergrade.courses.queries.reviews.answers import Said, answers_of, criteria_of, in_rubric_words
 from peergrade.courses.queries.reviews.feedback import feedback_for
@@ -20,13 +20,13 @@ DETAILS = ("name", "email", "external_id", "other_ids", "lms_id", "login", "sect
 
 
 def write_export(student: Enrolment, file: IO[bytes]) -> None:
-    standing = standing_of(student, released_sheets(student.course))
+    transcript = transcript_of(student, released_sheets(student.course))
     data = {
         "course": student.course.name,
         "details": _pick(student, *DETAILS),
         "work": [_work(submission, student) for submission in student.submissions.order_by("assignment")],
         "reviews_written": [_review(review) for review in student.assessments.order_by("assignment", "position")],
-        "released_results": [_result(result) for result in (*standing.assignments, standing.overall) if result],
+        "released_results": [_result(result) for result in (*transcript.assignments, transcript.overall) if result],
         "extensions": [_titled(one, "submit_due", "review_due") for one in student.extensions.all()],
         "appeals": [_titled(one, "kind", "text", "status", "answer", "created_at") for one in student.appeals.all()],
     }

@@ -106,7 +106,7 @@ class AssignmentForm(forms.Form):
         return any(name in self.errors for name in FOLDED)
 
     def clean_title(self) -> str:
-        """Going back and sending the form again would otherwise make a twin."""
+        """Going back and sending the form again would otherwise make a second one."""
         title: str = self.cleaned_data["title"]
         if title != self.stored.title and self.stored.course.assignments.filter(title=title).exists():
             raise forms.ValidationError("This course already has an assignment with this title.")

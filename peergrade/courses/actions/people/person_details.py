@@ -27,9 +27,9 @@ def edit_person(person: Enrolment, actor: Enrolment | None, details: Person) -> 
     if old.email and not details.email:
         raise Refused("They sign in with their address, so it cannot be removed. Drop them instead.", "email")
 
-    if twin := _twin(person, old, details, others):
-        person = _merged(twin, person, actor) if person.is_unlinked else _merged(person, twin, actor)
-        # What was typed over the old details still counts, but the twin's are not wiped by what was left alone.
+    if duplicate := _duplicate_of(person, old, details, others):
+        person = _merged(duplicate, person, actor) if person.is_unlinked else _merged(person, duplicate, actor)
+        # What was typed over the old details still counts, but the duplicate's are not wiped by what was left alone.
         edits = {name: value for name, value in vars(details).items() if value != getattr(old, name)}
         edits.pop("external_id", None)
         details = replace(_details_of(person), **edits)
@@ -72,16 +72,16 @@ def _details_of(person: Enrolment) -> Person:
     return Person(**{name: getattr(person, name) for name in (*roster.DETAILS, "role")})
 
 
-def _twin(person: Enrolment, old: Person, details: Person, others: Directory) -> Enrolment | None:
+def _duplicate_of(person: Enrolment, old: Person, details: Person, others: Directory) -> Enrolment | None:
     """The other record that the new details show to be the same person."""
-    twin = None
+    duplicate = None
     for field, label in IDENTIFIERS.items():
         value = getattr(details, field)
         for other in others.matches(Person(**{field: value})) if value and value != getattr(old, field) else ():
-            if twin not in (None, other) or person.is_unlinked == other.is_unlinked:
+            if duplicate not in (None, other) or person.is_unlinked == other.is_unlinked:
                 raise Refused(f"{other} already has that {label}.", field)
-            twin = other
-    return twin
+            duplicate = other
+    return duplicate
 
 
 def _follow_address(person: Enrolment, actor: Enrolment | None, *, had_address: bool) -> None:

@@ -1,4 +1,4 @@
-"""Who is behind, and what lacks reviews. For staff, except `standing_of`."""
+"""Who is behind, and what lacks reviews. For staff, except `workload_of`."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -31,7 +31,7 @@ class Totals:
 
 
 @dataclass(frozen=True)
-class Standing:
+class Workload:
     """What one student may be told about their own reviewing. `due` is counted as their mark counts it."""
 
     handed_in: bool
@@ -162,7 +162,7 @@ def has_staff_grade() -> Exists:
     return Exists(Assessment.objects.filter(COUNTED, submission=OuterRef("pk"), kind=Assessment.Kind.STAFF))
 
 
-def standing_of(assignment: Assignment, student: Enrolment) -> Standing:
+def workload_of(assignment: Assignment, student: Enrolment) -> Workload:
     work = assignment.submissions.filter(author=student)
     counts = (
         find.peer_reviews(assignment)
@@ -178,7 +178,7 @@ def standing_of(assignment: Assignment, student: Enrolment) -> Standing:
         COUNTED, submission__in=work, kind__in=(Assessment.Kind.PEER, Assessment.Kind.STAFF)
     )
     handed_in = work.exists()
-    return Standing(
+    return Workload(
         handed_in=handed_in,
         held_back=work.exclude(held=None).exists(),
         due=max(counts["done"], min(counts["held"], assignment.reviews_per_student)),

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from peergrade.courses.access import STUDENTS, Visitor, enrolments_of
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Extension, MarkSheet, Submission
-from peergrade.courses.queries.allocation.progress import standing_of
+from peergrade.courses.queries.allocation.progress import workload_of
 from peergrade.courses.queries.assignments.deadlines import Deadlines, deadlines_for, is_ahead
 from peergrade.courses.queries.reviews.writing import graded_samples, why_closed
 
@@ -63,7 +63,7 @@ def position_in(assignment: Assignment, student: Enrolment) -> Position:
     tasks = []
     if deadlines.may_submit and not work:
         tasks.append(Task(assignment, "submit", deadlines.submit_due))
-    if writable and (owed := min(standing_of(assignment, student).owed, len(writable))):
+    if writable and (owed := min(workload_of(assignment, student).owed, len(writable))):
         # A draft comes first, and work that staff have been asked about comes last.
         first = min(writable, key=lambda one: (hasattr(one, "problem_report"), one.status != Status.STARTED))
         due = deadlines.review_due if deadlines.may_review else first.open_until

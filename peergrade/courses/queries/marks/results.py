@@ -35,7 +35,7 @@ class Result:
 
 
 @dataclass(frozen=True)
-class Standing:
+class Transcript:
     overall: Result | None
     assignments: list[Result]
 
@@ -57,7 +57,7 @@ class AssignmentState:
         return bool(self.provisional and self.released and self.provisional.has_news_since(self.released))
 
 
-def standing_of(person: Enrolment, sheets: QuerySet[MarkSheet]) -> Standing:
+def transcript_of(person: Enrolment, sheets: QuerySet[MarkSheet]) -> Transcript:
     """Give `released_sheets` for a student's eyes, and `provisional_sheets` only for staff's."""
     found = list(sheets.select_related("assignment", "scoring__run").order_by("assignment"))
     marks = {row.sheet_id: row for row in MarkRow.objects.filter(sheet__in=found, enrolment=person)}
@@ -68,7 +68,7 @@ def standing_of(person: Enrolment, sheets: QuerySet[MarkSheet]) -> Standing:
         for sheet in found
     ]
     overall = next((result for result in results if result.sheet.assignment_id is None), None)
-    return Standing(overall, [result for result in results if result is not overall])
+    return Transcript(overall, [result for result in results if result is not overall])
 
 
 def assignment_states(course: Course) -> list[AssignmentState]:

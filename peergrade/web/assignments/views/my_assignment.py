@@ -3,7 +3,7 @@
 from django.http import HttpRequest, HttpResponse
 
 from peergrade.courses.access import STUDENTS
-from peergrade.courses.queries.allocation.progress import standing_of
+from peergrade.courses.queries.allocation.progress import workload_of
 from peergrade.courses.queries.assignments.due import position_in, practice_of
 from peergrade.courses.queries.reviews.answers import criteria_of
 from peergrade.web.pages import enter_assignment, show
@@ -17,7 +17,7 @@ def hub(request: HttpRequest, assignment_id: int) -> HttpResponse:
         me,
         assignment,
         position=position_in(assignment, me),
-        standing=standing_of(assignment, me),
+        workload=workload_of(assignment, me),
         practice=practice_of(assignment, me),
         criteria=criteria_of(assignment),
     )

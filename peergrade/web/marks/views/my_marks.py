@@ -6,7 +6,7 @@ from django.shortcuts import render
 
 from peergrade.courses.access import STUDENTS
 from peergrade.courses.queries.marks.explanations import explain_reviews
-from peergrade.courses.queries.marks.results import standing_of
+from peergrade.courses.queries.marks.results import transcript_of
 from peergrade.courses.queries.marks.sheets import released_sheets
 from peergrade.web.pages import enter_assignment, enter_course, show
 
@@ -14,13 +14,13 @@ from peergrade.web.pages import enter_assignment, enter_course, show
 def my_marks(request: HttpRequest, course_id: int) -> HttpResponse:
     me = enter_course(request, course_id, STUDENTS)
     return show(
-        request, "marks/my_marks.html", me, tab="my-marks", standing=standing_of(me, released_sheets(me.course))
+        request, "marks/my_marks.html", me, tab="my-marks", transcript=transcript_of(me, released_sheets(me.course))
     )
 
 
 def my_payments(request: HttpRequest, assignment_id: int) -> HttpResponse:
     me, assignment = enter_assignment(request, assignment_id, STUDENTS)
-    results = standing_of(me, released_sheets(me.course).filter(assignment=assignment)).assignments
+    results = transcript_of(me, released_sheets(me.course).filter(assignment=assignment)).assignments
     if not results or not results[0].sheet.scoring:
         raise Http404
     reviews = explain_reviews(results[0].sheet.scoring, me)

@@ -8,7 +8,7 @@ from peergrade.courses import access
 from peergrade.courses.access import STAFF
 from peergrade.courses.models import Assignment, Course, MarkSheet, Submission
 from peergrade.courses.queries.marks.explanations import explain_reviews
-from peergrade.courses.queries.marks.results import standing_of
+from peergrade.courses.queries.marks.results import transcript_of
 from peergrade.courses.queries.marks.scoring import course_is_scoring, scoring_status
 from peergrade.courses.queries.marks.sheets import provisional_sheet, provisional_sheets, released_sheet
 from peergrade.web.marks.histogram import histogram
@@ -49,8 +49,8 @@ def course_payments(request: HttpRequest, course_id: int) -> HttpResponse:
 
 def student(request: HttpRequest, enrolment_id: int) -> HttpResponse:
     me, person = access.about_person(request.user, enrolment_id, STAFF)
-    standing = standing_of(person, provisional_sheets(me.course))
-    reviewed = [result for result in standing.assignments if result.reviewing]
+    transcript = transcript_of(person, provisional_sheets(me.course))
+    reviewed = [result for result in transcript.assignments if result.reviewing]
     asked_for = [result for result in reviewed if str(result.sheet.assignment_id) == request.GET.get("assignment")]
     chosen = (asked_for or reviewed)[-1] if reviewed else None
     reviews = explain_reviews(chosen.sheet.scoring, person) if chosen and chosen.sheet.scoring else []
@@ -61,7 +61,7 @@ def student(request: HttpRequest, enrolment_id: int) -> HttpResponse:
         me,
         tab="course-payments",
         person=person,
-        standing=standing,
+        transcript=transcript,
         chosen=chosen,
         still_open=_scored_while_open(me.course),
         reviews=[(review, work.get(review.submission_id)) for review in reviews],
