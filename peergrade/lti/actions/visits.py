@@ -85,7 +85,7 @@ def _send_grades(link: CourseLink, services: Services) -> None:
 @transaction.atomic
 def _finish(link: CourseLink, failure: Unavailable | None) -> None:
     lock_course(link.course)
-    wishes = CourseLink.objects.filter(pk=link.pk).values_list("grades_changed", "roster_wanted").first()
+    wanted = CourseLink.objects.filter(pk=link.pk).values_list("grades_changed", "roster_wanted").first()
     now = timezone.now()
     if failure:
         logger.warning("%s, course %s: %s", link.platform, link.course_id, failure)
@@ -95,6 +95,6 @@ def _finish(link: CourseLink, failure: Unavailable | None) -> None:
             Platform.objects.filter(pk=link.platform_id).update(rests_until=now + timedelta(seconds=seconds))
         state = {"due_at": now + timedelta(seconds=seconds), "failures": link.failures + 1, "error": str(failure)}
     else:
-        has_more = any(wishes or ()) or queries.waiting(link).exists()
+        has_more = any(wanted or ()) or queries.waiting(link).exists()
         state = {"due_at": now if has_more else None, "failures": 0, "error": ""}
     CourseLink.objects.filter(pk=link.pk).update(**state)

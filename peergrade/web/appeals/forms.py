@@ -1,5 +1,7 @@
 from django import forms
 
+from peergrade.web.forms.results import KindForm, long_text
+
 
 class AppealForm(KindForm):
     kind = forms.ChoiceField(label="What should staff look at again?", widget=forms.RadioSelect)
