@@ -74,12 +74,13 @@ MIDDLEWARE = [
 ]
 ROOT_URLCONF = "peergrade.urls"
 WSGI_APPLICATION = "peergrade.wsgi.application"
+_template_loaders = ["peergrade.web.template_loader.Loader", "django.template.loaders.app_directories.Loader"]
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
         "DIRS": [_pages_dir / "templates"],
-        "APP_DIRS": True,
         "OPTIONS": {
+            "loaders": [("django.template.loaders.cached.Loader", _template_loaders)],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",

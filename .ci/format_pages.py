@@ -1,0 +1,112 @@
+"""Format the templates and style sheets, or the files named. With --check, only list those that would change.
+
+djLint indents templates but never wraps text, so long lines are broken here, where white space already stands.
+"""
+
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import cssbeautifier
+
+ROOT = Path(__file__).resolve().parents[1]
+WIDTH, MOST_PASSES = 120, 8
+BLOCK = (
+    r"(?:p|div|ul|ol|li|dl|dt|dd|tr|td|th|thead|tbody|table|h[1-6]|summary|details|legend|caption|form|section|nav"
+    r"|datalist|option|rect)"
+)
+TEMPLATE_TAG = r"{%.*?%}|{{.*?}}|{#.*?#}"
+HTML_TAG = rf"</?[a-zA-Z](?:{TEMPLATE_TAG}|[^>])*>"
+VERBATIM = re.compile(r"<(pre|textarea)\b.*?</\1>", re.DOTALL)
+STAND_IN = "{{ verbatim_element_that_is_left_as_it_is }}"
+TOKEN = re.compile(rf"{HTML_TAG}|{TEMPLATE_TAG}|\s+|.", re.DOTALL)
+
+
+def broken(source: str) -> str:
+    """Each long line, broken at the edges of its block elements or, if it has none, between its words."""
+    lines: list[list[str]] = [[]]
+    for token in TOKEN.findall(source):
+        if token.isspace() and "\n" in token:
+            lines.append([token])
+        else:
+            lines[-1].append(token)
+    return "".join(_broken_line(line) if _width("".join(line)) > WIDTH else "".join(line) for line in lines)
+
+
+def _broken_line(tokens: list[str]) -> str:
+    whole = "".join(tokens)
+    start = "\n" + re.match(r"\n*( *)", whole)[1]
+    edges = "".join(f"\0{token}\0" if re.match(rf"</?{BLOCK}\b", token) else token for token in tokens)
+    pieces = [piece.strip() for piece in edges.split("\0") if piece.strip()]
+    if len(pieces) > 1:
+        return whole[: len(whole) - len(whole.lstrip())] + start.join(pieces)
+    words = [""]
+    for token in tokens:
+        if token == " ":
+            words.append("")
+        else:
+            words[-1] += token
+    text = words[0]
+    for word in words[1:]:
+        text += (" " if _width(f"{text.rpartition(chr(10))[2]} {word}") <= WIDTH and "\n" not in word else start) + word
+    return text
+
+
+def _width(text: str) -> int:
+    return max(map(len, text.split("\n")))
+
+
+def formatted_templates(sources: dict[Path, str]) -> dict[Path, str]:
+    with tempfile.TemporaryDirectory() as folder:
+        copies = {path: Path(folder, f"{number}.html") for number, path in enumerate(sources)}
+        settled: dict[Path, str] = {}
+        for _ in range(MOST_PASSES):
+            unsettled = [path for path in sources if sources[path] != settled.get(path)]
+            if not unsettled:
+                break
+            for path in unsettled:
+                copies[path].write_text(broken(sources[path]), "utf-8")
+            djlint = [
+                sys.executable,
+                "-m",
+                "djlint",
+                "--reformat",
+                "--quiet",
+                "--configuration",
+                ROOT / "pyproject.toml",
+            ]
+            if errors := subprocess.run([*djlint, *map(copies.get, unsettled)], capture_output=True, text=True).stderr:
+                sys.exit(errors)
+            settled, sources = sources, sources | {path: copies[path].read_text("utf-8") for path in unsettled}
+    return sources
+
+
+def formatted_around_verbatim(sources: dict[Path, str]) -> dict[Path, str]:
+    """djLint adds lines to a <pre> that holds a loop, so it is shown stand-ins."""
+    kept = {path: [found[0] for found in VERBATIM.finditer(text)] for path, text in sources.items()}
+    masked = formatted_templates({path: VERBATIM.sub(STAND_IN, text) for path, text in sources.items()})
+    for path, elements in kept.items():
+        for element in elements:
+            masked[path] = masked[path].replace(STAND_IN, element, 1)
+    return masked
+
+
+def main(arguments: list[str]) -> None:
+    named = [Path(name) for name in arguments if name != "--check"]
+    paths = named or [*(ROOT / "templates").rglob("*.html"), *(ROOT / "static").rglob("*.css")]
+    before = {path: path.read_text("utf-8") for path in paths if path.suffix in (".html", ".css")}
+    after = formatted_around_verbatim({path: text for path, text in before.items() if path.suffix == ".html"})
+    options = {"indent_size": 2, "end_with_newline": True, "space_around_combinator": True}
+    after |= {path: cssbeautifier.beautify(text, options) for path, text in before.items() if path.suffix == ".css"}
+    changed = [path for path in before if after[path] != before[path]]
+    if "--check" not in arguments:
+        for path in changed:
+            path.write_text(after[path], "utf-8")
+    elif changed:
+        sys.exit("Run .ci/format_pages.py on:\n" + "\n".join(map(str, changed)))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
