@@ -31,7 +31,12 @@ def test_feedback_shows_the_grade_and_how_it_came_about(reviewing, received, stu
     close_and_release(reviewing)
     page = text_of(me, "my-feedback", reviewing.pk)
     assert '<p class="grade">40%</p>' in page
-    for words in ("From 3 classmates</dt><dd>100%", "course staff</dt><dd>50%", "−10 percentage points", "From staff."):
+    for words in (
+        "From 3 classmates</dt> <dd>100%",
+        "course staff</dt> <dd>50%",
+        "−10 percentage points",
+        "From staff.",
+    ):
         assert words in page
     assert all(f"Comment &lt;b&gt;{number}&lt;/b&gt;." in page for number in range(3))
     tallies = feedback_for(reviewing, students[0]).tallies()
