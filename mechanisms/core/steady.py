@@ -60,22 +60,21 @@ def on_the_line(payment: Floats, class_payment: Floats, level: Floats, slope: Fl
     return marks
 
 
-def class_payments(groups: Sequence[Earnings]) -> Floats:
-    """What each reviewer of `combine(groups)` would have earned at the mean of every group that they reviewed in.
+def class_payments(pools: Sequence[Earnings]) -> Floats:
+    """For each reviewer of `combine(pools)`, the mean payment of the pools that they reviewed in.
 
-    A group is an assignment, or a pool within one. Rubrics differ in what they pay, so missing one must not matter.
+    Give each pool's earnings over all its assignments: one assignment's mean is too noisy to set a level by.
     """
-    means = [class_mean(group) for group in groups]
-    at_mean = [replace(one, payment=np.full(len(one.reviewer), mean)) for one, mean in zip(groups, means, strict=True)]
-    by_scored = combine(at_mean).payment
-    by_unscored = combine(
-        [
-            replace(one, scored_weight=one.unscored_weight * ~np.isnan(mean))
-            for one, mean in zip(at_mean, means, strict=True)
-        ]
-    ).payment
-    found: Floats = np.where(np.isnan(by_scored), by_unscored, by_scored)
-    found[np.isnan(found)] = class_mean(combine(groups))
+    overall = class_mean(combine(pools))
+    at_mean = [
+        replace(
+            pool,
+            payment=np.full(len(pool.reviewer), np.nan_to_num(class_mean(pool), nan=overall)),
+            scored_weight=pool.scored_weight + pool.unscored_weight,
+        )
+        for pool in pools
+    ]
+    found: Floats = np.nan_to_num(combine(at_mean).payment, nan=overall)
     return found
 
 
@@ -100,9 +99,8 @@ def steady_marks(
     if not (0 <= base < 100 and 0 <= luck < np.inf):
         raise ValueError(f"base must be from 0 to below 100, and luck 0 or more, not {base} and {luck}.")
     order = np.argsort(where, kind="stable")
-    pools = np.split(order, np.flatnonzero(np.diff(where[order])) + 1)
-    groups = [_earnings(who[rows], paid[rows]) for rows in pools]
-    earned, usual = combine(groups), class_payments(groups)
+    pools = [_earnings(who[rows], paid[rows]) for rows in np.split(order, np.flatnonzero(np.diff(where[order])) + 1)]
+    earned, usual = combine(pools), class_payments(pools)
     level, slope = level_and_slope(usual, earned.error, base=base, luck=luck)
     mark = on_the_line(earned.payment, usual, level, slope)
     return SteadyMarks(frozen(earned.reviewer), *map(frozen, (mark, earned.payment, usual, level, slope)))
