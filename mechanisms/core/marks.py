@@ -1,4 +1,4 @@
-"""From payments to reviewing marks, and how far those marks can be trusted.
+"""The linear reviewing mark, and how far any mark made from payments can be trusted.
 
 mark = share of reviews done × (base + (100 − base) × mean payment / target), clipped once to 0-100.
 Incentives need marks that are linear in payment, so nothing here ranks, curves or clips a single review.
@@ -29,6 +29,8 @@ class Trust:
 
     reliability: float
     honest_below_lazy: float
+    mean_payment: float = np.nan
+    mean_error: float = np.nan
 
     @property
     def is_noisy(self) -> bool:
@@ -80,4 +82,4 @@ def trust(earned: Earnings) -> Trust | None:
     spread = payment.var(ddof=1)
     reliability = max(0.0, 1 - (error**2).mean() / spread) if spread > 1e-18 else 0.0
     below = ndtr(-max(class_mean(earned), 0) / np.maximum(np.sqrt(2) * error, 1e-9))
-    return Trust(float(reliability), float(below.mean()))
+    return Trust(float(reliability), float(below.mean()), class_mean(earned), float(error.mean()))

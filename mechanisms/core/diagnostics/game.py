@@ -6,13 +6,13 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
 
 from mechanisms.core.arrays import Floats, Ints, frozen
 from mechanisms.core.ca_tables import FOLDS
 from mechanisms.core.diagnostics.learning import learned_signs
 from mechanisms.core.diagnostics.resampling import pair_totals, sample_rows
 from mechanisms.core.draws import Draws
+from mechanisms.core.mark_rule import LINEAR, MarkRule
 from mechanisms.core.pools import between_pools, rest_of_pool, sum_rows, within_pools
 from mechanisms.core.theory.strategies import check_strategy
 
@@ -165,17 +165,8 @@ class Game:
 
 
 def expected_mark(mean: float, spread: float, *, base: float, target: float) -> float:
-    """The mean reviewing mark, clipped to 0-100, when a student's mean payment is normal(mean, spread).
-
-    Clipping is not linear, so a steadier strategy can be worth more in marks than in payments.
-    """
-    slope = (100 - base) / target
-    centre, width = base + slope * mean, slope * spread
-    if width < 1e-9:
-        return float(np.clip(centre, 0, 100))
-    z = (centre - np.array([0, 100])) / width
-    above = width * (z * ndtr(z) + np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi))
-    return float(above[0] - above[1])
+    """The mean mark by the linear rule, when a student's mean payment is normal(mean, spread)."""
+    return MarkRule(LINEAR, base, target).expected_mark(mean, spread, class_payment=mean, error=spread)
 
 
 def _shares(counts: Floats) -> Floats:

@@ -10,11 +10,11 @@ import numpy as np
 
 from mechanisms.core.arrays import Bools, Floats, Ints, frozen
 from mechanisms.core.diagnostics.resampling import Estimate
+from mechanisms.core.diagnostics.sameness import MIN_REVIEWS, sameness
 from mechanisms.core.marks import INTERVAL_WIDTH
 from mechanisms.core.rubric import Criterion, Earnings, Table, ratio
 
 FLAGS = ("constant", "below_chance", "harsh", "lenient")
-MIN_REVIEWS = 3
 UNLIKELY = 0.02
 """A flag needs evidence that an ordinary reviewer would produce less often than this."""
 NOTICEABLE_LENIENCY = 0.1
@@ -89,7 +89,7 @@ def examine_reviewers(assignments: Sequence[tuple[Table, Sequence[Criterion]]], 
         owner = pairs // len(submissions)
         owners.append(owner)
         gaps.append(_gaps_to_peers(table, criteria, what, review))
-        repeats, varied = _sameness(table, len(criteria), review, owner, size)
+        repeats, varied = sameness(table, len(criteria), review, owner, size)
         chance, changed = chance * repeats, changed | varied
     leniency, error, compared = _leniency(np.concatenate(owners), np.concatenate(gaps), size)
     chance = np.where(changed, 1.0, chance)
@@ -125,28 +125,6 @@ def _gaps_to_peers(table: Table, criteria: Sequence[Criterion], what: Ints, revi
     peer_mean = (np.bincount(cell, table.level)[cell] - table.level) / np.maximum(peers, 1)
     gap = np.where(usable, (table.level - peer_mean) / np.maximum(span, 1), 0)
     return ratio(np.bincount(review, gap).astype(np.float64), np.bincount(review, usable).astype(np.float64))
-
-
-def _sameness(table: Table, n_criteria: int, review: Ints, owner: Ints, size: int) -> tuple[Floats, Bools]:
-    """Per reviewer: the chance of repeating one review's answers in the rest, and whether they varied."""
-    answers = np.zeros(len(owner), dtype=np.int64)
-    for criterion in range(n_criteria):
-        rows = table.criterion == criterion
-        answers *= int(table.level.max()) + 2
-        answers[review[rows]] += table.level[rows] + 1
-        answers = np.unique(answers, return_inverse=True)[1]
-    reviews = np.bincount(owner, minlength=size)
-    one_answer = np.zeros(size, dtype=np.int64)
-    one_answer[owner] = answers
-    varied = np.bincount(owner, answers != one_answer[owner], size) > 0
-    share = (np.bincount(answers) / len(answers))[one_answer]
-    if table.pool is not None:
-        # In a strong section, full marks every time may be nothing unusual.
-        pool = np.zeros(len(owner), dtype=np.int64)
-        pool[review] = np.unique(table.pool, return_inverse=True)[1]
-        alike = np.unique(pool * len(answers) + answers, return_inverse=True)[1]
-        share[owner] = np.bincount(alike)[alike] / np.bincount(pool)[pool]
-    return share ** np.maximum(reviews - 1, 0), varied
 
 
 def _leniency(owner: Ints, gap: Floats, size: int) -> tuple[Floats, Floats, Floats]:

@@ -35,7 +35,13 @@ def sameness(table: Table, n_criteria: int, review: Ints, owner: Ints, size: int
     one_answer = np.zeros(size, dtype=np.int64)
     one_answer[owner] = answers
     varied = np.bincount(owner, answers != one_answer[owner], size) > 0
+    # In a strong section, full marks every time may be nothing unusual.
+    pool = np.zeros(len(owner), dtype=np.int64)
+    if table.pool is not None:
+        pool[review] = ranks(table.pool)[1]
     # Those who never vary would make their own answer look ordinary, so they are set aside unless they are most.
-    usual = answers[varied[owner]] if varied[owner].mean() > 0.5 else answers
-    share = np.bincount(usual, minlength=answers.max() + 1) / len(usual)
-    return share[one_answer] ** np.maximum(reviews - 1, 0), varied
+    usual = varied[owner] | (np.bincount(pool, varied[owner]) <= np.bincount(pool) / 2)[pool]
+    alike = np.unique(pool * len(answers) + answers, return_inverse=True)[1]
+    share = np.zeros(size)
+    share[owner] = np.bincount(alike, usual)[alike] / np.bincount(pool, usual)[pool]
+    return share ** np.maximum(reviews - 1, 0), varied
