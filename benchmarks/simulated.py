@@ -12,6 +12,7 @@ from mechanisms.bulk import insert_rows
 from mechanisms.core import simulate
 from mechanisms.core.arrays import Ints
 from peergrade.accounts.models import User
+from peergrade.courses.actions.sections.membership import set_sections
 from peergrade.courses.models import (
     Answer,
     Assessment,
@@ -42,12 +43,10 @@ def make_course(students: int) -> Course:
     accounts = _ids(User.objects.filter(email__endswith=f"@{domain}").exclude(pk=user.pk)).tolist()
     insert_rows(
         Enrolment,
-        ["course", "user", "email", "name", "external_id", "section"],
-        (
-            (course.pk, account, *person, f"S{n}", f"Section {n % 4}")
-            for account, person, n in zip(accounts, people, numbers, strict=True)
-        ),
+        ["course", "user", "email", "name", "external_id"],
+        ((course.pk, account, *person, f"S{n}") for account, person, n in zip(accounts, people, numbers, strict=True)),
     )
+    set_sections(course, None, {student: [f"Section {student.pk % 4}"] for student in students_of(course)})
     rubric = Rubric.objects.create(course=course, name="Essay rubric")
     for position in range(CRITERIA):
         criterion = Criterion.objects.create(rubric=rubric, position=position, name=f"Criterion {position + 1}")

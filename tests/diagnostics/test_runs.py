@@ -8,8 +8,9 @@ from mechanisms.models import Diagnostics
 from peergrade.courses.actions.diagnostics import diagnosing
 from peergrade.courses.actions.marks import sheets
 from peergrade.courses.actions.release import releasing
+from peergrade.courses.actions.sections.membership import set_sections
 from peergrade.courses.errors import Refused
-from peergrade.courses.models import AuditEntry, Enrolment, Submission
+from peergrade.courses.models import AuditEntry, Submission
 from peergrade.courses.queries.diagnostics.findings import as_data, current_report, report_on
 from peergrade.courses.queries.marks.sheets import provisional_sheet, released_sheet
 from tests.support import builders
@@ -40,7 +41,7 @@ def test_staff_grades_and_sections_reach_the_diagnostics_without_a_new_run(score
     submissions = list(scored.submissions.all())
     for words, submission in enumerate(submissions):
         Submission.objects.filter(pk=submission.pk).update(length=words)
-    Enrolment.objects.filter(pk__in=[one.pk for one in students[:9]]).update(section="Monday")
+    set_sections(scored.course, None, dict.fromkeys(students[:9], ("Monday",)))
     builders.make_reviews(scored, [(instructor, one, [n // 7, 0]) for n, one in enumerate(submissions)], "staff")
     sheets.request_refresh(scored.course, scored)
     work()

@@ -11,6 +11,7 @@ from peergrade.courses.actions.appeals import appealing
 from peergrade.courses.actions.marks.mark_rules import set_override
 from peergrade.courses.actions.marks.scoring import rescore
 from peergrade.courses.actions.release.releasing import release
+from peergrade.courses.actions.sections.membership import set_sections
 from peergrade.courses.actions.submissions import handing_in
 from peergrade.courses.models import Answer, Assessment, GradeRow, MarkRow
 from peergrade.courses.queries.marks.sheets import provisional_sheet, released_sheet
@@ -25,8 +26,9 @@ PLANTED = "zq7"
 def leaver(course, instructor, students, settings, tmp_path, django_capture_on_commit_callbacks):
     """A student who has left a trace of PLANTED in every place that a student can."""
     settings.MEDIA_ROOT = tmp_path
-    ids = {field: f"{PLANTED}-{field}" for field in ("external_id", "lms_id", "login", "section")}
+    ids = {field: f"{PLANTED}-{field}" for field in ("external_id", "lms_id", "login")}
     leaver = builders.enrol(course, f"{PLANTED}@example.edu", f"Student {PLANTED}", **ids)
+    set_sections(course, None, {leaver: [f"{PLANTED}-section"]})
     done = builders.reviewed_assignment(course, [leaver, *students])
     leaver.submissions.update(text=f"Essay {PLANTED}")
     leaver.assessments.update(comment=f"Wrote {PLANTED}")

@@ -26,5 +26,8 @@ from peergrade.courses.models.rubric import Rubric as Rubric
 from peergrade.courses.models.scoring import MarkRefresh as MarkRefresh
 from peergrade.courses.models.scoring import Scoring as Scoring
 from peergrade.courses.models.scoring import ScoringState as ScoringState
+from peergrade.courses.models.sections import Section as Section
+from peergrade.courses.models.sections import SectionDates as SectionDates
+from peergrade.courses.models.sections import SectionMember as SectionMember
 from peergrade.courses.models.submission import Submission as Submission
 from peergrade.courses.models.submission import SubmissionFile as SubmissionFile

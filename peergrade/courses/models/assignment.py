@@ -58,6 +58,7 @@ class Assignment(Record):
     # A review not started within this time moves to someone else. Null: never.
     review_expiry_hours = models.PositiveSmallIntegerField(null=True, blank=True)
     self_assessment = models.BooleanField(default=False)
+    within_sections = models.BooleanField(default=False, db_default=False)
 
     seed = models.BigIntegerField(default=draw_seed, editable=False)
     mechanism = models.CharField(max_length=16, choices=Mechanism, default=Mechanism.CA)

@@ -44,7 +44,12 @@ class Enrolment(Record):
     name = models.CharField(max_length=200, blank=True)
     # Lower case.
     email = models.EmailField(blank=True)
-    section = models.CharField(max_length=200, blank=True)
+    sections = models.ManyToManyField("courses.Section", through="courses.SectionMember", related_name="members")
+    # Both follow `sections`, and only actions/sections writes them: their names, and the one that a student reviews in.
+    section = models.TextField(blank=True)
+    review_section = models.ForeignKey("courses.Section", models.SET_NULL, null=True, blank=True, related_name="+")
+    # For an assistant: they see only the students of their own sections.
+    sections_only = models.BooleanField(default=False, db_default=False)
     # What a Canvas gradebook calls "ID" and "SIS Login ID"; external_id is the student's id in files.
     lms_id = models.CharField(max_length=255, blank=True)
     login = models.CharField(max_length=255, blank=True)
@@ -81,6 +86,10 @@ class Enrolment(Record):
     @property
     def is_instructor(self) -> bool:
         return self.role == self.Role.INSTRUCTOR
+
+    @property
+    def is_limited(self) -> bool:
+        return self.sections_only and self.role == self.Role.ASSISTANT
 
 
 class JoinRequest(models.Model):

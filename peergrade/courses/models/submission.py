@@ -20,6 +20,9 @@ class Submission(Record):
     # In words, where known.
     length = models.PositiveIntegerField(null=True, blank=True)
     is_sample = models.BooleanField(default=False)
+    # Where reviews stay within sections, the id of the one that it was shared out in, or 0 for "no section".
+    # It outlasts a move to another section, and the section itself.
+    pool = models.BigIntegerField(null=True, blank=True)
     # A fingerprint of the text and files, which the author is also sent.
     receipt = models.CharField(max_length=14, blank=True, db_default="")
 

@@ -16,6 +16,7 @@ from peergrade.courses import models
 from peergrade.courses.actions import audit
 from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.actions.people import roster
+from peergrade.courses.actions.sections.membership import set_sections
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Enrolment
 from peergrade.exchange.models import Change
@@ -44,7 +45,8 @@ def erase(student: Enrolment, actor: Enrolment | None) -> None:
     Member.objects.filter(enrolment=student).delete()
     _erase_from_import_reports(student)
 
-    for field in (*NAMING_FIELDS, "section"):
+    set_sections(course, actor, {student: []})
+    for field in NAMING_FIELDS:
         setattr(student, field, "")
     student.name, student.other_ids, student.user, student.invited_at = ERASED_NAME, [], None, None
     student.save()

@@ -31,10 +31,10 @@ def diagnose(job: Diagnostics) -> None:
     staff_points: dict[int, dict[int, float]] = defaultdict(dict)
     for index, submission, points in zip(staff.criterion, staff.submission, staff.points, strict=True):
         staff_points[criteria[index].pk][int(submission)] = float(points)
-    people = Enrolment.objects.filter(course=assignment.course_id).exclude(section="")
+    people = Enrolment.objects.filter(course=assignment.course_id).exclude(review_section=None)
     lengths = assignment.submissions.values_list("pk", "length")
     background = Background(
-        sections=dict(people.values_list("pk", "section")),
+        sections=dict(people.values_list("pk", "review_section__name")),
         lengths={pk: length for pk, length in lengths if length is not None},
         staff_points=staff_points,
     )

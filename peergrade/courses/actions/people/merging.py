@@ -11,8 +11,19 @@ from django.utils import timezone
 from peergrade.courses.actions.marks.scoring import note_change
 from peergrade.courses.actions.marks.sheets import request_refresh, show_override
 from peergrade.courses.actions.people.invitations import batches
+from peergrade.courses.actions.sections.membership import set_sections
 from peergrade.courses.errors import Refused
-from peergrade.courses.models import Assessment, AuditEntry, Course, Enrolment, MarkRow, MarkSheet, Override, Submission
+from peergrade.courses.models import (
+    Assessment,
+    AuditEntry,
+    Course,
+    Enrolment,
+    MarkRow,
+    MarkSheet,
+    Override,
+    SectionMember,
+    Submission,
+)
 
 ByPerson = defaultdict[int, set[int]]
 
@@ -40,7 +51,7 @@ class Merger:
         kept, gone = sorted((known, unlinked), key=self._claim_to_stay, reverse=True)
         ids = [known.external_id, *known.other_ids, unlinked.external_id, *unlinked.other_ids]
         kept.external_id, *kept.other_ids = list(dict.fromkeys(filter(None, ids))) or [""]
-        for field in ("user_id", "email", "name", "section", "lms_id", "login", "invited_at"):
+        for field in ("user_id", "email", "name", "lms_id", "login", "invited_at"):
             setattr(kept, field, getattr(known, field) or getattr(unlinked, field))
         kept.dropped = known.dropped
         self._to_rescore |= self._reviewed[gone.pk]
@@ -58,6 +69,7 @@ class Merger:
         """Move everything over and delete the spare records. The caller then saves those that stay."""
         if not self.kept_for:
             return
+        self._join_sections()
         for batch in batches(list(self.kept_for)):
             for relation in Enrolment._meta.get_fields(include_hidden=True):
                 # Mark rows are made again from the reviews.
@@ -85,6 +97,16 @@ class Merger:
             except IntegrityError as error:
                 what = model._meta.verbose_name
                 raise Refused(f"Both records of {kept} have their own {what}. Remove one first.") from error
+
+    def _join_sections(self) -> None:
+        """The record that stays is in the sections of both."""
+        wanted: dict[Enrolment, list[str]] = {}
+        for batch in batches(list(self.kept_for)):
+            theirs = SectionMember.objects.filter(enrolment__in=batch)
+            for pk, name in theirs.values_list("enrolment", "section__name"):
+                wanted.setdefault(self.survivor(self.kept_for[pk]), []).append(name)
+            theirs.delete()
+        set_sections(self.course, None, wanted, add=True)
 
     def _show_overrides(self) -> None:
         kept = {person.pk for person in self.kept_for.values()}

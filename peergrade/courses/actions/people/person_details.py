@@ -10,6 +10,7 @@ from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.actions.people import roster
 from peergrade.courses.actions.people.merging import Merger
 from peergrade.courses.actions.people.roster_matching import IDENTIFIERS, Directory, Person
+from peergrade.courses.actions.sections.membership import set_sections
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Enrolment
 
@@ -38,10 +39,13 @@ def edit_person(person: Enrolment, actor: Enrolment | None, details: Person) -> 
     for name in roster.DETAILS:
         setattr(person, name, getattr(details, name))
     person.role = details.role or person.role
+    if details.sections_only is not None:
+        person.sections_only = details.sections_only
     if new_address:
         _follow_address(person, actor, had_address=bool(old.email))
     person.save()
     roster.follow_role(person, actor, old.role)
+    set_sections(course, actor, {person: details.section_names})
     return person
 
 
@@ -69,7 +73,7 @@ def _merged(known: Enrolment, unlinked: Enrolment, actor: Enrolment | None) -> E
 
 
 def _details_of(person: Enrolment) -> Person:
-    return Person(**{name: getattr(person, name) for name in (*roster.DETAILS, "role")})
+    return Person(**{name: getattr(person, name) for name in (*roster.DETAILS, "section", "role")})
 
 
 def _duplicate_of(person: Enrolment, old: Person, details: Person, others: Directory) -> Enrolment | None:

@@ -14,13 +14,14 @@ from peergrade.courses.actions.people import invitations
 from peergrade.courses.actions.people.merging import Merger
 from peergrade.courses.actions.people.roster_matching import Directory
 from peergrade.courses.actions.people.roster_matching import Person as Person
+from peergrade.courses.actions.sections.membership import set_sections
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Course, Enrolment
 
 Role = Enrolment.Role
 RANK: dict[str, int] = {Role.STUDENT: 0, Role.ASSISTANT: 1, Role.INSTRUCTOR: 2}
-DETAILS = ("name", "email", "external_id", "lms_id", "login", "section")
-STORED = (*DETAILS, "role", "user_id", "other_ids", "dropped", "invited_at")
+DETAILS = ("name", "email", "external_id", "lms_id", "login")
+STORED = (*DETAILS, "role", "sections_only", "user_id", "other_ids", "dropped", "invited_at")
 
 
 @dataclass
@@ -44,11 +45,13 @@ def upsert_people(
     invite: bool = False,
     accounts: bool = True,
     demote: bool = False,
+    add_sections: bool = False,
 ) -> Outcome:
     """Add or update everyone, or nobody. Sending the same list again changes nothing.
 
     `invite` emails those never invited. `accounts=False` gives nobody an account by their address.
     Roles are lowered only with `demote`, since most class lists call everyone a student.
+    The sections on all of a person's rows replace those that they had, or with `add_sections` join them.
     """
     lock_course(course)
     existing = list(course.enrolments.all())
@@ -57,6 +60,7 @@ def upsert_people(
     # Those whose address is also how they sign in, and when they last did.
     last_seen = dict(course.enrolments.filter(user__email=F("email")).values_list("pk", "user__last_login"))
     addresses: dict[int, str] = {}
+    named: list[list[str]] = []
     directory, merger, outcome = Directory(existing), Merger(course), Outcome()
     for given in people:
         try:
@@ -80,6 +84,7 @@ def upsert_people(
         _update(enrolment, person, demote=demote)
         directory.add(enrolment)
         outcome.enrolments.append(enrolment)
+        named.append(person.section_names)
 
     outcome.enrolments = [merger.survivor(each) for each in outcome.enrolments]
     listed = list({id(each): each for each in outcome.enrolments}.values())
@@ -91,6 +96,12 @@ def upsert_people(
     _store(new, changed)
     for each in changed:
         follow_role(each, actor, roles[each.pk])
+    sections: dict[Enrolment, list[str]] = {}
+    for enrolment, names in zip(outcome.enrolments, named, strict=True):
+        if names:
+            sections.setdefault(enrolment, []).extend(names)
+    moved = set_sections(course, actor, sections, add=add_sections)
+    changed = list({*changed, *moved} - set(new))
     if new or changed:
         audit.record(course, actor, "roster", f"People added: {len(new):,}. Updated: {len(changed):,}.")
     outcome.created, outcome.updated, outcome.merged = len(new), len(changed), len(merger.kept_for)
@@ -160,6 +171,8 @@ def _update(enrolment: Enrolment, person: Person, *, demote: bool) -> None:
             setattr(enrolment, name, value)
     if person.role and (demote or RANK[person.role] > RANK[enrolment.role]):
         enrolment.role = person.role
+    if person.sections_only is not None:
+        enrolment.sections_only = person.sections_only
 
 
 def _stored(person: Enrolment) -> list[object]:

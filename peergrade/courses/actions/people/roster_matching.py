@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from peergrade.courses.actions.cleaning import clean_email, clean_line, clean_text
+from peergrade.courses.actions.sections.membership import clean_names
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Enrolment
 
@@ -22,6 +23,14 @@ class Person:
     role: str = ""
     # Named in a refusal.
     row: int | None = None
+    # Any beside `section`.
+    sections: tuple[str, ...] = ()
+    # Whether an assistant sees only their own sections.
+    sections_only: bool | None = None
+
+    @property
+    def section_names(self) -> list[str]:
+        return [name for name in (self.section, *self.sections) if name]
 
     def cleaned(self) -> "Person":
         if self.role and self.role not in Enrolment.Role.values:
@@ -33,7 +42,8 @@ class Person:
             external_id=clean_text(self.external_id, "external_id", "The id", 255),
             lms_id=clean_text(self.lms_id, "lms_id", "The LMS id", 255),
             login=clean_text(self.login, "login", "The login", 255),
-            section=clean_line(self.section, "section", "The section", 200),
+            section=clean_names(self.section),
+            sections=tuple(map(clean_names, self.sections)),
         )
 
 
