@@ -13,6 +13,8 @@ from peergrade.courses.models.course import JoinRequest as JoinRequest
 from peergrade.courses.models.diagnostics import ReviewerSurvey as ReviewerSurvey
 from peergrade.courses.models.diagnostics import SurveyRow as SurveyRow
 from peergrade.courses.models.diagnostics import TrialComparison as TrialComparison
+from peergrade.courses.models.effort import Doubt as Doubt
+from peergrade.courses.models.effort import Excusal as Excusal
 from peergrade.courses.models.feedback import ProblemReport as ProblemReport
 from peergrade.courses.models.feedback import Rating as Rating
 from peergrade.courses.models.feedback import ReleasedCopy as ReleasedCopy

@@ -57,6 +57,8 @@ class Assessment(Record):
     comment = models.TextField(blank=True)
     expires_at = models.DateTimeField(null=True, blank=True)
     ended = models.CharField(max_length=8, choices=Ended, blank=True)
+    # Why a review that staff left out counts as not done, for its reviewer. Empty where it was no fault of theirs.
+    undone_reason = models.TextField(blank=True, default="", db_default="")
     # Someone chose this pair, so taking in late work leaves it alone.
     by_hand = models.BooleanField(default=False)
     # Staff let this one review be written until then, whatever the deadline.

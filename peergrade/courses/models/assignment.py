@@ -57,6 +57,8 @@ class Assignment(Record):
     )
     # A review not started within this time moves to someone else. Null: never.
     review_expiry_hours = models.PositiveSmallIntegerField(null=True, blank=True)
+    # Students who handed in nothing may ask for reviews to do.
+    review_without_work = models.BooleanField(default=False, db_default=False)
     self_assessment = models.BooleanField(default=False)
     within_sections = models.BooleanField(default=False, db_default=False)
 

@@ -5,8 +5,16 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils import timezone
 
+from mechanisms.core.mark_rule import COMPLETION, LINEAR, STEADY, MarkRule
 from mechanisms.core.marks import DEFAULT_BASE, DEFAULT_TARGET, LOWEST_TARGET
+from mechanisms.core.steady import DEFAULT_LUCK, LEAST_LUCK, MOST_LUCK
 from peergrade.courses.models.base import Record, unique_when_set
+
+
+class RuleKind(models.TextChoices):
+    STEADY = STEADY
+    LINEAR = LINEAR
+    COMPLETION = COMPLETION
 
 
 class Course(Record):
@@ -14,6 +22,13 @@ class Course(Record):
     time_zone = models.CharField(max_length=64, default="UTC")
     # Empty while joining by link is off.
     join_code = models.CharField(max_length=32, blank=True, db_index=True)
+    # The database's defaults are what courses from before these choices existed keep.
+    mark_rule = models.CharField(max_length=10, choices=RuleKind, default=RuleKind.STEADY, db_default=LINEAR)
+    mark_luck = models.FloatField(
+        default=DEFAULT_LUCK, validators=[MinValueValidator(LEAST_LUCK), MaxValueValidator(MOST_LUCK)]
+    )
+    # Whether a student with no work and no reviews in an assignment owes its reviews all the same.
+    skipped_counts = models.BooleanField(default=True, db_default=False)
     mark_base = models.FloatField(default=DEFAULT_BASE, validators=[MinValueValidator(0), MaxValueValidator(95)])
     mark_target = models.FloatField(
         default=DEFAULT_TARGET, validators=[MinValueValidator(LOWEST_TARGET), MaxValueValidator(1)]
@@ -26,6 +41,10 @@ class Course(Record):
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.time_zone)
+
+    @property
+    def rule(self) -> MarkRule:
+        return MarkRule(self.mark_rule, self.mark_base, self.mark_target, self.mark_luck)
 
 
 class Enrolment(Record):
