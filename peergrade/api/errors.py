@@ -23,6 +23,8 @@ CODES = {
     413: "too_large",
     415: "unsupported_media_type",
     429: "rate_limited",
+    500: "server_error",
+    507: "storage_full",
 }
 
 
@@ -69,7 +71,8 @@ def reply_to(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, Refused):
         return _reply(400 if error.field else 409, [Fault(error.message, error.field)])
     if isinstance(error, exceptions.ValidationError):
-        return _reply(400, list(_flatten(error.detail, ())))
+        faults = list(_flatten(error.detail, ()))
+        return Response(error_body(400, faults, cut_short=len(faults) >= MOST_FAULTS), 400)
     if isinstance(error, Http404):
         return _reply(404, [Fault("This does not exist, or this token's owner may not do that with it.")])
     if isinstance(error, SuspiciousOperation):
@@ -85,10 +88,14 @@ def reply_to(error: Exception, context: dict[str, Any]) -> Response | None:
 
 
 def _reply(status: int, faults: Sequence[Fault], total: int = 0) -> Response:
+    return Response(error_body(status, faults, total), status)
+
+
+def error_body(status: int, faults: Sequence[Fault], total: int = 0, *, cut_short: bool = False) -> dict[str, Any]:
     others = max(total, len(faults)) - 1
-    more = f" (and {others:,} more)" if others else ""
+    more = f" (and {'at least ' if cut_short else ''}{others:,} more)" if others else ""
     listed = [asdict(fault) for fault in faults[:MOST_FAULTS]]
-    return Response({"code": CODES[status], "message": f"{faults[0]}{more}", "errors": listed}, status)
+    return {"code": CODES[status], "message": f"{faults[0]}{more}", "errors": listed}
 
 
 def _flatten(detail: Any, path: tuple[str | int, ...]) -> Iterator[Fault]:

@@ -4,12 +4,13 @@ import math
 from collections.abc import Mapping
 from datetime import datetime
 from functools import cache
+from itertools import islice
 from typing import Any
 
 from django.utils import timezone
 from rest_framework import serializers as s
 
-from peergrade.api.errors import CODES
+from peergrade.api.errors import CODES, MOST_FAULTS
 
 PAGE_SIZE = 100
 LARGEST_PAGE = 2000
@@ -37,7 +38,9 @@ class Body(Shape):
 
     def to_internal_value(self, data: Any) -> Any:
         known = {*self.fields, *self.echoed}
-        if isinstance(data, Mapping) and (unknown := [name for name in data if name not in known]):
+        if isinstance(data, Mapping) and (
+            unknown := list(islice((name for name in data if name not in known), MOST_FAULTS))
+        ):
             message = f"There is no such field. The fields are {', '.join(self.fields)}."
             raise s.ValidationError({name[:100]: [message] for name in unknown})
         # A form has only text. In JSON, the framework would take 1 for true and 7 for "7", against the schema.
@@ -49,6 +52,9 @@ class Body(Shape):
 
 
 def _against_schema(field: s.Field[Any, Any, Any, Any], value: object) -> str:
+    # The framework would measure a list only after checking all that it holds.
+    if isinstance(field, s.ListField) and isinstance(value, list) and len(value) > (field.max_length or len(value)):
+        return f"Send at most {field.max_length:,}."
     if isinstance(field, s.ListField | s.DictField) and isinstance(value, list | dict):
         inner = value.values() if isinstance(value, dict) else value
         return next(filter(None, (_against_schema(field.child, one) for one in inner)), "")

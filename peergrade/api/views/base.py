@@ -12,6 +12,7 @@ from rest_framework.views import APIView
 
 from peergrade.api.models import Token
 from peergrade.api.serializers.base import Body, Shape, batch_of
+from peergrade.api.serializers.fault_limit import FaultLimit
 from peergrade.courses import access
 from peergrade.courses.access import Roles
 from peergrade.courses.errors import Refused
@@ -78,6 +79,7 @@ class Endpoint(APIView):
 
 
 def _checked(given: Shape) -> Values:
+    FaultLimit().apply_to(given)
     given.is_valid(raise_exception=True)
     return dict(given.validated_data)
 
