@@ -1,6 +1,8 @@
 """Settings, all taken from the environment. docs/operations.md lists them."""
 
+import ssl
 from datetime import timedelta
+from ipaddress import ip_network
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -128,6 +130,9 @@ if REDIS_URL:
     # Without timeouts a frozen Redis blocks whoever publishes.
     CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_timeout": 2, "socket_connect_timeout": 2, "max_retries": 0}
     CELERY_BROKER_TRANSPORT_OPTIONS["global_keyprefix"] = env.str("PEERGRADE_REDIS_PREFIX", "peergrade:")
+    if urlsplit(REDIS_URL).scheme == "rediss":
+        # Given no options, kombu accepts any certificate. Options in the address replace these.
+        CELERY_BROKER_USE_SSL = {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True}
 else:
     CELERY_BROKER_URL = f"sqla+sqlite:///{BROKER_FILE}"
     CELERY_BROKER_TRANSPORT_OPTIONS = {}
@@ -164,8 +169,11 @@ LOGOUT_REDIRECT_URL = "sign-in"
 # Invitations use the same links as resets, and students open them late.
 PASSWORD_RESET_TIMEOUT = 7 * 24 * 3600
 
+TRUSTED_PROXIES = [ip_network(text.strip()) for text in env.list("PEERGRADE_TRUSTED_PROXIES", default=[])]
+AXES_CLIENT_IP_CALLABLE = "peergrade.accounts.throttling.client_address"
 AXES_FAILURE_LIMIT = 10
 AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 # A whole class can share one address, so one student's typing must not lock out the rest.
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_USERNAME_FORM_FIELD = "username"
