@@ -6,3 +6,4 @@ urlpatterns = [
     path("", include("peergrade.lti.urls")),
     path("", include("peergrade.operations.urls")),
 ]
+handler500 = "peergrade.operations.failures.server_error"

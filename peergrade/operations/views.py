@@ -7,10 +7,13 @@ from django.shortcuts import render
 from peergrade.accounts.models import User
 from peergrade.operations import status as site_status
 from peergrade.operations.broker import broker_problem
+from peergrade.operations.storage import storage_problem
 
 
 @login_not_required
 def healthz(request: HttpRequest) -> HttpResponse:
+    if problem := storage_problem():
+        return HttpResponse(f"{problem}\n", content_type="text/plain", status=503)
     try:
         User.objects.exists()
     except Error:
@@ -27,6 +30,7 @@ def status(request: HttpRequest) -> HttpResponse:
         "silent": [part for part in parts if not part.running],
         "backlogs": site_status.backlogs(),
         "broker_problem": broker_problem(),
+        "storage_problem": storage_problem(),
         "broker": "Redis" if settings.REDIS_URL else "A SQLite file",
         "database": connection.display_name,
         "email_is_printed": "console" in settings.EMAIL_BACKEND,

@@ -74,7 +74,8 @@ function keepDraft(form) {
     } else if (answer?.problem) {
       say(`Not saved. ${answer.problem}`, true);
     } else {
-      say(`${signedOut ? "You are signed out." : "No connection."} ${kept()}`, true);
+      const cause = reply?.status === 507 ? "Not saved: the site has run out of storage space." : "No connection.";
+      say(`${signedOut ? "You are signed out." : cause} ${kept()}`, true);
       saveIn(RETRY);
     }
     return Boolean(answer);
