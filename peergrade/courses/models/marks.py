@@ -1,9 +1,11 @@
 from django.db import models
 from django.utils import timezone
 
+from mechanisms.core.mark_rule import COMPLETION, LINEAR, MarkRule
 from mechanisms.core.marks import INTERVAL_WIDTH, NOISY_SHARE
+from mechanisms.core.steady import DEFAULT_LUCK
 from peergrade.courses.models.assignment import Assignment
-from peergrade.courses.models.course import Course, Enrolment
+from peergrade.courses.models.course import Course, Enrolment, RuleKind
 from peergrade.courses.models.scoring import Scoring
 from peergrade.courses.models.submission import Submission
 
@@ -25,11 +27,15 @@ class MarkSheet(models.Model):
     scoring = models.ForeignKey(Scoring, models.RESTRICT, null=True, related_name="sheets")
     # For a course's sheet, the assignments' sheets that it adds up.
     parts = models.ManyToManyField("self", symmetrical=False, related_name="+")
+    mark_rule = models.CharField(max_length=10, choices=RuleKind, default=LINEAR)
+    luck = models.FloatField(default=DEFAULT_LUCK)
     base = models.FloatField()
     target = models.FloatField()
     marks_per_assignment = models.BooleanField()
     reviewers = models.PositiveIntegerField()
     mean_payment = models.FloatField(null=True)
+    # The standard error of a typical reviewer's payment.
+    mean_error = models.FloatField(null=True)
     mean_mark = models.FloatField(null=True)
     reliability = models.FloatField(null=True)
     honest_below_lazy = models.FloatField(null=True)
@@ -57,7 +63,17 @@ class MarkSheet(models.Model):
         ]
 
     @property
+    def rule(self) -> MarkRule:
+        return MarkRule(self.mark_rule, self.base, self.target, self.luck)
+
+    @rule.setter
+    def rule(self, rule: MarkRule) -> None:
+        self.mark_rule, self.base, self.target, self.luck = rule.kind, rule.base, rule.target, rule.luck
+
+    @property
     def is_noisy(self) -> bool:
+        if self.mark_rule == COMPLETION:
+            return False
         return self.honest_below_lazy is None or self.honest_below_lazy > NOISY_SHARE
 
     def has_news_since(self, other: "MarkSheet") -> bool:
@@ -73,17 +89,27 @@ class MarkRow(models.Model):
     reviews_done = models.PositiveIntegerField()
     payment = models.FloatField(null=True)
     error = models.FloatField(null=True)
-    # The payment that the mark is made from, with unscored reports at the class mean.
+    # The payment that the linear rule uses, with unscored reports at the class mean.
     counted_payment = models.FloatField(null=True)
+    # The mean payment that the steady rule compares theirs with.
+    class_payment = models.FloatField(null=True)
+    # On an assignment's sheet, staff's reason for each review that they counted as not done.
+    undone_reasons = models.JSONField(null=True)
     earned_mark = models.FloatField(null=True)
+    # On the course's sheet, the points that overrides of assignments' marks add.
+    carried = models.FloatField(default=0, db_default=0)
     mark_low = models.FloatField(null=True)
     mark_high = models.FloatField(null=True)
-    # The earned mark, unless staff overrode it.
+    # The earned mark with what is carried, unless staff overrode it.
     mark = models.FloatField(null=True)
     overridden = models.BooleanField(default=False)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["sheet", "enrolment"], name="one_mark_per_person")]
+
+    @property
+    def mark_unless_overridden(self) -> float | None:
+        return None if self.earned_mark is None else min(max(self.earned_mark + self.carried, 0), 100)
 
     @property
     def payment_low(self) -> float | None:
@@ -131,6 +157,8 @@ class Override(models.Model):
     kind = models.CharField(max_length=5, choices=Kind)
     value = models.FloatField()
     reason = models.TextField()
+    # For an assignment's reviewing mark: the course's mark moves with it.
+    reaches_course = models.BooleanField(default=False)
 
     class Meta:
         constraints = [
