@@ -7,6 +7,7 @@ from django.core.validators import validate_email
 from django.db.models import Model
 
 from peergrade.courses.errors import Refused
+from peergrade.courses.markup.markdown import why_too_complex
 
 
 def clean_text(value: str, field: str, label: str, limit: int, *, required: bool = False) -> str:
@@ -15,6 +16,16 @@ def clean_text(value: str, field: str, label: str, limit: int, *, required: bool
         raise Refused(f"{label} is blank.", field)
     if len(text) > limit:
         raise Refused(f"{label} has {len(text):,} characters; the most is {limit:,}.", field)
+    return text
+
+
+def clean_markdown(value: str, field: str, label: str, limit: int, *, required: bool = False) -> str:
+    """Its first line keeps its indent, and it is refused if drawing it would slow down its page."""
+    text = clean_text(value, field, label, limit, required=required)
+    if text:
+        text = value[: len(value) - len(value.lstrip())].rpartition("\n")[2].replace("\r", "")[:100] + text
+    if why_not := why_too_complex(text):
+        raise Refused(f"{label} {why_not}", field)
     return text
 
 

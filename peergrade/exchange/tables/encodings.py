@@ -4,9 +4,9 @@ import codecs
 import re
 from typing import IO
 
+from peergrade.courses.code_pages import CODE_PAGES, likeliest
 from peergrade.exchange.limits import MB
 from peergrade.exchange.problems import FileError, Problem, quoted
-from peergrade.exchange.tables.code_pages import CODE_PAGES, likeliest
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from peergrade.courses.actions.cleaning import clean_line, clean_text
+from peergrade.courses.actions.cleaning import clean_line, clean_markdown, clean_text
 from peergrade.courses.errors import Refused
+from peergrade.courses.markup.markdown import why_too_complex
 from peergrade.courses.queries.rubrics.specs import CriterionSpec, LevelSpec, RubricSpec
 
 MAX_CRITERIA = 50
@@ -20,11 +21,17 @@ WHY_LOCKED = (
 
 
 def cleaned(spec: RubricSpec) -> RubricSpec:
-    return RubricSpec(
+    rubric = RubricSpec(
         clean_line(spec.name, "name", "The rubric's name", 255, required=True),
         tuple(_cleaned_criterion(criterion, index) for index, criterion in enumerate(spec.criteria)),
         clean_text(spec.external_id, "external_id", "The id", 255),
     )
+    # One page draws them all.
+    descriptions = [criterion.description for criterion in rubric.criteria]
+    descriptions += [level.description for criterion in rubric.criteria for level in criterion.levels]
+    if why_not := why_too_complex("\n\n".join(descriptions)):
+        raise Refused(f"Taken together, the rubric's wording {why_not}", "criteria")
+    return rubric
 
 
 def check_shape(criteria: Sequence[CriterionSpec], *, levels_too: bool) -> None:
@@ -71,7 +78,7 @@ def _cleaned_criterion(criterion: CriterionSpec, index: int) -> CriterionSpec:
 def _wording(part: CriterionSpec | LevelSpec, path: str, label: str) -> tuple[str, str]:
     return (
         clean_line(part.name, f"{path}.name", f"The name of {label}", 255, required=True),
-        clean_text(part.description, f"{path}.description", f"The description of {label}", MAX_DESCRIPTION),
+        clean_markdown(part.description, f"{path}.description", f"The description of {label}", MAX_DESCRIPTION),
     )
 
 

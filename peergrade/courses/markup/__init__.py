@@ -1,0 +1,1 @@
+"""Markdown, formulas and code as HTML that is safe to put in a page. Nothing here imports Django."""
