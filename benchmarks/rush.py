@@ -37,6 +37,7 @@ from peergrade.courses.models import Answer, Assessment, Assignment, Enrolment, 
 from peergrade.courses.queries.marks.reports import report_table, scored_criteria
 from peergrade.courses.queries.marks.scoring import course_is_scoring, scoring_status
 from peergrade.courses.queries.reviews.answers import level_field
+from peergrade.courses.review_numbers import id_of
 
 ONE_LATE_IN, ONE_DOUBLE_CLICKER_IN = 10, 5
 NEXT_REVIEW = re.compile(r'class="button primary" href="/reviews/(\d+)/"')
@@ -81,9 +82,9 @@ class Student:
             self.swapped += 1
             return
         self.submit(reverse("review", args=[pk]), {**fields, "comment": comment}, "Review submitted")
-        if pk in self.reviews:
+        if id_of(pk) in self.reviews:
             raise RuntimeError(f"Review {pk} was asked for twice.")
-        self.reviews[pk] = comment, set(chosen.values())
+        self.reviews[id_of(pk)] = comment, set(chosen.values())
 
     def saves_draft(self, pk: int, fields: dict[str, str]) -> bool:
         """A review that nobody has started may go to a latecomer, and its page then says so."""

@@ -72,6 +72,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "peergrade.web.middleware.PageMiddleware",
+    "peergrade.web.reviews.addresses.GuessingMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "peergrade.urls"

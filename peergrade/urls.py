@@ -1,4 +1,8 @@
-from django.urls import include, path
+from django.urls import include, path, register_converter
+
+from peergrade.web.reviews.addresses import ReviewConverter
+
+register_converter(ReviewConverter, "review")
 
 urlpatterns = [
     path("", include("peergrade.web.urls")),

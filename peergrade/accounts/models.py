@@ -27,6 +27,8 @@ class User(AbstractBaseUser):
     can_create_courses = models.BooleanField(default=False)
     # Runs the site: adds instructors and connects an LMS, but sees no course without being enrolled.
     is_operator = models.BooleanField(default=False)
+    # How often they have put the id of someone else's review into an address.
+    wrong_review_ids = models.PositiveIntegerField(default=0, db_default=0)
     created_at = models.DateTimeField(default=timezone.now)
 
     USERNAME_FIELD = EMAIL_FIELD = "email"

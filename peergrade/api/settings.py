@@ -33,7 +33,7 @@ SPECTACULAR_SETTINGS = {
         "A null payment, mark or grade means “not scored”, never zero."
     ),
     "SORT_OPERATIONS": False,
-    "PATH_CONVERTER_OVERRIDES": {"id": {"type": "integer", "minimum": 1}},
+    "PATH_CONVERTER_OVERRIDES": {name: {"type": "integer", "minimum": 1} for name in ("id", "review")},
     "POSTPROCESSING_HOOKS": ["peergrade.api.schema.allow_overlap", "peergrade.api.schema.describe_retry_after"],
     "ENFORCE_NON_BLANK_FIELDS": True,
     "ENABLE_DJANGO_DEPLOY_CHECK": False,

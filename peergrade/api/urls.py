@@ -45,7 +45,7 @@ ENDPOINTS = [
     ("file", "files/<id:file_id>/", submissions.OriginalFile),
     ("allocations", ASSIGNMENT + "allocations/", assessments.Allocations),
     ("assessments", ASSIGNMENT + "assessments/", assessments.Assessments),
-    ("assessment", "assessments/<id:assessment_id>/", assessments.AssessmentView),
+    ("assessment", "assessments/<review:assessment_id>/", assessments.AssessmentView),
     ("payments", COURSE + "payments/", results.Payments),
     ("grades", COURSE + "grades/", results.Grades),
     ("explanation", ASSIGNMENT + "explanation/", results.Explanation),
@@ -67,9 +67,9 @@ ENDPOINTS = [
     ("mine", ASSIGNMENT + "mine/", students.Position),
     ("my-reviews", ASSIGNMENT + "my-reviews/", students.Reviews),
     ("my-feedback", ASSIGNMENT + "my-feedback/", students.Feedback),
-    ("my-review", "my-reviews/<id:assessment_id>/", students.Review),
-    ("my-review-problem", "my-reviews/<id:assessment_id>/problem/", students.ReviewProblem),
-    ("my-review-file", "my-reviews/<id:assessment_id>/files/<id:number>/", students.ReviewFile),
+    ("my-review", "my-reviews/<review:assessment_id>/", students.Review),
+    ("my-review-problem", "my-reviews/<review:assessment_id>/problem/", students.ReviewProblem),
+    ("my-review-file", "my-reviews/<review:assessment_id>/files/<id:number>/", students.ReviewFile),
 ]
 
 urlpatterns: list[URLPattern | URLResolver] = [

@@ -2,6 +2,7 @@ from rest_framework import serializers as s
 
 from peergrade.api.serializers.base import Body, ChangesQuery, Id, Key, Number, Shape
 from peergrade.api.serializers.courses import PERSON
+from peergrade.api.serializers.students import ReviewNumber
 from peergrade.courses.models import Override
 
 SETTLED = s.BooleanField(help_text="False while an import or scoring that will change these rows is under way.")
@@ -87,12 +88,13 @@ class ExplainedReport(Shape):
 
 
 class OwnExplainedReview(Shape):
-    review = s.IntegerField(allow_null=True, help_text="The assessment's id.")
+    review: s.IntegerField = ReviewNumber(allow_null=True, help_text="Its `id` in `my-reviews/`.")
     payment = s.FloatField(allow_null=True)
     reports = ExplainedReport(many=True, source="criteria")
 
 
 class ExplainedReview(OwnExplainedReview):
+    review = s.IntegerField(allow_null=True, help_text="The assessment's id.")
     submission = s.CharField(allow_null=True)
 
 

@@ -1,5 +1,7 @@
 """What a student sees of an assignment. No shape here has a field that could hold a classmate's identity."""
 
+from datetime import datetime
+
 from rest_framework import serializers as s
 
 from peergrade.api.serializers.base import Body, Shape
@@ -7,6 +9,19 @@ from peergrade.api.serializers.rubrics import Criterion
 from peergrade.api.serializers.work import Answer, OwnSubmission, Written
 from peergrade.courses.actions.reviews.problems import LONGEST_NOTE
 from peergrade.courses.models import Assessment, ProblemReport
+from peergrade.courses.review_numbers import number_of
+
+
+class ReviewNumber(s.IntegerField):
+    def to_representation(self, value: int) -> int:
+        return number_of(value)
+
+
+class Minute(s.DateTimeField):
+    """The seconds could give away the order in which reviews were stored."""
+
+    def to_representation(self, value: datetime) -> str:
+        return super().to_representation(value.replace(second=0, microsecond=0))
 
 
 class OwnPosition(Shape):
@@ -29,9 +44,9 @@ class AnonymousWork(Shape):
 
 
 class OwnReview(Shape):
-    id = s.IntegerField()
+    id = ReviewNumber(help_text="Not the id that staff see, though either works in an address.")
     status = s.ChoiceField(Assessment.Status.values)
-    expires_at = s.DateTimeField(allow_null=True, help_text="When it moves to someone else, if not started.")
+    expires_at = Minute(allow_null=True, help_text="When it moves to someone else, if not started.")
     work = AnonymousWork(allow_null=True)
     answers = Answer(many=True)
     comment = s.CharField(allow_blank=True)

@@ -20,6 +20,7 @@ from peergrade.courses.queries.assignments.deadlines import deadlines_for
 from peergrade.courses.queries.reviews.answers import criteria_of
 from peergrade.courses.queries.reviews.feedback import feedback_for
 from peergrade.courses.queries.reviews.writing import may_see_work, reviews_given_to
+from peergrade.web.reviews.addresses import refuse_guesser
 from peergrade.web.submissions.shown_work import neutral_name
 
 TAG = "For students"
@@ -52,6 +53,7 @@ class Feedback(Endpoint):
 
 class _OwnReviews(Endpoint):
     def enter_review(self, assessment_id: int) -> Assessment:
+        refuse_guesser(self.token.user, assessment_id)
         review = get_object_or_404(Assessment, pk=assessment_id)
         me, assignment = self.enter_assignment(review.assignment_id, STUDENTS)
         return get_object_or_404(_loaded(reviews_given_to(me, assignment)), pk=assessment_id)

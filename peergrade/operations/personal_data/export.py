@@ -15,17 +15,19 @@ from peergrade.courses.queries.marks.results import Result, transcript_of
 from peergrade.courses.queries.marks.sheets import released_sheets
 from peergrade.courses.queries.reviews.answers import Said, answers_of, criteria_of, in_rubric_words
 from peergrade.courses.queries.reviews.feedback import feedback_for
+from peergrade.courses.queries.reviews.order import in_reviewers_order
 
 DETAILS = ("name", "email", "external_id", "other_ids", "lms_id", "login", "section", "dropped", "created_at")
 
 
 def write_export(student: Enrolment, file: IO[bytes]) -> None:
     transcript = transcript_of(student, released_sheets(student.course))
+    written = in_reviewers_order(student.assessments.all())
     data = {
         "course": student.course.name,
         "details": _pick(student, *DETAILS),
         "work": [_work(submission, student) for submission in student.submissions.order_by("assignment")],
-        "reviews_written": [_review(review) for review in student.assessments.order_by("assignment", "position")],
+        "reviews_written": [_review(review) for review in sorted(written, key=lambda one: one.assignment_id)],
         "released_results": [_result(result) for result in (*transcript.assignments, transcript.overall) if result],
         "extensions": [_titled(one, "submit_due", "review_due") for one in student.extensions.all()],
         "appeals": [_titled(one, "kind", "text", "status", "answer", "created_at") for one in student.appeals.all()],
@@ -70,7 +72,9 @@ def _work(submission: Submission, student: Enrolment) -> dict[str, Any]:
 def _review(review: Assessment) -> dict[str, Any]:
     return {
         "assignment": review.assignment.title,
-        **_pick(review, "kind", "status", "submitted_at", "comment"),
+        **_pick(review, "kind", "status", "comment"),
+        # To the minute, as the seconds could give away the order in which a program sent reviews.
+        "submitted_at": review.submitted_at and review.submitted_at.replace(second=0, microsecond=0),
         "answers": _said(in_rubric_words(criteria_of(review.assignment), answers_of(review))),
     }
 

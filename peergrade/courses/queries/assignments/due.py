@@ -10,6 +10,7 @@ from peergrade.courses.access import STUDENTS, Visitor, enrolments_of
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Extension, MarkSheet, Submission
 from peergrade.courses.queries.allocation.progress import workload_of
 from peergrade.courses.queries.assignments.deadlines import Deadlines, deadlines_for, is_ahead
+from peergrade.courses.queries.reviews.order import in_reviewers_order
 from peergrade.courses.queries.reviews.writing import graded_samples, why_closed
 
 Kind, Phase, Status = Assessment.Kind, Assignment.Phase, Assessment.Status
@@ -49,7 +50,7 @@ def position_in(assignment: Assignment, student: Enrolment) -> Position:
     deadlines = deadlines_for(assignment, student)
     work = assignment.submissions.filter(author=student).defer("text").first()
     mine = assignment.assessments.filter(reviewer=student).exclude(status=Status.WITHDRAWN)
-    everything = list(mine.select_related("rating", "problem_report").order_by("position", "pk"))
+    everything = list(in_reviewers_order(mine.select_related("rating", "problem_report")))
     for review in everything:
         review.reviewer = student
     reviews = [review for review in everything if review.kind == Kind.PEER]

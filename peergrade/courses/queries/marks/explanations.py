@@ -5,6 +5,7 @@ from itertools import groupby
 
 from mechanisms.runs import ExplainedReport, explain
 from peergrade.courses.models import Assessment, Criterion, Enrolment, Scoring
+from peergrade.courses.queries.reviews.order import in_reviewers_order
 
 # How often a pair of levels counted as agreeing, over the tables that the class was paid with.
 USUALLY, SOMETIMES = 0.75, 0.1
@@ -96,5 +97,5 @@ def explain_reviews(scoring: Scoring, reviewer: Enrolment) -> list[ReviewExplana
         mean = sum(weight * payment for weight, payment in paid) / sum(weight for weight, _ in paid) if paid else None
         reviews.append(ReviewExplanation(submission, [described(report) for report in reports], mean))
     given = Assessment.objects.filter(assignment=scoring.assignment_id, reviewer=reviewer, kind=Assessment.Kind.PEER)
-    place = {pk: n for n, pk in enumerate(given.order_by("position", "pk").values_list("submission", flat=True))}
+    place = {pk: n for n, pk in enumerate(in_reviewers_order(given).values_list("submission", flat=True))}
     return sorted(reviews, key=lambda review: place.get(review.submission_id, len(place)))

@@ -6,6 +6,7 @@ from django.db.models import QuerySet
 
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
 from peergrade.courses.queries.assignments.deadlines import deadlines_for, why_not_writable
+from peergrade.courses.queries.reviews.order import in_reviewers_order
 
 Kind, Status = Assessment.Kind, Assessment.Status
 
@@ -30,7 +31,7 @@ def why_no_self_assessment(assignment: Assignment, student: Enrolment) -> str:
 def reviews_given_to(student: Enrolment, assignment: Assignment) -> QuerySet[Assessment]:
     """Their peer reviews in their own order, leaving out those that were taken away."""
     reviews = Assessment.objects.filter(assignment=assignment, reviewer=student, kind=Kind.PEER)
-    return reviews.exclude(status=Status.WITHDRAWN).order_by("position", "pk")
+    return in_reviewers_order(reviews.exclude(status=Status.WITHDRAWN))
 
 
 def may_see_work(assessment: Assessment) -> bool:

@@ -9,6 +9,7 @@ from peergrade.courses.access import STUDENTS
 from peergrade.courses.actions.reviews import ratings
 from peergrade.courses.models import Assessment, Rating
 from peergrade.courses.queries.reviews.feedback import feedback_for
+from peergrade.courses.review_numbers import number_of
 from peergrade.web.pages import enter_assignment, show
 
 
@@ -36,4 +37,4 @@ def rate(request: HttpRequest, assessment_id: int) -> HttpResponse:
         raise Http404
     scale = {str(value): value for value in Rating.Helpfulness.values}
     ratings.rate(review, scale.get(request.POST.get("helpfulness", ""), 0))
-    return redirect(f"{reverse('my-feedback', args=[assignment.pk])}#rating-{review.pk}")
+    return redirect(f"{reverse('my-feedback', args=[assignment.pk])}#rating-{number_of(review.pk)}")
