@@ -71,6 +71,7 @@ def add_submissions(assignment: Assignment) -> None:
     authors = _ids(students_of(assignment.course)).tolist()
     rows = ((assignment.pk, author, f"Simulated essay {n}.", 200 + n % 300) for n, author in enumerate(authors))
     insert_rows(Submission, ["assignment", "author", "text", "length"], rows)
+    Submission.objects.filter(assignment=assignment).credit_sole_authors()
     assignment.submissions.update(submitted_at=timezone.now())
 
 

@@ -1,133 +1,119 @@
-"""Who reviews whom. Pure: no database or clock, and chance comes from the generator that is passed in.
+"""Who reviews what. Pure: no database or clock, and chance comes from the generator that is passed in.
 
-A student's number stands both for them and for their work, so a pair is (reviewer, author).
+A pair is (reviewer, piece of work). Work may have any number of authors, and a reviewer needs no work of their own.
+Everything here concerns one pool: reviews never cross from one pool to another.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections import Counter, defaultdict, deque
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from random import Random
 
 Pair = tuple[int, int]
 
-# How far down a list a search goes. It keeps the time linear, and only a huge class has longer lists.
-REACH = 400
 
+def plan(
+    authors: Mapping[int, Sequence[int]],
+    reviewers: Collection[int],
+    reviews: int,
+    rng: Random,
+    barred: Iterable[Pair] = (),
+) -> list[Pair]:
+    """Each reviewer gets `reviews` pieces, or all that they may review, and the work is reviewed as evenly as can be.
 
-def plan_class(students: Sequence[int], reviews: int, rng: Random) -> list[Pair]:
-    """Everyone gives and gets min(reviews, n − 1) reviews, with as few mutual pairs as that allows.
-
-    The class sits in a random circle, and each reviews those at the same few distances round it. Two
-    students review each other only if both d and n − d are used, so those come last.
+    `authors` has an entry for every piece of work. Nobody gets their own work, or a pair that is `barred`.
     """
-    circle = rng.sample(students, len(students))
+    shunned: dict[int, set[int]] = {reviewer: set() for reviewer in reviewers}
+    for reviewer, work in (*((one, work) for work, team in authors.items() for one in team), *barred):
+        if reviewer in shunned and work in authors:
+            shunned[reviewer].add(work)
+    circle = rng.sample(list(authors), len(authors))
+    teams = [[one for one in authors[work] if shunned.get(one) == {work}] for work in circle]
+    for team in teams:
+        rng.shuffle(team)
+    lists = _round_the_circle(circle, teams, reviews, rng)
+    # Teammates are dealt to in turn, so that they too get different work.
+    unseated = dict.fromkeys(one for team in (*teams, reviewers) for one in team if one not in lists)
+    if unseated:
+        lists |= _deal(circle, {one: shunned[one] for one in unseated}, reviews, rng)
+        _level(circle, lists, shunned)
+    return [(reviewer, work) for reviewer, theirs in lists.items() for work in theirs]
+
+
+def _round_the_circle(circle: list[int], teams: list[list[int]], reviews: int, rng: Random) -> dict[int, list[int]]:
+    """One author of every piece reviews the work at the same few distances round the circle, then the next author.
+
+    Two sole authors review each other only if both d and n − d are used, so those come last. Each further author takes
+    the next distances, so teammates, who could confer, share as little work as possible.
+    """
     size = len(circle)
-    wanted = min(reviews, size - 1)
-    if wanted < 1:
-        return []
-    halfway = (size - 1) // 2
-    one_way = [rng.choice((d, size - d)) for d in rng.sample(range(1, halfway + 1), min(wanted, halfway))]
+    wanted, layers = min(reviews, size - 1), min(map(len, teams), default=0)
+    halfway = max((size - 1) // 2, 0)
+    count = min(max(wanted, 0) * layers, halfway)
+    one_way = [rng.choice((d, size - d)) for d in rng.sample(range(1, halfway + 1), count)]
     opposite = [size // 2] if size % 2 == 0 else []
-    distances = [*one_way, *opposite, *(size - d for d in one_way)][:wanted]
-    return [pair for d in distances for pair in zip(circle, circle[d:] + circle[:d], strict=True)]
+    distances = [*one_way, *opposite, *(size - d for d in one_way)]
+    lists = {}
+    for layer in range(layers):
+        steps = [distances[(layer * wanted + n) % len(distances)] for n in range(wanted)]
+        for seat, team in enumerate(teams):
+            lists[team[layer]] = [circle[(seat + step) % size] for step in steps]
+    return lists
 
 
-@dataclass
-class Repair:
-    """Changes to an allocation, built up by `match` and then the two `lean_on` methods."""
+def _deal(work: list[int], shunned: Mapping[int, set[int]], reviews: int, rng: Random) -> dict[int, list[int]]:
+    """Like cards, from a pack that is shuffled again whenever it runs out. A card passed over waits on top."""
+    pack: deque[int] = deque()
+    lists = {}
+    for reviewer, theirs in shunned.items():
+        hand: list[int] = []
+        passed: list[int] = []
+        while len(hand) < min(reviews, len(work) - len(theirs)):
+            if not pack:
+                pack.extend(rng.sample(work, len(work)))
+            card = pack.popleft()
+            (passed if card in theirs or card in hand else hand).append(card)
+        # One copy of each, or a very large team's own card would pile up.
+        pack.extendleft(dict.fromkeys(passed))
+        lists[reviewer] = hand
+    return lists
 
-    # A student appears once for each review that they are short of giving, or of getting.
-    givers: list[int]
-    getters: list[int]
-    # Pairs in force, and pairs that must not be made. Those that touch a giver or a getter are enough.
-    existing: set[Pair]
-    barred: set[Pair]
-    added: list[Pair] = field(default_factory=list)
-    removed: list[Pair] = field(default_factory=list)
 
-    @classmethod
-    def of(
-        cls,
-        give: Mapping[int, int],
-        get: Mapping[int, int],
-        existing: Iterable[Pair],
-        barred: Iterable[Pair],
-        rng: Random,
-    ) -> "Repair":
-        givers, getters = ([who for who, n in short.items() for _ in range(n)] for short in (give, get))
-        rng.shuffle(givers)
-        rng.shuffle(getters)
-        return cls(givers, getters, set(existing), set(barred))
+def _level(work: list[int], lists: dict[int, list[int]], shunned: Mapping[int, set[int]]) -> None:
+    """Hand reviews on, along chains of reviewers, until no piece could give one to a piece that has two fewer."""
+    readers: dict[int, set[int]] = defaultdict(set)
+    for reviewer, theirs in lists.items():
+        for piece in theirs:
+            readers[piece].add(reviewer)
+    load = Counter({piece: len(readers[piece]) for piece in work})
 
-    def match(self, movable: Sequence[Pair] = ()) -> None:
-        """Pair givers with getters, which changes nobody else's count.
-
-        Where a giver cannot take a getter (a late student is both), a movable pair a → b is split into
-        a → getter and giver → b.
-        """
-        spare = list(movable)
-        for mutual in (False, True):
-            self.givers = [giver for giver in self.givers if not self._pair_off(giver, mutual)]
-            self.givers = [giver for giver in self.givers if not self._splice(giver, spare, mutual)]
-
-    def lean_on_authors(self, authors: Sequence[int]) -> None:
-        """Let the remaining givers review work that is not short. The best come first; each is used once."""
-        spare = list(authors)
-        for mutual in (False, True):
-            self.givers = [one for one in self.givers if not self._lean(one, spare, mutual, gives=True)]
-
-    def lean_on_reviewers(self, reviewers: Sequence[int]) -> None:
-        """Ask for extra reviews for the remaining getters. The best come first; each is used once."""
-        spare = list(reviewers)
-        for mutual in (False, True):
-            self.getters = [one for one in self.getters if not self._lean(one, spare, mutual, gives=False)]
-
-    def _fits(self, reviewer: int, author: int, mutual: bool) -> bool:
-        pair = (reviewer, author)
-        if reviewer == author or pair in self.existing or pair in self.barred:
-            return False
-        return mutual or (author, reviewer) not in self.existing
-
-    def _add(self, reviewer: int, author: int) -> None:
-        self.existing.add((reviewer, author))
-        self.added.append((reviewer, author))
-
-    def _pair_off(self, giver: int, mutual: bool) -> bool:
-        for index in _from_the_end(self.getters):
-            if self._fits(giver, self.getters[index], mutual):
-                self._add(giver, self.getters.pop(index))
-                return True
-        return False
-
-    def _splice(self, giver: int, movable: list[Pair], mutual: bool) -> bool:
-        # Pairs that this repair made come first, as nobody has seen them yet.
-        for pairs in (self.added, movable):
-            for index in _from_the_end(pairs) if pairs is self.added else range(min(len(pairs), REACH)):
-                reviewer, author = pairs[index]
-                if not self._fits(giver, author, mutual):
+    def hand_on_to(poor: int, richest_first: list[int]) -> bool:
+        # For each piece reached: the reviewer who would leave it, and the piece that they would go to.
+        onward: dict[int, tuple[int, int]] = {}
+        queue = deque([poor])
+        while queue:
+            taker = queue.popleft()
+            for giver in richest_first:
+                if giver == poor or giver in onward:
                     continue
-                for place in _from_the_end(self.getters):
-                    getter = self.getters[place]
-                    crossed = (reviewer, getter) == (author, giver)
-                    if self._fits(reviewer, getter, mutual) and (mutual or not crossed):
-                        del pairs[index], self.getters[place]
-                        self.existing.discard((reviewer, author))
-                        if pairs is movable:
-                            self.removed.append((reviewer, author))
-                            self.barred.add((reviewer, author))
-                        self._add(reviewer, getter)
-                        self._add(giver, author)
-                        return True
-        return False
-
-    def _lean(self, student: int, spare: list[int], mutual: bool, *, gives: bool) -> bool:
-        for index, other in enumerate(spare[:REACH]):
-            pair = (student, other) if gives else (other, student)
-            if self._fits(*pair, mutual):
-                self._add(*pair)
-                del spare[index]
+                free = (one for one in readers[giver] if one not in readers[taker] and taker not in shunned[one])
+                if (reviewer := next(free, None)) is None:
+                    continue
+                onward[giver] = (reviewer, taker)
+                if load[giver] < load[poor] + 2:
+                    queue.append(giver)
+                    continue
+                load.update({giver: -1, poor: 1})
+                while giver != poor:
+                    reviewer, taker = onward[giver]
+                    lists[reviewer][lists[reviewer].index(giver)] = taker
+                    readers[giver].remove(reviewer)
+                    readers[taker].add(reviewer)
+                    giver = taker
                 return True
         return False
 
-
-def _from_the_end(items: Sequence[object]) -> range:
-    return range(len(items) - 1, max(len(items) - REACH, 0) - 1, -1)
+    while True:
+        ranked = [piece for piece, _ in load.most_common()]
+        poor = (piece for piece in reversed(ranked) if load[piece] + 2 <= load[ranked[0]])
+        if not any(hand_on_to(piece, ranked) for piece in poor):
+            return

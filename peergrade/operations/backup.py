@@ -96,7 +96,7 @@ def _applied_migrations() -> list[Node]:
 
 def _models_at(nodes: list[Node]) -> list[type[models.Model]]:
     state = MigrationExecutor(connection).loader.project_state(nodes)
-    found = state.apps.get_models(include_auto_created=True)
+    found = [model for model in state.apps.get_models(include_auto_created=True) if not model._meta.proxy]
     return [m for m in found if m._meta.app_label in _own_apps() and m._meta.label_lower not in LEFT_OUT]
 
 

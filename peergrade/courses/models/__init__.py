@@ -7,6 +7,8 @@ from peergrade.courses.models.assessment import Assessment as Assessment
 from peergrade.courses.models.assignment import Assignment as Assignment
 from peergrade.courses.models.assignment import Extension as Extension
 from peergrade.courses.models.audit import AuditEntry as AuditEntry
+from peergrade.courses.models.authorship import Authorship as Authorship
+from peergrade.courses.models.authorship import Contribution as Contribution
 from peergrade.courses.models.course import Course as Course
 from peergrade.courses.models.course import Enrolment as Enrolment
 from peergrade.courses.models.course import JoinRequest as JoinRequest
@@ -22,6 +24,7 @@ from peergrade.courses.models.marks import GradeRow as GradeRow
 from peergrade.courses.models.marks import MarkRow as MarkRow
 from peergrade.courses.models.marks import MarkSheet as MarkSheet
 from peergrade.courses.models.marks import Override as Override
+from peergrade.courses.models.marks import StudentGrade as StudentGrade
 from peergrade.courses.models.rubric import Criterion as Criterion
 from peergrade.courses.models.rubric import Level as Level
 from peergrade.courses.models.rubric import Rubric as Rubric
@@ -33,3 +36,6 @@ from peergrade.courses.models.sections import SectionDates as SectionDates
 from peergrade.courses.models.sections import SectionMember as SectionMember
 from peergrade.courses.models.submission import Submission as Submission
 from peergrade.courses.models.submission import SubmissionFile as SubmissionFile
+from peergrade.courses.models.team import Membership as Membership
+from peergrade.courses.models.team import Team as Team
+from peergrade.courses.models.team import TeamSet as TeamSet

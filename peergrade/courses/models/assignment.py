@@ -6,6 +6,7 @@ from django.db import models
 from peergrade.courses.models.base import Record, unique_when_set
 from peergrade.courses.models.course import Course, Enrolment
 from peergrade.courses.models.rubric import Rubric
+from peergrade.courses.models.team import TeamSet
 
 
 def draw_seed() -> int:
@@ -41,6 +42,10 @@ class Assignment(Record):
     phase = models.CharField(max_length=10, choices=Phase, default=Phase.DRAFT, db_index=True)
     # Its reviews were written elsewhere, so nothing is allocated here.
     imported = models.BooleanField(default=False)
+
+    # Null for individual work.
+    team_set = models.ForeignKey(TeamSet, models.RESTRICT, null=True, blank=True, related_name="assignments")
+    rate_teammates = models.BooleanField(default=False, db_default=False)
 
     opens_at = models.DateTimeField(null=True, blank=True)
     submit_due = models.DateTimeField(null=True, blank=True)

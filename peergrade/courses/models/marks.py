@@ -1,10 +1,14 @@
+from typing import Any, ClassVar, Self
+
 from django.db import models
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from mechanisms.core.mark_rule import COMPLETION, LINEAR, MarkRule
 from mechanisms.core.marks import INTERVAL_WIDTH, NOISY_SHARE
 from mechanisms.core.steady import DEFAULT_LUCK
 from peergrade.courses.models.assignment import Assignment
+from peergrade.courses.models.authorship import Authorship
 from peergrade.courses.models.course import Course, Enrolment, RuleKind
 from peergrade.courses.models.scoring import Scoring
 from peergrade.courses.models.submission import Submission
@@ -125,11 +129,22 @@ class MarkRow(models.Model):
         return self.payment + side * INTERVAL_WIDTH * self.error
 
 
+class WorkGrades(models.Manager["GradeRow"]):
+    def get_queryset(self) -> models.QuerySet["GradeRow"]:
+        return super().get_queryset().filter(member=None)
+
+
 class GradeRow(models.Model):
-    """The grade of one submission, in percent. Work that nobody has assessed has a null grade."""
+    """The grade of one submission, in percent. Work that nobody has assessed has a null grade.
+
+    Each member of a team also has a copy with their own result, which only StudentGrade finds.
+    """
 
     sheet = models.ForeignKey(MarkSheet, models.CASCADE, related_name="grades", db_index=False)
     submission = models.ForeignKey(Submission, models.CASCADE, related_name="grade_rows")
+    member = models.ForeignKey(Enrolment, models.CASCADE, null=True, related_name="+", db_index=False)
+    # What staff multiplied the team's grade by, for this member.
+    factor = models.FloatField(db_default=1.0)
     reviews = models.PositiveIntegerField()
     peer_grade = models.FloatField(null=True)
     staff_grade = models.FloatField(null=True)
@@ -141,8 +156,47 @@ class GradeRow(models.Model):
     grade = models.FloatField(null=True)
     overridden = models.BooleanField(default=False)
 
+    objects = WorkGrades()
+
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["sheet", "submission"], name="one_grade_per_submission")]
+        indexes = [models.Index(fields=["member"], condition=models.Q(member__isnull=False), name="members_grades")]
+        constraints = [
+            models.UniqueConstraint("sheet", "submission", Coalesce("member", 0), name="one_grade_per_work_or_member")
+        ]
+
+
+class StudentGradeQuerySet(models.QuerySet["StudentGrade"]):
+    def of(self, *students: Enrolment | int) -> Self:
+        theirs = Authorship.objects.filter(enrolment__in=students).values("submission")
+        return self.filter(models.Q(member=None) | models.Q(member__in=students), submission__in=theirs)
+
+    def with_student_id(self) -> models.QuerySet[Any]:
+        """Adds `student_id`, which is null where nobody is known to have made the work."""
+        return self.annotate(student_id=Coalesce("member", "submission__author"))
+
+
+class StudentGrades(models.Manager["StudentGrade"]):
+    def get_queryset(self) -> StudentGradeQuerySet:
+        return StudentGradeQuerySet(self.model).filter(models.Q(member__isnull=False) | models.Q(submission__team=None))
+
+    def on(self, *sheets: MarkSheet) -> StudentGradeQuerySet:
+        return self.get_queryset().filter(sheet__in=sheets)
+
+    def all(self) -> StudentGradeQuerySet:
+        return self.get_queryset()
+
+
+class StudentGrade(GradeRow):
+    """The grade that a student gets: the row of their own work, or their copy of their team's."""
+
+    objects: ClassVar[StudentGrades] = StudentGrades()
+
+    class Meta:
+        proxy = True
+
+    @property
+    def student(self) -> Enrolment | None:
+        return self.member or self.submission.author
 
 
 class Override(models.Model):

@@ -1,21 +1,48 @@
+from collections.abc import Iterable
 from pathlib import PurePath
-from typing import Any
+from typing import Any, TypeVar
 
 from django.db import models, transaction
 from django.db.models.signals import post_delete
 from django.dispatch import receiver
 
+from mechanisms.bulk import insert_rows
 from peergrade.courses.models.assignment import Assignment
+from peergrade.courses.models.authorship import Authorship
 from peergrade.courses.models.base import Record, unique_when_set
 from peergrade.courses.models.course import Enrolment
+from peergrade.courses.models.team import Team
+
+_Work = TypeVar("_Work", bound="Submission", covariant=True)
+
+
+class SubmissionQuerySet(models.QuerySet[_Work]):
+    def bulk_create(self, objs: Iterable[_Work], *args: Any, **kwargs: Any) -> list[_Work]:
+        made = super().bulk_create(objs, *args, **kwargs)
+        self.filter(assignment__in={work.assignment_id for work in made if work.author_id}).credit_sole_authors()
+        return made
+
+    def credit_sole_authors(self) -> None:
+        """Bring Authorship into line with `author`. Call it after setting that by `update` or a raw insert."""
+        alone = self.filter(team=None)
+        outdated = ~models.Exists(alone.filter(pk=models.OuterRef("submission"), author=models.OuterRef("enrolment")))
+        Authorship.objects.filter(outdated, submission__in=alone).delete()
+        missing = alone.filter(author__isnull=False, authorships=None).values_list("assignment", "pk", "author")
+        insert_rows(Authorship, ["assignment", "submission", "enrolment"], list(missing))
 
 
 class Submission(Record):
     assignment = models.ForeignKey(Assignment, models.CASCADE, related_name="submissions")
-    # Null for a practice sample, and where an imported file does not say.
+    # Everyone who made it. `save` and `bulk_create` add a sole author.
+    authors = models.ManyToManyField(Enrolment, through=Authorship, related_name="authored")
+    # Its sole author. Null for a team's work, for a practice sample, and where an imported file does not say.
     author = models.ForeignKey(Enrolment, models.SET_NULL, null=True, blank=True, related_name="submissions")
+    team = models.ForeignKey(Team, models.RESTRICT, null=True, blank=True, related_name="submissions", db_index=False)
+    # They have left the team, but know its work too well to review it.
+    former_authors = models.ManyToManyField(Enrolment, related_name="+")
     text = models.TextField(blank=True)
     submitted_at = models.DateTimeField(null=True, blank=True)
+    # For a team, by the earliest of its members' deadlines.
     days_late = models.PositiveIntegerField(default=0)
     # In words, where known.
     length = models.PositiveIntegerField(null=True, blank=True)
@@ -26,15 +53,24 @@ class Submission(Record):
     # A fingerprint of the text and files, which the author is also sent.
     receipt = models.CharField(max_length=14, blank=True, db_default="")
 
+    objects = SubmissionQuerySet.as_manager()
+
     class Meta:
         constraints = [
             models.UniqueConstraint(fields=["assignment", "author"], name="one_submission_per_author"),
+            models.UniqueConstraint(fields=["team", "assignment"], name="one_submission_per_team"),
             unique_when_set("assignment", "external_id", "one_submission_per_id"),
         ]
 
     def __str__(self) -> str:
         """For staff only, as it names the author."""
-        return str(self.author or self.key)
+        return str(self.author or self.team or self.key)
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        with transaction.atomic(savepoint=False):
+            super().save(*args, **kwargs)
+            if self.team_id is None and not self.is_sample and "author" in (kwargs.get("update_fields") or ["author"]):
+                Submission.objects.filter(pk=self.pk).credit_sole_authors()
 
     @property
     def key(self) -> str:

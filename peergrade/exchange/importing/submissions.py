@@ -65,6 +65,7 @@ def find_or_add(
     # In order of id, since the order of the rows' keys decides how the class is dealt into folds.
     rows = ((change.assignment_id, key, new[key], now, now, "") for key in sorted(new))
     insert_rows(Submission, ["assignment", "external_id", "author", "created_at", "submitted_at", "receipt"], rows)
+    Submission.objects.filter(assignment=change.assignment).credit_sole_authors()
     return found | dict(held.filter(created_at=change.source.stamp).values_list("external_id", "pk"))
 
 

@@ -1,6 +1,7 @@
 """Reviews that are not done in time: moving them to reliable reviewers, and closing them."""
 
 from collections import Counter
+from collections.abc import Collection
 from datetime import timedelta
 
 from django.db import transaction
@@ -8,12 +9,15 @@ from django.db.models import Count, Q
 from django.utils import timezone
 
 from peergrade.courses.actions import audit, notices
-from peergrade.courses.actions.allocation import pair_storage
+from peergrade.courses.actions.allocation import mending, pair_storage
 from peergrade.courses.actions.locks import lock_assignment
 from peergrade.courses.actions.marks.scoring import note_change
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Assignment, Enrolment
+from peergrade.courses.planning import Pair
 from peergrade.courses.queries.allocation import pairs as find
+from peergrade.courses.queries.allocation import spares
+from peergrade.courses.queries.allocation.pools import pools_in
 from peergrade.courses.queries.assignments.deadlines import deadlines_for, given_more_time, phase_now
 
 Phase, Status, Ended = Assignment.Phase, Assessment.Status, Assessment.Ended
@@ -37,27 +41,25 @@ def _expire(assignment: Assignment) -> None:
     if phase_now(assignment) != Phase.REVIEWING or not assignment.review_expiry_hours:
         overdue.update(expires_at=None)
         return
-    overdue.filter(~Q(status=Status.ASSIGNED) | Q(submission__author=None)).update(expires_at=None)
-    rows = list(overdue.order_by("pk").values_list("pk", "reviewer", "submission__author")[:AT_ONCE])
+    overdue.exclude(status=Status.ASSIGNED).update(expires_at=None)
+    rows = list(overdue.order_by("pk").values_list("pk", "reviewer", "submission")[:AT_ONCE])
     if not rows:
         return
     holders = {reviewer for _, reviewer, _ in rows}
-    takers = [one for one in find.spare_reviewers(assignment, len(rows), proven=True) if one not in holders]
-    repair = pair_storage.plan_repair(assignment, {}, Counter(author for *_, author in rows) if takers else {})
-    repair.lean_on_reviewers(takers)
-    covered = Counter(author for _, author in repair.added)
+    added = _find_stand_ins(assignment, Counter(work for *_, work in rows), holders)
+    covered = Counter(work for _, work in added)
     moved = {}
-    for pk, reviewer, author in rows:
-        if covered[author] > 0:
-            covered[author] -= 1
+    for pk, reviewer, work in rows:
+        if covered[work] > 0:
+            covered[work] -= 1
             moved[pk] = reviewer
     for batch in pair_storage.batches(list(moved)):
         _miss(assignment, Q(pk__in=batch, status=Status.ASSIGNED), Ended.EXPIRED)
     if not moved:
         overdue.update(expires_at=now + TRY_AGAIN)
         return
-    pair_storage.store_repair(assignment, repair)
-    notices.tell_of_new_review(assignment, [reviewer for reviewer, _ in repair.added])
+    pair_storage.store_pairs(assignment, added)
+    notices.tell_of_new_review(assignment, [reviewer for reviewer, _ in added])
     missed = find.peer_reviews(assignment).filter(status=Status.MISSED, updated_at__gte=now)
     news = "A review that you had not started has gone to someone else. You can take it back until the deadline."
     notices.tell(assignment, set(missed.values_list("reviewer", flat=True)), "a review has expired", news, "review_due")
@@ -89,19 +91,33 @@ def cover_neglected(assignment: Assignment, actor: Enrolment | None) -> tuple[in
         raise Refused("Extra reviewers can be asked only while reviewing is open.")
     finishers = find.peer_reviews(assignment).filter(find.DONE).values("reviewer")
     likely = Q(status__in=(Status.STARTED, Status.SUBMITTED)) | Q(status=Status.ASSIGNED, reviewer__in=finishers)
-    work = find.work_in_play(assignment).annotate(likely=find.how_many(find.reviews_of("pk"), likely))
-    enough = min(find.ENOUGH_TO_COMPARE, find.quota(assignment))
-    rows = work.filter(likely__lt=enough).order_by("likely").values_list("author", "likely")[:AT_ONCE]
-    repair = pair_storage.plan_repair(assignment, {}, {author: enough - has for author, has in rows})
-    wanted = len(repair.getters)
-    repair.lean_on_reviewers(find.spare_reviewers(assignment, wanted, proven=True))
-    if repair.added:
-        pair_storage.store_repair(assignment, repair)
-        notices.tell_of_new_review(assignment, [reviewer for reviewer, _ in repair.added])
-        summary = f"Asked for extra reviews ({len(repair.added)}) of work that lacked them."
+    short: Counter[int] = Counter()
+    for pool in pools_in(assignment):
+        enough = min(find.ENOUGH_TO_COMPARE, pool.quota)
+        work = pool.work.annotate(likely=find.how_many(find.reviews_of("pk"), likely)).filter(likely__lt=enough)
+        rows = work.order_by("likely").values_list("pk", "likely")[: AT_ONCE - len(short)]
+        short.update({pk: enough - has for pk, has in rows})
+    if added := _find_stand_ins(assignment, short):
+        pair_storage.store_pairs(assignment, added)
+        notices.tell_of_new_review(assignment, [reviewer for reviewer, _ in added])
+        summary = f"Asked for extra reviews ({len(added)}) of work that lacked them."
         audit.record(assignment, actor, "reviews-added", summary)
         note_change(assignment)
-    return len(repair.added), wanted
+    return len(added), short.total()
+
+
+def _find_stand_ins(assignment: Assignment, short: Counter[int], passed_over: Collection[int] = ()) -> list[Pair]:
+    """From each piece's own pool, and only among those who have finished a review."""
+    added: list[Pair] = []
+    for pool in pools_in(assignment):
+        here = pool.work.filter(pk__in=short).values_list("pk", flat=True)
+        get = Counter({pk: short[pk] for pk in here})
+        free = spares.spare_reviewers(pool, get.total(), proven=True) if get else []
+        if takers := [one for one in free if one not in passed_over]:
+            repair = mending.plan_repair(assignment, {}, get)
+            repair.lean_on_reviewers(takers)
+            added += repair.added
+    return added
 
 
 def close_open_reviews(assignment: Assignment) -> int:

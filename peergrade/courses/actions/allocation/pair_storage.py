@@ -1,6 +1,6 @@
 """Storing what the planner decides. Callers hold the assignment's lock, and end with `note_change`."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from random import Random
 from typing import Any, TypeVar
@@ -11,8 +11,9 @@ from django.utils import timezone
 
 from mechanisms.bulk import insert_rows
 from peergrade.courses.models import Answer, Assessment, Assignment
-from peergrade.courses.planning import Pair, Repair
+from peergrade.courses.planning import Pair
 from peergrade.courses.queries.allocation import pairs as find
+from peergrade.courses.repairing import Repair
 
 Status, Ended = Assessment.Status, Assessment.Ended
 _Item = TypeVar("_Item")
@@ -24,40 +25,16 @@ HARMLESS = (Ended.MOVED, Ended.REDONE, Ended.UNNEEDED)
 BATCH = 500
 
 
-def plan_repair(assignment: Assignment, give: Mapping[int, int], get: Mapping[int, int]) -> Repair:
-    """`give` and `get` say how many reviews each student is short of."""
-    existing, barred = set(), set()
-    for reviews in find.reviews_touching(assignment, {*give, *get}):
-        rows = reviews.values_list("reviewer", "submission__author", "status", "ended")
-        for reviewer, author, status, ended in rows.iterator():
-            if status not in (Status.WITHDRAWN, Status.MISSED):
-                existing.add((reviewer, author))
-            elif ended not in HARMLESS:
-                barred.add((reviewer, author))
-    return Repair.of(give, get, existing, barred, chance)
-
-
-def lean_on_others(assignment: Assignment, repair: Repair) -> list[int]:
-    """Make up what matching could not. Returns the students who were asked for one more review."""
-    if repair.givers:
-        repair.lean_on_authors(find.spare_authors(assignment, len(repair.givers)))
-    before = len(repair.added)
-    if repair.getters and assignment.phase == Assignment.Phase.REVIEWING:
-        repair.lean_on_reviewers(find.spare_reviewers(assignment, len(repair.getters)))
-    return [reviewer for reviewer, _ in repair.added[before:]]
-
-
 def store_repair(assignment: Assignment, repair: Repair) -> None:
-    for reviewer, author in repair.removed:
+    for reviewer, work in repair.removed:
         # A review started in the meantime stays, and its reviewer simply has an extra one.
-        row = find.peer_reviews(assignment).filter(reviewer=reviewer, submission__author=author)
+        row = find.peer_reviews(assignment).filter(reviewer=reviewer, submission=work)
         end(row.filter(status=Status.ASSIGNED), Status.WITHDRAWN, Ended.MOVED)
     store_pairs(assignment, repair.added)
 
 
 def store_pairs(assignment: Assignment, pairs: Sequence[Pair]) -> None:
     """In random order, so that neither a review's id nor its place in a list says whose work it is."""
-    work = _work_of(assignment, {author for _, author in pairs})
     reviewers = {reviewer for reviewer, _ in pairs}
     earlier: dict[Pair, int] = {}
     last_place: dict[int, int] = {}
@@ -71,13 +48,13 @@ def store_pairs(assignment: Assignment, pairs: Sequence[Pair]) -> None:
     unhurried = set(assignment.extensions.exclude(review_due=None).values_list("enrolment", flat=True))
     stored_expiry = connection.ops.adapt_datetimefield_value(expiry)
     rows, again = [], []
-    for reviewer, author in chance.sample(pairs, len(pairs)):
-        if (reviewer, work[author]) in earlier:
-            again.append(earlier[reviewer, work[author]])
+    for reviewer, work in chance.sample(pairs, len(pairs)):
+        if (reviewer, work) in earlier:
+            again.append(earlier[reviewer, work])
             continue
         last_place[reviewer] = place = last_place.get(reviewer, 0) + 1
         expires = None if reviewer in unhurried else stored_expiry
-        rows.append((assignment.pk, work[author], reviewer, place, expires))
+        rows.append((assignment.pk, work, reviewer, place, expires))
     insert_rows(Assessment, ["assignment", "submission", "reviewer", "position", "expires_at"], rows)
     for batch in batches(again):
         revive(Assessment.objects.filter(pk__in=batch))
@@ -99,11 +76,6 @@ def revive(reviews: QuerySet[Assessment], **changes: Any) -> int:
 def batches(items: Sequence[_Item]) -> Iterator[Sequence[_Item]]:
     """SQLite limits the number of values in one query."""
     return (items[start : start + BATCH] for start in range(0, len(items), BATCH))
-
-
-def _work_of(assignment: Assignment, authors: Collection[int]) -> dict[int, int]:
-    work = assignment.submissions.filter(author__in=authors) if len(authors) <= BATCH else assignment.submissions
-    return dict(work.values_list("author", "pk"))
 
 
 def expiry_from_now(assignment: Assignment) -> datetime | None:

@@ -1,21 +1,24 @@
 """Sharing out reviews, and mending the allocation as the class changes. A started review never moves by itself."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from datetime import timedelta
 
 from django.db import transaction
-from django.db.models import Count, Q
+from django.db.models import Exists, Q, QuerySet
 from django.utils import timezone
 
 from peergrade.courses.actions import audit, notices
-from peergrade.courses.actions.allocation import pair_storage
+from peergrade.courses.actions.allocation import mending, pair_storage
 from peergrade.courses.actions.locks import lock_assignment
 from peergrade.courses.actions.marks.scoring import note_change, rescore
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Assignment, Enrolment, HeldWork, Scoring, Submission
-from peergrade.courses.planning import plan_class
+from peergrade.courses.planning import Pair, plan
 from peergrade.courses.queries.allocation import pairs as find
+from peergrade.courses.queries.allocation import spares
+from peergrade.courses.queries.allocation.pools import pool_of_reviewer, pool_of_work, pools_in
 from peergrade.courses.queries.assignments.deadlines import deadlines_for, phase_now
+from peergrade.courses.queries.submissions.authors import authors_of, current_authors, is_too_close, too_close, work_by
 
 Phase, Status, Ended = Assignment.Phase, Assessment.Status, Assessment.Ended
 
@@ -25,53 +28,71 @@ GRACE = timedelta(hours=48)
 
 def share_out(assignment: Assignment) -> list[int]:
     """Bring everyone up to the quota, and return those who got reviews. The caller holds the lock."""
-    students = list(find.work_in_play(assignment).values_list("author", flat=True))
-    reviews = find.peer_reviews(assignment)
-    if not reviews.exists():
-        pairs = plan_class(students, assignment.reviews_per_student, pair_storage.chance)
+    is_afresh = not find.peer_reviews(assignment).exclude(ended__in=pair_storage.HARMLESS).exists()
+    pairs: list[Pair] = []
+    if is_afresh:
+        pairs = _plan_afresh(assignment)
         pair_storage.store_pairs(assignment, pairs)
     else:
-        quota = find.quota(assignment)
-        live = reviews.filter(find.LIVE).order_by()
-        giving = dict(live.values_list("reviewer").annotate(Count("pk")))
-        getting = dict(live.values_list("submission__author").annotate(Count("pk")))
-        give, get = ({one: quota - has.get(one, 0) for one in students} for has in (giving, getting))
-        repair = pair_storage.plan_repair(assignment, give, get)
-        repair.match()
-        pair_storage.lean_on_others(assignment, repair)
-        pair_storage.store_repair(assignment, repair)
-        pairs = repair.added
+        for pool in pools_in(assignment):
+            coming = spares.reviews_coming(pool, list(pool.work.values_list("pk", flat=True)))
+            get = {work: pool.share - count for work, count in coming.items()}
+            pairs += mending.mend(pool, mending.owed_by(pool, pool.reviewers, find.LIVE), get).added
     note_change(assignment)
     return list({reviewer for reviewer, _ in pairs})
 
 
+def _plan_afresh(assignment: Assignment) -> list[Pair]:
+    pairs, barred = [], defaultdict(list)
+    for student, work in too_close(assignment) if assignment.team_set_id else ():
+        barred[work].append((student, work))
+    for pool in pools_in(assignment):
+        authors = defaultdict(list)
+        for work, author in pool.work.order_by("pk").values_list("pk", "authorships__enrolment"):
+            authors[work].append(author)
+        reviewers = list(pool.reviewers.order_by("pk").values_list("pk", flat=True))
+        bars = [pair for work in authors for pair in barred.get(work, ())]
+        pairs += plan(authors, reviewers, assignment.reviews_per_student, pair_storage.chance, bars)
+    return pairs
+
+
 @transaction.atomic
 def take_in(submission: Submission) -> None:
-    """Give late work its reviewers, and its author their reviews. Before reviewing, it does nothing."""
-    assignment, author = submission.assignment, submission.author
+    """Give late work its reviewers, and its authors their reviews. Before reviewing, it does nothing."""
+    assignment = submission.assignment
     lock_assignment(assignment)
     HeldWork.objects.filter(submission=submission).delete()
-    in_play = find.work_in_play(assignment)
     if assignment.imported or assignment.phase not in (Phase.REVIEWING, Phase.CLOSED):
         return
-    if author is None or not in_play.filter(pk=submission.pk).exists():
+    if not find.work_in_play(assignment).filter(pk=submission.pk).exists():
         return
-    quota = find.quota(assignment)
-    class_is_reviewing = phase_now(assignment) == Phase.REVIEWING
-    give = quota - find.peer_reviews(assignment).filter(find.HELD, reviewer=author).count()
-    get = quota - submission.assessments.filter(find.LIVE, kind=Assessment.Kind.PEER).count()
-    repair = pair_storage.plan_repair(
-        assignment,
-        {author.pk: give if deadlines_for(assignment, author).may_review else 0},
-        {author.pk: get if class_is_reviewing else 0},
-    )
-    # While everyone reviews everyone, the others have room for this work without giving any up.
-    if repair.givers and repair.getters and in_play[quota + 1 :].exists():
-        repair.match(find.movable_pairs(assignment, pair_storage.chance))
-    asked = pair_storage.lean_on_others(assignment, repair)
-    pair_storage.store_repair(assignment, repair)
-    notices.tell_of_new_review(assignment, asked)
+    authors = [one for one in authors_of(submission) if deadlines_for(assignment, one).may_review]
+    home, ids = pool_of_work(submission), {author.pk for author in authors}
+    for pool in dict.fromkeys([home, *(pool_of_reviewer(assignment, author) for author in authors)]):
+        takes_work = pool == home and phase_now(assignment) == Phase.REVIEWING
+        # While everyone reviews everything, the others have room for this work without giving any up.
+        people = pool.reviewers if takes_work and pool.is_small else pool.reviewers.filter(pk__in=ids)
+        coming = spares.reviews_coming(pool, [submission.pk] if takes_work else [])
+        get = {work: pool.share - count for work, count in coming.items()}
+        repair = mending.mend(pool, mending.owed_by(pool, people, find.HELD), get, swapping=not pool.is_small)
+        notices.tell_of_new_review(assignment, mending.asked_for_more(repair) - ids)
     note_change(assignment)
+
+
+def withdraw(assignment: Assignment, *reviews: QuerySet[Assessment]) -> int:
+    """Take these reviews away, and make them up to their reviewers and their work. The caller holds the lock."""
+    pairs = {pair for rows in reviews for pair in rows.values_list("reviewer", "submission")}
+    for rows in reviews:
+        pair_storage.end(rows, Status.WITHDRAWN, Ended.MOVED)
+    if pairs and {assignment.phase, phase_now(assignment)} == {Phase.REVIEWING}:
+        gave, got = (Counter(side) for side in zip(*pairs, strict=True))
+        for pool in pools_in(assignment):
+            give = {pk: gave[pk] for pk in pool.reviewers.filter(pk__in=gave).values_list("pk", flat=True)}
+            get = {pk: got[pk] for pk in pool.work.filter(pk__in=got).values_list("pk", flat=True)}
+            if give or get:
+                repair = mending.mend(pool, give, get, swapping=True)
+                notices.tell_of_new_review(assignment, mending.asked_for_more(repair) - give.keys())
+    return len(pairs)
 
 
 @transaction.atomic
@@ -104,10 +125,10 @@ def add_reviewer(submission: Submission, actor: Enrolment | None, to: Enrolment 
     if assignment.imported or assignment.phase not in (Phase.REVIEWING, Phase.CLOSED):
         raise Refused("Reviewers can be added from the start of reviewing until results are released.")
     if to is None:
-        # Work whose author has been erased is nobody's own, and no enrolment has the id 0.
-        repair = pair_storage.plan_repair(assignment, {}, {submission.author_id or 0: 1})
+        repair = mending.plan_repair(assignment, {}, {submission.pk: 1})
         asked = set(submission.assessments.filter(kind=Assessment.Kind.PEER).values_list("reviewer", flat=True))
-        repair.lean_on_reviewers([one for one in find.spare_reviewers(assignment, 1) if one not in asked])
+        free = spares.spare_reviewers(pool_of_work(submission), 1)
+        repair.lean_on_reviewers([one for one in free if one not in asked])
         if not repair.added:
             raise Refused("Nobody else is free to review this work. Name a student, or grade it yourself.")
         to = Enrolment.objects.get(pk=repair.added[0][0])
@@ -129,8 +150,8 @@ def allot(
         raise Refused("The reviewer must be a current student of this course.", "reviewer")
     if submission.assignment_id != assignment.pk or submission.is_sample:
         raise Refused("The work must be a submission to this assignment.", "submission")
-    if submission.author_id == reviewer.pk:
-        raise Refused("Nobody can review their own work.", "reviewer")
+    if is_too_close(reviewer, submission):
+        raise Refused("Nobody can review their own work, or their team's.", "reviewer")
     if assignment.phase == Phase.RELEASED:
         raise Refused("Results have been released, so no more reviews can be handed out.")
     theirs = find.peer_reviews(assignment).filter(reviewer=reviewer)
@@ -187,17 +208,12 @@ def remove_student(enrolment: Enrolment, actor: Enrolment | None = None) -> None
     running = (Phase.SUBMITTING, Phase.REVIEWING, Phase.CLOSED)
     for assignment in Assignment.objects.filter(course=enrolment.course_id, imported=False, phase__in=running):
         lock_assignment(assignment)
-        by_them, of_them = find.reviews_touching(assignment, [enrolment.pk])
-        by_them, of_them = by_them.filter(find.OPEN), of_them.filter(status=Status.ASSIGNED)
-        get = Counter(by_them.filter(submission__author__dropped=False).values_list("submission__author", flat=True))
-        give = Counter(of_them.filter(reviewer__dropped=False).values_list("reviewer", flat=True))
-        if not sum(pair_storage.end(rows, Status.WITHDRAWN, Ended.MOVED) for rows in (by_them, of_them)):
+        by_them = find.peer_reviews(assignment).filter(find.OPEN, reviewer=enrolment)
+        # A team's work stays in play while it has another author.
+        gone = work_by(assignment, enrolment).exclude(Exists(current_authors())).values("pk")
+        of_them = Assessment.objects.filter(kind=Assessment.Kind.PEER, status=Status.ASSIGNED, submission__in=gone)
+        if not withdraw(assignment, by_them, of_them):
             continue
-        if {assignment.phase, phase_now(assignment)} == {Phase.REVIEWING}:
-            repair = pair_storage.plan_repair(assignment, give, get)
-            repair.match(find.movable_pairs(assignment, pair_storage.chance))
-            notices.tell_of_new_review(assignment, pair_storage.lean_on_others(assignment, repair))
-            pair_storage.store_repair(assignment, repair)
         summary = "Moved the open reviews of a student who left."
         audit.record(assignment, actor, "reviews-moved", summary, student=enrolment)
         note_change(assignment)
@@ -205,7 +221,7 @@ def remove_student(enrolment: Enrolment, actor: Enrolment | None = None) -> None
 
 def restore_student(enrolment: Enrolment) -> None:
     """Call once a dropped student is back."""
-    for submission in enrolment.submissions.filter(assignment__phase=Phase.REVIEWING, held=None).order_by("assignment"):
+    for submission in enrolment.authored.filter(assignment__phase=Phase.REVIEWING, held=None).order_by("assignment"):
         take_in(submission)
 
 
@@ -224,7 +240,5 @@ def _give_another(old: Assessment, reviewer: Enrolment) -> Assessment | None:
     has_enough = theirs.filter(find.LIVE).count() >= assignment.reviews_per_student
     if has_enough or not deadlines_for(assignment, reviewer).may_review:
         return None
-    repair = pair_storage.plan_repair(assignment, {reviewer.pk: 1}, {})
-    pair_storage.lean_on_others(assignment, repair)
-    pair_storage.store_repair(assignment, repair)
-    return theirs.get(submission__author=repair.added[0][1]) if repair.added else None
+    added = mending.mend(pool_of_reviewer(assignment, reviewer), {reviewer.pk: 1}, {}).added
+    return theirs.get(submission=added[0][1]) if added else None

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from django.db import IntegrityError
-from django.db.models import ForeignObjectRel
+from django.db.models import ForeignObjectRel, ManyToOneRel
 from django.utils import timezone
 
 from peergrade.courses.actions.marks.scoring import note_change
@@ -16,13 +16,13 @@ from peergrade.courses.errors import Refused
 from peergrade.courses.models import (
     Assessment,
     AuditEntry,
+    Authorship,
     Course,
     Enrolment,
     MarkRow,
     MarkSheet,
     Override,
     SectionMember,
-    Submission,
 )
 
 ByPerson = defaultdict[int, set[int]]
@@ -73,7 +73,7 @@ class Merger:
         for batch in batches(list(self.kept_for)):
             for relation in Enrolment._meta.get_fields(include_hidden=True):
                 # Mark rows are made again from the reviews.
-                if isinstance(relation, ForeignObjectRel) and relation.related_model is not MarkRow:
+                if isinstance(relation, ManyToOneRel) and relation.related_model is not MarkRow:
                     self._move(relation, batch)
             Enrolment.objects.filter(pk__in=batch).delete()
         self._show_overrides()
@@ -148,11 +148,13 @@ class Merger:
 
     @cached_property
     def _reviewers_of(self) -> ByPerson:
-        return self._peer_reviews("submission__author", "reviewer")
+        return self._peer_reviews("submission__authors", "reviewer")
 
     @cached_property
     def _submitted(self) -> ByPerson:
-        return _by_person(Submission.objects.filter(assignment__course=self.course).values_list("author", "assignment"))
+        return _by_person(
+            Authorship.objects.filter(assignment__course=self.course).values_list("enrolment", "assignment")
+        )
 
     @cached_property
     def _released(self) -> ByPerson:
