@@ -18,6 +18,7 @@ from peergrade.courses.actions.rubrics.rubric_editing import (
     save_rubric,
 )
 from peergrade.courses.models import Enrolment, Rubric
+from peergrade.courses.queries.rubrics.listing import rubric_known_as, rubrics_with_levels
 
 TAG = "Rubrics"
 
@@ -25,7 +26,7 @@ TAG = "Rubrics"
 class Rubrics(Endpoint):
     @operation(TAG, "List rubrics", page_of(shapes.Rubric), query=RecordsQuery)
     def get(self, request: Request, course_id: int) -> Response:
-        rubrics = self.enter_course(course_id, STAFF).course.rubrics.prefetch_related("criteria__levels")
+        rubrics = rubrics_with_levels(self.enter_course(course_id, STAFF).course)
         return self.page(rubrics, shapes.Rubric, self.query(RecordsQuery))
 
     @operation(TAG, "Save a rubric", shapes.Rubric, body=shapes.RubricInput, statuses=(200, 201))
@@ -35,7 +36,7 @@ class Rubrics(Endpoint):
         spec = _spec(self.body(shapes.RubricInput))
         with transaction.atomic():
             lock_course(me.course)
-            known = me.course.rubrics.exclude(external_id="").filter(external_id=spec.external_id).first()
+            known = rubric_known_as(me.course, spec.external_id)
             rubric = save_rubric(me.course, me, spec, known)
         return _rubric(rubric, 200 if known else 201)
 

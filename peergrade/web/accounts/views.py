@@ -14,7 +14,7 @@ from django.utils.crypto import constant_time_compare
 from django.utils.http import url_has_allowed_host_and_scheme
 
 from peergrade.accounts import actions
-from peergrade.accounts.models import User
+from peergrade.accounts.queries import site_instructors
 from peergrade.web.accounts import forms
 
 PASSWORD_BACKEND = "django.contrib.auth.backends.ModelBackend"
@@ -83,5 +83,4 @@ def instructors(request: HttpRequest) -> HttpResponse:
         actions.invite_instructor(**form.cleaned_data)
         messages.success(request, f"An invitation is on its way to {form.cleaned_data['email']}.")
         return redirect("instructors")
-    people = User.objects.filter(can_create_courses=True).order_by("name", "email")
-    return render(request, "accounts/instructors.html", {"form": form, "people": people})
+    return render(request, "accounts/instructors.html", {"form": form, "people": site_instructors()})

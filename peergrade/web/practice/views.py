@@ -3,7 +3,6 @@
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import Count, Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST, require_safe
@@ -11,9 +10,11 @@ from django.views.decorators.http import require_POST, require_safe
 from peergrade.courses.access import INSTRUCTORS, STAFF, STUDENTS, Roles
 from peergrade.courses.actions.practice import practising
 from peergrade.courses.actions.reviews import review_writing
-from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
+from peergrade.courses.models import Assignment, Enrolment, Submission
 from peergrade.courses.queries.assignments.deadlines import Deadlines
 from peergrade.courses.queries.assignments.due import Position, Task, practice_of
+from peergrade.courses.queries.grades.staff_grades import staff_grade_of
+from peergrade.courses.queries.practice.samples import samples_of, samples_with_tries
 from peergrade.courses.queries.reviews.answers import criteria_of
 from peergrade.courses.queries.reviews.writing import graded_samples
 from peergrade.web.forms.base import refusals
@@ -22,7 +23,6 @@ from peergrade.web.reviews.forms import RubricForm
 from peergrade.web.submissions.forms import WorkForm
 from peergrade.web.submissions.shown_work import Work, work_of
 
-Kind = Assessment.Kind
 PREVIEWED = {"hub": "assignments/hub.html", "submit": "submissions/submit.html", "review": "reviews/review.html"}
 STAND_IN = (
     "A classmate's work appears here, with no name on it.\n\n"
@@ -37,16 +37,12 @@ def samples(request: HttpRequest, assignment_id: int) -> HttpResponse:
         with refusals(form):
             added = practising.add_sample(assignment, form.cleaned_data["text"], request.FILES.getlist("files"))
             return redirect("sample", added.pk)
-    rows = assignment.submissions.filter(is_sample=True).annotate(
-        graded=Count("assessments", filter=Q(assessments__kind=Kind.STAFF)),
-        tries=Count("assessments", filter=Q(assessments__kind=Kind.PRACTICE, assessments__status__in=Assessment.DONE)),
-    )
-    return show(request, "practice/samples.html", me, assignment, form=form, samples=rows.order_by("pk"))
+    return show(request, "practice/samples.html", me, assignment, form=form, samples=samples_with_tries(assignment))
 
 
 def sample(request: HttpRequest, submission_id: int) -> HttpResponse:
     me, assignment, sample = _enter_sample(request, submission_id, STAFF)
-    grade = sample.assessments.filter(kind=Kind.STAFF).first()
+    grade = staff_grade_of(sample)
     form = RubricForm(assignment, request.POST if request.method == "POST" else None, grade)
     if form.is_valid():
         with refusals(form):
@@ -87,7 +83,7 @@ def preview(request: HttpRequest, assignment_id: int) -> HttpResponse:
         form = WorkForm(request, text=assignment.accepts_text, files=assignment.accepts_files)
         context = {"form": form, "deadlines": deadlines}
     elif page == "review":
-        example = assignment.submissions.filter(is_sample=True).order_by("pk").first()
+        example = samples_of(assignment).first()
         work = work_of(example) if example else Work(STAND_IN, [])
         context = {"form": RubricForm(assignment), "work": work, "due": assignment.review_due, "number": 1}
     else:

@@ -1,7 +1,6 @@
 """A course's rubrics, and their editor."""
 
 from django.contrib import messages
-from django.db.models import Count, Prefetch
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
@@ -10,7 +9,8 @@ from peergrade.courses.access import INSTRUCTORS, STAFF, Roles
 from peergrade.courses.actions.rubrics import rubric_editing
 from peergrade.courses.actions.rubrics.rubric_checks import MAX_CRITERIA, MAX_LEVELS, WHY_LOCKED
 from peergrade.courses.errors import Refused
-from peergrade.courses.models import Assignment, Enrolment, Rubric
+from peergrade.courses.models import Enrolment, Rubric
+from peergrade.courses.queries.rubrics.listing import rubrics_with_uses
 from peergrade.courses.queries.rubrics.specs import RubricSpec, has_reviews, spec_of
 from peergrade.courses.starter_rubrics import BLANK, STARTERS
 from peergrade.web.pages import enter_course, paginate, show
@@ -24,8 +24,7 @@ def _enter_rubric(request: HttpRequest, rubric_id: int, roles: Roles) -> tuple[E
 
 def listing(request: HttpRequest, course_id: int) -> HttpResponse:
     me = enter_course(request, course_id, STAFF)
-    users = Prefetch("assignments", Assignment.objects.only("title", "rubric"))
-    rows = me.course.rubrics.annotate(size=Count("criteria")).prefetch_related(users).order_by("name", "pk")
+    rows = rubrics_with_uses(me.course)
     return show(request, "rubrics/rubrics.html", me, tab="rubrics", page=paginate(request, rows), starters=STARTERS)
 
 

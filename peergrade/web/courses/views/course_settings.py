@@ -7,7 +7,7 @@ from django.shortcuts import redirect, render
 from peergrade.accounts.models import User
 from peergrade.courses.access import INSTRUCTORS
 from peergrade.courses.actions.courses import copying, course_settings, deleting
-from peergrade.courses.models import Submission
+from peergrade.courses.queries.courses.listing import count_submissions
 from peergrade.web.courses.forms import CopyForm, CourseForm, DeleteForm
 from peergrade.web.forms.base import refusals
 from peergrade.web.pages import enter_course, show
@@ -67,5 +67,5 @@ def delete(request: HttpRequest, course_id: int) -> HttpResponse:
         deleting.delete_course(course)
         messages.success(request, f"“{course}” is deleted.")
         return redirect("home")
-    submissions = Submission.objects.filter(assignment__course=course).count()
+    submissions = count_submissions(course)
     return show(request, "parts/delete.html", me, tab="course-settings", form=form, submissions=submissions)

@@ -8,8 +8,9 @@ from django.views.decorators.http import require_safe
 from mechanisms.core.diagnostics.game import expected_mark
 from mechanisms.core.diagnostics.planner import Plan
 from peergrade.courses.access import STAFF
-from peergrade.courses.models import Course, Enrolment
+from peergrade.courses.models import Course
 from peergrade.courses.queries.diagnostics.forecasts import earlier_assignments, forecast
+from peergrade.courses.queries.people.class_list import current_students
 from peergrade.web.diagnostics.charts import bar
 from peergrade.web.diagnostics.forms import PlannerForm
 from peergrade.web.forms.base import refusals
@@ -22,7 +23,7 @@ USUAL = {"reviews": 4, "criteria": 3, "n_levels": 4, "goal": 90}
 def planner(request: HttpRequest, course_id: int) -> HttpResponse:
     me = enter_course(request, course_id, STAFF)
     course = me.course
-    students = course.enrolments.filter(role=Enrolment.Role.STUDENT, dropped=False).count()
+    students = current_students(course).count()
     initial = USUAL | {"students": students if students > 4 else 100, "assignments": course.assignments.count() or 3}
     form = PlannerForm(request.GET or None, earlier_assignments(request.user), initial)
     context: dict[str, Any] = {}

@@ -6,8 +6,8 @@ from django.shortcuts import get_object_or_404, redirect
 
 from peergrade.courses.access import INSTRUCTORS
 from peergrade.courses.actions.diagnostics.diagnosing import adopt, try_options
-from peergrade.courses.models import AuditEntry
 from peergrade.courses.queries.diagnostics.findings import progress_of, report_on
+from peergrade.courses.queries.diagnostics.option_changes import option_changes
 from peergrade.courses.queries.diagnostics.trials import (
     LARGE_MOVE,
     comparing,
@@ -31,7 +31,6 @@ def options(request: HttpRequest, assignment_id: int) -> HttpResponse:
     if form.is_valid():
         with refusals(form):
             return redirect("trial", assignment.pk, try_options(assignment, form.options()).pk)
-    log = AuditEntry.objects.filter(assignment=assignment, action="scoring-options").select_related("actor")
     return show(
         request,
         "diagnostics/options.html",
@@ -40,7 +39,7 @@ def options(request: HttpRequest, assignment_id: int) -> HttpResponse:
         tab="diagnostics",
         form=form,
         criteria=[(one, str(one.pk) in assignment.known_signs) for one in criteria],
-        log=log[:CHANGES_SHOWN],
+        log=option_changes(assignment)[:CHANGES_SHOWN],
     )
 
 

@@ -10,6 +10,7 @@ from peergrade.accounts.models import User
 from peergrade.courses.access import INSTRUCTORS, enrolments_of
 from peergrade.courses.actions.people import joining
 from peergrade.courses.models import Course
+from peergrade.courses.queries.courses.listing import course_to_join, is_in
 from peergrade.web.accounts.forms import EmailForm
 from peergrade.web.forms.base import refusals
 from peergrade.web.pages import enter_course
@@ -25,12 +26,12 @@ def set_link(request: HttpRequest, course_id: int) -> HttpResponse:
 
 @login_not_required
 def join(request: HttpRequest, code: str) -> HttpResponse:
-    course = Course.objects.filter(join_code=code).first()
+    course = course_to_join(code)
     if course is None:
         return render(request, "people/join.html", status=404)
     if not isinstance(request.user, User):
         return _as_stranger(request, course)
-    if enrolments_of(request.user).filter(course=course).exists():
+    if is_in(enrolments_of(request.user), course):
         return redirect("course", course.pk)
     form = JoinForm(request.POST or None, initial={"name": request.user.name})
     if form.is_valid():

@@ -1,0 +1,15 @@
+"""Finding a course's assignments."""
+
+from django.db.models import QuerySet
+
+from peergrade.courses.models import Assignment, Enrolment
+from peergrade.courses.queries.assignments.deadlines import phase_now
+
+
+def assignments_for(person: Enrolment) -> QuerySet[Assignment]:
+    """A student sees no draft. One whose opening time has come is open, though no worker has stored that yet."""
+    rows = person.course.assignments.all()
+    if person.is_staff:
+        return rows
+    drafts = rows.filter(phase=Assignment.Phase.DRAFT)
+    return rows.exclude(pk__in=[one.pk for one in drafts if phase_now(one) == Assignment.Phase.DRAFT])

@@ -1,0 +1,22 @@
+"""Finding courses."""
+
+from django.db.models import Count, QuerySet
+
+from peergrade.courses.models import Course, Enrolment, Submission
+
+
+def with_sizes(enrolments: QuerySet[Enrolment]) -> QuerySet[Enrolment]:
+    """The newest course first, each with its number of `assignments`."""
+    return enrolments.annotate(assignments=Count("course__assignments")).order_by("-course")
+
+
+def course_to_join(code: str) -> Course | None:
+    return Course.objects.filter(join_code=code).first() if code else None
+
+
+def is_in(enrolments: QuerySet[Enrolment], course: Course) -> bool:
+    return enrolments.filter(course=course).exists()
+
+
+def count_submissions(course: Course) -> int:
+    return Submission.objects.filter(assignment__course=course).count()
