@@ -55,6 +55,8 @@ PAGES = [
     *_each("payments payments?sort=-payment payments?q=00004 payments?page={middle_page} grades grades?sort=-spread"),
     *_each("diagnostics criterion criterion-signs cheating diagnostics-report reviewers reviewers?everyone"),
     *_each("scoring-options trial planner?students={students}&reviews=4&assignments=3&criteria=5&n_levels=4&goal=90"),
+    *_each("sections section api-sections people?section={section_id} gradebook?section={section_id}"),
+    *_each("payments?section={section_id} progress?section={section_id} reviewers?section={section_id}"),
     *_each("assignment", "draft"),
     *_each("assignment progress", "submitting"),
     *_each("assignment progress progress?show=lacking progress?show=students progress?show=work", "reviewing"),
@@ -83,6 +85,7 @@ LEFT_OUT = {
         sign-out override-remove comment-report import-undo import-discard phase extension-remove remind find-reviewers
         take-back-reviews score-now take-back self-assessment sample-delete practice review-draft rate-review
         people-invite join-link person-invite person-drop person-restore rubric-duplicate rubric-delete
+        sections-limit section-delete api-section
         token-revoke webhook-ping webhook-remove delivery-again
         lti-platform-remove lti-link-cancel lti-rotate
         lti-sync lti-drop-missing lti-join lti-try-now lti-send-again

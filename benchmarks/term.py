@@ -96,6 +96,7 @@ def make_term(students: int) -> Term:
         "course_id": course.pk,
         "enrolment_id": student.pk,
         "rubric_id": closed.rubric_id,
+        "section_id": course.sections.earliest("pk").pk,
         "criterion_id": closed.rubric.criteria.all()[0].pk,
         "scoring_id": trial.pk,
         "run_id": closed.scorings.get(trial__isnull=True).pk,

@@ -1,31 +1,108 @@
 """Who may see and do what, for pages, the API and LTI alike. Missing and forbidden both raise Http404."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
 
+from django.apps import apps
 from django.contrib.auth.base_user import AbstractBaseUser
 from django.contrib.auth.models import AnonymousUser
-from django.db.models import QuerySet
+from django.db.models import Model, QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from peergrade.courses.models import Assignment, Enrolment
+from peergrade.courses.models import Assignment, Enrolment, Section
 from peergrade.courses.queries.assignments.deadlines import phase_now
+from peergrade.courses.queries.sections.concealing import conceal_others
+from peergrade.courses.queries.sections.narrowing import Rows, in_section, is_about_people, within_sections
 
 Visitor = AbstractBaseUser | AnonymousUser
 Roles = Collection[str]
 
-# Assistants see everything and look after reviewing. Only instructors set a course up, change how it is
-# scored, override or release.
+# Assistants look after reviewing, and see everything unless limited to their sections. Only instructors set a course
+# up, change how it is scored, override or release.
+LIMITED_ASSISTANT = "limited-assistant"
 INSTRUCTORS: Roles = (Enrolment.Role.INSTRUCTOR,)
-STAFF: Roles = (Enrolment.Role.INSTRUCTOR, Enrolment.Role.ASSISTANT)
+# For what acts on the whole class, or shows it in a form that cannot be narrowed.
+UNLIMITED_STAFF: Roles = (Enrolment.Role.INSTRUCTOR, Enrolment.Role.ASSISTANT)
+STAFF: Roles = (*UNLIMITED_STAFF, LIMITED_ASSISTANT)
 STUDENTS: Roles = (Enrolment.Role.STUDENT,)
-EVERYONE: Roles = tuple(Enrolment.Role)
+EVERYONE: Roles = (*STAFF, *STUDENTS)
+
+# A value in an address is the id of the model that it is named after, or of one of these.
+_OTHER_NAMES = {"report": "commentreport", "file": "submissionfile"}
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Which rows a list shows: those that its viewer may see, and of those the ones in a chosen section."""
+
+    viewer: Enrolment | None = None
+    section: int | None = None
+
+    @property
+    def is_whole(self) -> bool:
+        return self.section is None and not (self.viewer and self.viewer.is_limited)
+
+    def narrow(self, rows: Rows) -> Rows:
+        if self.is_whole or not is_about_people(rows.model):
+            return rows
+        if self.viewer and self.viewer.is_limited:
+            rows = within_sections(rows, sections_for(self.viewer))
+        return rows if self.section is None else in_section(rows, self.section)
+
+    def known_people(self, course_id: int) -> set[int] | None:
+        """Those whom the viewer may see by name, whichever section was chosen. None: everyone."""
+        if not (self.viewer and self.viewer.is_limited):
+            return None
+        return set(visible(self.viewer, Enrolment.objects.filter(course=course_id)).values_list("pk", flat=True))
+
+    def conceal(self, rows: Iterable[Model]) -> None:
+        """For rows about to be shown, which may point at students whom the viewer may not see."""
+        if self.viewer and self.viewer.is_limited:
+            conceal_others(rows, sections_for(self.viewer))
+
+
+WHOLE_CLASS = Scope()
+
+
+def visible(me: Enrolment | None, rows: Rows) -> Rows:
+    """All of the rows, except that a limited assistant gets none about another section's students."""
+    return Scope(me).narrow(rows)
+
+
+def sections_for(me: Enrolment) -> QuerySet[Section]:
+    return me.sections.all() if me.is_limited else me.course.sections.all()
+
+
+def staff_who_see(row: Model, course_id: int) -> list[Enrolment]:
+    """For deciding whom to email about it."""
+    staff = Enrolment.objects.filter(course=course_id, role__in=STAFF, dropped=False)
+    itself = type(row)._base_manager.filter(pk=row.pk)
+    return [one for one in staff if not one.is_limited or visible(one, itself).exists()]
+
+
+def check_address(me: Enrolment, values: Mapping[str, Any]) -> None:
+    """A limited assistant finds nothing at an address that names a row about another section's students."""
+    if not me.is_limited:
+        return
+    models = {model._meta.model_name: model for model in apps.get_app_config("courses").get_models()}
+    for key, pk in values.items():
+        name = key.removesuffix("_id")
+        model = models.get(_OTHER_NAMES.get(name, name.replace("_", "")))
+        if model and is_about_people(model) and not visible(me, model._base_manager.filter(pk=pk)).exists():
+            raise Http404
+
+
+def has_role(me: Enrolment, roles: Roles) -> bool:
+    return (LIMITED_ASSISTANT if me.is_limited else me.role) in roles
 
 
 def enrolments_of(user: Visitor, roles: Roles = EVERYONE) -> QuerySet[Enrolment]:
     if user.pk is None:
         return Enrolment.objects.none()
-    return Enrolment.objects.filter(user=user.pk, dropped=False, role__in=roles).select_related("course")
+    mine = Enrolment.objects.filter(user=user.pk, dropped=False, role__in=roles).select_related("course")
+    return mine if LIMITED_ASSISTANT in roles else mine.exclude(role=Enrolment.Role.ASSISTANT, sections_only=True)
 
 
 def in_course(user: Visitor, course_id: int, roles: Roles) -> Enrolment:
@@ -46,5 +123,6 @@ def about_person(user: Visitor, enrolment_id: int, roles: Roles) -> tuple[Enrolm
     """The visitor's enrolment, and that of someone in the same course."""
     person = get_object_or_404(Enrolment, pk=enrolment_id)
     me = in_course(user, person.course_id, roles)
+    check_address(me, {"enrolment_id": person.pk})
     person.course = me.course
     return me, person

@@ -6,7 +6,7 @@ from math import ceil
 from typing import Any
 
 from django.core.paginator import Page, Paginator
-from django.db.models import Count, QuerySet, Value, Window
+from django.db.models import Count, Model, QuerySet, Value, Window
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -15,6 +15,7 @@ from django.utils import timezone
 from peergrade.courses import access
 from peergrade.courses.access import EVERYONE, INSTRUCTORS, STAFF, STUDENTS, Roles
 from peergrade.courses.models import Assignment, Enrolment
+from peergrade.web.tables import scope_of
 
 PAGE_SIZE = 50
 
@@ -50,15 +51,19 @@ class Tab:
 
 
 def enter_course(request: HttpRequest, course_id: int, roles: Roles) -> Enrolment:
-    me = access.in_course(request.user, course_id, roles)
-    timezone.activate(me.course.zone)
-    return me
+    return _enter(request, access.in_course(request.user, course_id, roles))
 
 
 def enter_assignment(request: HttpRequest, assignment_id: int, roles: Roles) -> tuple[Enrolment, Assignment]:
     me, assignment = access.in_assignment(request.user, assignment_id, roles)
+    return _enter(request, me), assignment
+
+
+def _enter(request: HttpRequest, me: Enrolment) -> Enrolment:
+    access.check_address(me, request.resolver_match.kwargs if request.resolver_match else {})
     timezone.activate(me.course.zone)
-    return me, assignment
+    vars(request)["me"] = me
+    return me
 
 
 def show(
@@ -81,6 +86,7 @@ def show(
         "course_tabs": _tabs(COURSE_TABS, me, me.course_id, "course" if assignment and tab != "my-marks" else tab),
         "assignment_tabs": _tabs(ASSIGNMENT_TABS, me, assignment.pk, tab) if assignment else [],
     }
+    access.Scope(me).conceal(value for value in context.values() if isinstance(value, Model))
     return render(request, template, frame | context, status=status)
 
 
@@ -96,7 +102,10 @@ def paginate(
 
     Only those are then loaded in full: from `details`, if that has more columns or a cheaper filter than `rows`.
     Give `count` if it is known: the pass can then stop at the page's end.
+    Rows about people are narrowed to the section asked for, and to those that the visitor may see.
     """
+    scope = scope_of(request)
+    rows, count = scope.narrow(rows), count if scope.is_whole else None
     asked = request.GET.get("page", "")
     number = max(int(asked[:9]), 1) if asked.isdecimal() else 1
     in_all = Window(Count("*")) if count is None else Value(count)
@@ -106,9 +115,14 @@ def paginate(
         number = max(ceil(rows.count() / size), 1)
         found = list(counted[(number - 1) * size : number * size])
     loaded = (rows if details is None else details).order_by().in_bulk([pk for pk, _ in found])
+    scope.conceal(loaded.values())
     pages: Paginator[Any] = Paginator(range(found[0][1] if found else 0), size)
     return Page([loaded[pk] for pk, _ in found if pk in loaded], number if found else 1, pages)
 
 
 def _tabs(menu: Menu, me: Enrolment, pk: int, current: str) -> list[Tab]:
-    return [Tab(reverse(name, args=[pk]), label, name == current) for name, label, roles in menu if me.role in roles]
+    return [
+        Tab(reverse(name, args=[pk]), label, name == current)
+        for name, label, roles in menu
+        if access.has_role(me, roles)
+    ]

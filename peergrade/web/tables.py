@@ -1,10 +1,13 @@
-"""Sorting and searching a table from the query string. For parts/search.html and the `sort_heading` tag."""
+"""Sorting, searching and filtering a table from the query string. For parts/search.html and the `sort_heading` tag."""
 
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from django.db.models import F, Q, QuerySet
 from django.http import HttpRequest
+
+from peergrade.courses.access import Scope
+from peergrade.courses.models import SectionMember
 
 _Rows = TypeVar("_Rows", bound=QuerySet[Any])
 LONGEST_SEARCH = 200
@@ -15,14 +18,28 @@ def search_text(request: HttpRequest) -> str:
     return request.GET.get("q", "").replace("\0", "").strip()[:LONGEST_SEARCH]
 
 
+def section_asked(request: HttpRequest) -> int | None:
+    """`?section=` takes a section's id, or 0 for those who are in none."""
+    asked = request.GET.get("section", "")
+    return int(asked[:18]) if asked.isdecimal() else None
+
+
+def scope_of(request: HttpRequest) -> Scope:
+    """Once a page has entered its course."""
+    me = vars(request).get("me")
+    return Scope(me, section_asked(request) if me and me.is_staff else None)
+
+
 def searched(request: HttpRequest, rows: _Rows, person: str = "", also: tuple[str, ...] = ()) -> _Rows:
     """Rows whose person matches `?q=`. `person` is the path to an enrolment; empty if the rows are enrolments."""
     text = search_text(request)
     if not text:
         return rows
     prefix = f"{person}__" if person else ""
-    matches = Q()
-    for field in (*(prefix + name for name in ("name", "email", "external_id", "section")), *also):
+    # A section must be named in full, or "Section 1" would find 10 to 12 as well.
+    in_section = SectionMember.objects.filter(section__name__iexact=text).values("enrolment")
+    matches = Q(**{f"{prefix}pk__in": in_section})
+    for field in (*(prefix + name for name in ("name", "email", "external_id")), *also):
         matches |= Q(**{f"{field}__icontains": text})
     return rows.filter(matches)
 

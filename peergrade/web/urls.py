@@ -4,6 +4,7 @@ SUBJECTS = [
     "accounts",
     "courses",
     "people",
+    "sections",
     "rubrics",
     "assignments",
     "submissions",

@@ -6,6 +6,16 @@ document.addEventListener("submit", (event) => {
   if (question && !window.confirm(question)) event.preventDefault();
 });
 
+// <select data-submits> in a filter applies itself when chosen with a pointer. Keys step through options, so they wait.
+document.addEventListener("change", ({ target }) => {
+  if (target.matches("select[data-submits]") && !target.dataset.keyed) target.form.requestSubmit();
+});
+for (const [name, keyed] of [["keydown", "yes"], ["pointerdown", ""]]) {
+  document.addEventListener(name, ({ target }) => {
+    if (target.matches?.("select[data-submits]")) target.dataset.keyed = keyed;
+  });
+}
+
 // A page that holds a data-waiting element reloads once the server stops sending one.
 // Until then, only that element is brought up to date.
 const LEAVING_TAKES_MS = 30000;

@@ -84,6 +84,7 @@ def world(course, instructor, assistant, outsider, students, settings, tmp_path)
         "running": running,
         "sample": sample,
         "scoring_id": trial,
+        "section_id": course.sections.create(name="Monday"),
         "submission_id": submission,
         "token_id": api.Token.objects.create(user=instructor.user, name="A token", digest="0", can_write=False),
         "webhook_id": webhook,

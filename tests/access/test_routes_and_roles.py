@@ -30,6 +30,8 @@ ALLOWED = [
     (STAFF, "spot-checks submission staff-grade review-change"),
     (STAFF, "course-payments payments grades student score-now gradebook audit-log appeals appeal comment-report"),
     (STAFF, "diagnostics criterion cheating reviewers diagnostics-report course-reviewers planner"),
+    (STAFF, "sections"),
+    (INSTRUCTOR, "section section-delete sections-limit"),
     (INSTRUCTOR, "course-settings course-copy course-delete join-link people-add people-invite"),
     (INSTRUCTOR, "person person-invite person-drop person-restore personal-data student-export"),
     (INSTRUCTOR, "rubric-new rubric-edit rubric-duplicate rubric-delete"),
@@ -45,7 +47,7 @@ ALLOWED = [
     (AUTHOR | STAFF, "submission-file original-file"),
 ]
 TABLE = {name: roles for roles, names in ALLOWED for name in names.split()}
-ONLY_INSTRUCTORS_POST = {"samples", "files", "import", "appeal"}
+ONLY_INSTRUCTORS_POST = {"sections", "samples", "files", "import", "appeal"}
 
 # Where a route needs another row of the world than the usual one.
 OTHER_ROWS = {

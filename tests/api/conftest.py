@@ -65,6 +65,7 @@ def world(instructor, course, api):
         "assessment_id": review["id"],
         "number": 1,
         "file_id": SubmissionFile.objects.get(submission__author=students[1]).pk,
+        "section_id": course.sections.create(name="Monday").pk,
         "run_id": released.scorings.get().pk,
         "webhook_id": webhook.pk,
         "delivery_id": webhooks.ping(webhook).pk,

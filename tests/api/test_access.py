@@ -25,6 +25,8 @@ ALLOWED = {
     "course": {"get": EVERYONE, "patch": INSTRUCTOR, "delete": INSTRUCTOR},
     "enrolments": {"get": STAFF, "post": INSTRUCTOR},
     "enrolment": {"get": STAFF},
+    "sections": {"get": STAFF},
+    "section": {"patch": INSTRUCTOR, "delete": INSTRUCTOR},
     "imports": {"get": STAFF, "post": INSTRUCTOR},
     "import": {"get": STAFF, "delete": INSTRUCTOR},
     "rubrics": {"get": STAFF, "post": INSTRUCTOR},

@@ -24,7 +24,7 @@ def test_staff_look_after_reviewing_and_spot_check_it(live_server, page, course,
     work()
 
     visit("progress")
-    page.get_by_role("button", name="Remind everyone").click()
+    page.get_by_role("button", name="Remind these").click()
     page.get_by_text("Reminded 10 students.").wait_for()
     look(page, "progress")
     page.get_by_role("link", name="Extend for Student 20").click()

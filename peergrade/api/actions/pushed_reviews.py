@@ -64,8 +64,8 @@ class _Batch:
         lock_course(assignment.course)
         lock_assignment(assignment)
         self.assignment, self.actor = assignment, actor
-        self.people = lookups.people_by_key(assignment.course, {item.get("reviewer") or "" for item in items})
-        self.work = lookups.submissions_by_key(assignment, {item["submission"] for item in items})
+        self.people = lookups.people_by_key(assignment.course, {item.get("reviewer") or "" for item in items}, actor)
+        self.work = lookups.submissions_by_key(assignment, {item["submission"] for item in items}, actor)
         by_them = Q(kind=Kind.STAFF) | Q(kind=Kind.PEER, reviewer__in=self.people.values())
         held = Assessment.objects.filter(by_them, submission__in=self.work.values()).select_for_update(no_key=True)
         self.held = {_pair(review): review for review in held.prefetch_related("answers")}

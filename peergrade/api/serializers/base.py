@@ -113,6 +113,10 @@ class PageQuery(Shape):
     after = Id(required=False, help_text="Where the page starts. Follow `next` and it is set for you.")
 
 
+class SectionQuery(Shape):
+    section = Key(required=False, help_text="For staff: only the rows about the people of the section with this name.")
+
+
 class ChangesQuery(PageQuery):
     changed_since = Moment(required=False, help_text="Only rows whose `updated_at` is this or later.")
 

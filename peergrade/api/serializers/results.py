@@ -1,6 +1,6 @@
 from rest_framework import serializers as s
 
-from peergrade.api.serializers.base import Body, ChangesQuery, Id, Key, Number, Shape
+from peergrade.api.serializers.base import Body, ChangesQuery, Id, Key, Number, SectionQuery, Shape
 from peergrade.api.serializers.courses import PERSON
 from peergrade.api.serializers.students import ReviewNumber
 from peergrade.courses.models import Override
@@ -12,7 +12,7 @@ class ReleasedQuery(Shape):
     released = s.BooleanField(default=False, help_text="What students see. A student always gets this.")
 
 
-class ResultsQuery(ChangesQuery, ReleasedQuery):
+class ResultsQuery(ChangesQuery, ReleasedQuery, SectionQuery):
     assignment = Id(required=False, help_text="One assignment's rows.")
 
 

@@ -2,7 +2,7 @@
 
 from rest_framework import serializers as s
 
-from peergrade.api.serializers.base import Body, Id, Key, Record, RecordsQuery, Shape
+from peergrade.api.serializers.base import Body, Id, Key, Record, RecordsQuery, SectionQuery, Shape
 from peergrade.api.serializers.courses import PERSON
 from peergrade.api.serializers.imports import Upload
 from peergrade.courses.actions.reviews.review_writing import LONGEST_COMMENT
@@ -47,7 +47,7 @@ class SubmissionInput(Body):
     )
 
 
-class SubmissionQuery(RecordsQuery):
+class SubmissionQuery(RecordsQuery, SectionQuery):
     author = Key(required=False)
 
 
@@ -93,7 +93,7 @@ class AllocationInput(Body):
     submission = Key(help_text=WORK)
 
 
-class AllocationQuery(RecordsQuery):
+class AllocationQuery(RecordsQuery, SectionQuery):
     reviewer = Key(required=False)
     submission = Key(required=False)
     status = s.ChoiceField(Model.Status.values, required=False)

@@ -9,7 +9,7 @@ from peergrade.api.schema import operation, page_of, results_of
 from peergrade.api.serializers import work as shapes
 from peergrade.api.serializers.base import Shape, batch_of
 from peergrade.api.views.base import Endpoint, Values, in_order
-from peergrade.courses.access import INSTRUCTORS, STAFF
+from peergrade.courses.access import INSTRUCTORS, STAFF, Scope
 from peergrade.courses.actions.allocation import sharing_out
 from peergrade.courses.actions.reviews import corrections
 from peergrade.courses.models import Answer, Assessment, Assignment, Enrolment
@@ -23,9 +23,9 @@ class _Reviews(Endpoint):
         self, assignment: Assignment, rows: QuerySet[Assessment], shape: type[Shape], query: Values
     ) -> Response:
         if "reviewer" in query:
-            rows = rows.filter(reviewer=lookups.person(assignment.course, query["reviewer"], "reviewer"))
+            rows = rows.filter(reviewer=lookups.person(assignment.course, query["reviewer"], "reviewer", self.me))
         if key := query.get("submission"):
-            found = lookups.submissions_by_key(assignment, [key])
+            found = lookups.submissions_by_key(assignment, [key], self.me)
             rows = rows.filter(submission=lookups.pick(found, key, "submission"))
         return self.page(rows, shape, query, filters={"status": "status", "kind": "kind"})
 
@@ -73,7 +73,7 @@ class Assessments(_Reviews):
 class AssessmentView(Endpoint):
     @operation(TAG, "Get an assessment", shapes.Assessment)
     def get(self, request: Request, assessment_id: int) -> Response:
-        return _assessment(self._enter_review(assessment_id)[1])
+        return _assessment(*self._enter_review(assessment_id))
 
     @operation(TAG, "Correct an assessment", shapes.Assessment, body=shapes.Correction)
     def post(self, request: Request, assessment_id: int) -> Response:
@@ -88,9 +88,9 @@ class AssessmentView(Endpoint):
             case "include":
                 corrections.include(review, me, values["reason"])
             case _:
-                to = lookups.person(me.course, values["to"], "to") if "to" in values else None
+                to = lookups.person(me.course, values["to"], "to", me) if "to" in values else None
                 review = sharing_out.reassign(review, me, to)
-        return _assessment(review)
+        return _assessment(me, review)
 
     def _enter_review(self, assessment_id: int) -> tuple[Enrolment, Assessment]:
         review = get_object_or_404(Assessment, pk=assessment_id, submission__is_sample=False)
@@ -103,6 +103,7 @@ def _reviews(assignment: Assignment) -> QuerySet[Assessment]:
     return rows.select_related("reviewer", "submission").defer("submission__text")
 
 
-def _assessment(review: Assessment) -> Response:
+def _assessment(me: Enrolment, review: Assessment) -> Response:
     stored = _reviews(review.assignment).prefetch_related(WITH_ANSWERS).get(pk=review.pk)
+    Scope(me).conceal([stored])
     return Response(shapes.Assessment(stored).data)

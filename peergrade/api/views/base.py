@@ -17,12 +17,16 @@ from peergrade.courses import access
 from peergrade.courses.access import Roles
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment, Enrolment
+from peergrade.courses.queries.sections.names import SectionNames
 
 Values = dict[str, Any]
 COMMON_FILTERS = {"changed_since": "updated_at__gte", "external_id": "external_id"}
 
 
 class Endpoint(APIView):
+    # The caller, once a course has been entered.
+    me: Enrolment | None = None
+
     @property
     def token(self) -> Token:
         return cast(Token, self.request.auth)
@@ -37,7 +41,9 @@ class Endpoint(APIView):
     def _enter(self, me: Enrolment) -> Enrolment:
         if self.token.course_id not in (None, me.course_id):
             raise Http404
+        access.check_address(me, self.kwargs)
         timezone.activate(me.course.zone)
+        self.me = me
         return me
 
     def body(self, shape: type[Shape], *, partial: bool = False) -> Values:
@@ -66,16 +72,26 @@ class Endpoint(APIView):
     ) -> Response:
         """Rows in the order of `key`, from where the last page ended, so none is skipped or repeated.
 
-        `filters` gives the lookup for each name in the query.
+        `filters` gives the lookup for each name in the query. Rows about people are narrowed to the `section` in the
+        query, and to those that the caller may see.
         """
+        scope = self._scope(query)
         lookups = {**COMMON_FILTERS, "after": f"{key}__gt", **(filters or {})}
-        wanted = {lookup: query[name] for name, lookup in lookups.items() if name in query}
-        found = list(rows.filter(**wanted).order_by(key)[: query["limit"] + 1])
+        wanted = {lookup: query[name] for name, lookup in lookups.items() if name in query and name != "section"}
+        found = list(scope.narrow(rows).filter(**wanted).order_by(key)[: query["limit"] + 1])
         shown, following = found[: query["limit"]], None
         if len(found) > len(shown):
             here = self.request.build_absolute_uri()
             following = replace_query_param(here, "after", getattr(shown[-1], key))
+        scope.conceal(shown)
         return Response({"next": following, **beside, "results": shape(prepare(shown), many=True).data})
+
+    def _scope(self, query: Values) -> access.Scope:
+        if not (self.me and self.me.is_staff and "section" in query):
+            return access.Scope(self.me)
+        section = SectionNames(self.me.course).get(query["section"])
+        # No section has a negative id, so an unknown name finds nobody.
+        return access.Scope(self.me, section.pk if section else -1)
 
 
 def _checked(given: Shape) -> Values:

@@ -9,7 +9,7 @@ from peergrade.api.schema import operation, page_of
 from peergrade.api.serializers import imports as shapes
 from peergrade.api.serializers.base import PageQuery
 from peergrade.api.views.base import Endpoint
-from peergrade.courses.access import INSTRUCTORS, STAFF, Roles
+from peergrade.courses.access import INSTRUCTORS, UNLIMITED_STAFF, Roles
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Enrolment
 from peergrade.exchange.importing import actions
@@ -25,7 +25,7 @@ class Imports(Endpoint):
 
     @operation(TAG, "List imports", page_of(shapes.Import), query=PageQuery)
     def get(self, request: Request, course_id: int) -> Response:
-        rows = self.enter_course(course_id, STAFF).course.imports.defer("preview")
+        rows = self.enter_course(course_id, UNLIMITED_STAFF).course.imports.defer("preview")
         return self.page(rows, shapes.Import, self.query(PageQuery))
 
     @operation(TAG, "Import a file", shapes.Import, body=shapes.ImportInput, statuses=tuple(STATUSES.values()))
@@ -51,7 +51,7 @@ class Imports(Endpoint):
 class ImportView(Endpoint):
     @operation(TAG, "Get an import", shapes.Import)
     def get(self, request: Request, import_id: int) -> Response:
-        return Response(shapes.Import(self._enter_import(import_id, STAFF)[1]).data)
+        return Response(shapes.Import(self._enter_import(import_id, UNLIMITED_STAFF)[1]).data)
 
     @operation(TAG, "Undo an import", statuses=(204,))
     def delete(self, request: Request, import_id: int) -> Response:

@@ -16,7 +16,7 @@ from peergrade.api.serializers import results as shapes
 from peergrade.api.serializers.base import batch_of
 from peergrade.api.settling import is_settled
 from peergrade.api.views.base import Endpoint, Values
-from peergrade.courses.access import EVERYONE, INSTRUCTORS, STAFF
+from peergrade.courses.access import EVERYONE, INSTRUCTORS, STAFF, visible
 from peergrade.courses.actions.marks import mark_rules
 from peergrade.courses.actions.release import releasing
 from peergrade.courses.errors import Refused
@@ -96,7 +96,7 @@ class Explanation(Endpoint):
             raise Refused("Say whose payment to explain.", "reviewer")
         sheet = (released_sheet if _is_released(me, query) else provisional_sheet)(me.course, assignment)
         explained = explain_reviews(sheet.scoring, reviewer) if sheet and sheet.scoring else []
-        written = assignment.assessments.filter(reviewer=reviewer, kind=Assessment.Kind.PEER)
+        written = visible(me, assignment.assessments.filter(reviewer=reviewer, kind=Assessment.Kind.PEER))
         about = {
             review.submission_id: {"review": review.pk, "submission": review.submission.key}
             for review in written.select_related("submission").defer("submission__text")
@@ -185,7 +185,7 @@ def _person(me: Enrolment, query: Values, field: str) -> Enrolment | None:
     """Whose rows to show. A student's filter is not even looked up, as the answer would say who is in the course."""
     if not me.is_staff:
         return me
-    return lookups.person(me.course, query[field], field) if field in query else None
+    return lookups.person(me.course, query[field], field, me) if field in query else None
 
 
 def _without_unused_marks(rows: list[MarkRow]) -> list[MarkRow]:

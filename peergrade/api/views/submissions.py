@@ -30,7 +30,7 @@ class Submissions(Endpoint):
         me, assignment = self.enter_assignment(assignment_id, STAFF)
         query, rows = self.query(shapes.SubmissionQuery), _submissions(assignment)
         if "author" in query:
-            rows = rows.filter(author=lookups.person(me.course, query["author"], "author"))
+            rows = rows.filter(author=lookups.person(me.course, query["author"], "author", me))
         return self.page(rows, shapes.Submission, query)
 
     @operation(TAG, "Save submissions", results_of(shapes.Submission), body=batch_of(shapes.SubmissionInput))

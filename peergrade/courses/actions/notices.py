@@ -2,7 +2,9 @@
 
 from collections.abc import Collection, Iterator
 
-from peergrade.accounts.emails import send_emails, site_link
+from django.urls import reverse
+
+from peergrade.accounts.emails import password_link, send_emails, site_link
 from peergrade.courses.actions.allocation.pair_storage import batches
 from peergrade.courses.models import Assessment, Assignment, Enrolment
 from peergrade.courses.queries.assignments.deadlines import in_words
@@ -34,10 +36,21 @@ def _messages(
 ) -> Iterator[tuple[str, str, str]]:
     course = assignment.course
     link = site_link("assignment", assignment.pk)
+    path = reverse("assignment", args=[assignment.pk])
     shared = getattr(assignment, due) if due else None
     own = dict(assignment.extensions.filter(**{f"{due}__gt": shared}).values_list("enrolment", due)) if shared else {}
     lines = {date: f"Deadline: {in_words(date, course)}\n" if date else "" for date in {shared, *own.values()}}
     for batch in batches(students):
-        for pk, email in Enrolment.objects.filter(pk__in=batch, dropped=False).values_list("pk", "email"):
-            body = f"{course}, {assignment}\n\n{news}\n\n{lines[own.get(pk, shared)]}{link}\n"
-            yield email, f"{assignment}: {subject}", body
+        for student in Enrolment.objects.filter(pk__in=batch, dropped=False).select_related("user"):
+            body = f"{course}, {assignment}\n\n{news}\n\n{lines[own.get(student.pk, shared)]}{link}\n"
+            yield student.email, f"{assignment}: {subject}", body + _way_in(student, path)
+
+
+def _way_in(student: Enrolment, path: str) -> str:
+    """For someone who has never signed in, and may never have been invited. It goes only to the account's address."""
+    user = student.user
+    if not user or user.email != student.email or user.last_login or user.has_usable_password() or not user.is_active:
+        return ""
+    return (
+        f"\nYou have not signed in before. Choose a password to get in, within a week:\n\n{password_link(user, path)}\n"
+    )

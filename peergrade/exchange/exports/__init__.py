@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from peergrade.courses.models import Enrolment
 from peergrade.exchange.exports import gradebooks, research, results, reviews
 from peergrade.exchange.exports.selection import Selection
 from peergrade.exchange.tables.writers import Rows, csv_chunks, xlsx_chunks
 
-__all__ = ["EXPORTS", "Export", "Selection"]
+__all__ = ["EXPORTS", "Export", "Selection", "exports_for"]
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,8 @@ class Export:
     description: str
     rows: Callable[[Selection], Rows]
     for_lms: bool = False
+    # Its rows cannot be narrowed to a section.
+    whole_class: bool = False
 
     @property
     def file_types(self) -> tuple[str, ...]:
@@ -50,10 +53,16 @@ EXPORTS = {
         "Scores with no names or comments. Importing it gives the same payments. People are numbered in the "
         "order they were enrolled, so someone with the class list could tell who is who.",
         research.ordered_rows,
+        whole_class=True,
     ),
     "research-shuffled": Export(
         "Research data, shuffled",
         "The same with people numbered at random, for sharing. Its payments differ as another seed's would.",
         research.shuffled_rows,
+        whole_class=True,
     ),
 }
+
+
+def exports_for(me: Enrolment) -> dict[str, Export]:
+    return {name: export for name, export in EXPORTS.items() if not (export.whole_class and me.is_limited)}

@@ -50,8 +50,8 @@ def _students(course: Course) -> QuerySet[Enrolment]:
     return course.enrolments.filter(role=Enrolment.Role.STUDENT, dropped=False)
 
 
-def _with_results(course: Course, items: list[_Item]) -> Iterator[Enrolment]:
-    everyone = _students(course).order_by("name", "pk").iterator(CHUNK)
+def _with_results(selection: Selection, items: list[_Item]) -> Iterator[Enrolment]:
+    everyone = selection.scope.narrow(_students(selection.course)).order_by("name", "pk").iterator(CHUNK)
     return (person for person in everyone if any(person.pk in item.values for item in items))
 
 
@@ -61,7 +61,7 @@ def canvas_rows(selection: Selection) -> Rows:
     headings = (re.sub(r"\((\d+)\)", r"[\1]", _CANVAS_RESERVED.sub(r"\1-\2", item.heading)) for item in items)
     yield ["Student", "ID", "SIS User ID", "SIS Login ID", "Section", *distinct(headings)]
     yield ["    Points Possible", "", "", "", "", *[100] * len(items)]
-    for person in _with_results(selection.course, items):
+    for person in _with_results(selection, items):
         sis_id = "" if person.external_id in (person.lms_id, person.email, person.name) else person.external_id
         identity = str(person), person.lms_id, sis_id, person.login or person.email, person.section
         yield [*identity, *(item.cell(person) for item in items)]
@@ -84,7 +84,7 @@ def moodle_rows(selection: Selection) -> Rows:
     for item in items:
         header += [item.heading] if item.effort is None else [item.heading, f"{item.heading} feedback"]
     yield header
-    for person in _with_results(selection.course, items):
+    for person in _with_results(selection, items):
         row: list[Cell] = [getattr(person, field)]
         for item in items:
             row.append("-" if (cell := item.cell(person)) is None else cell)

@@ -14,7 +14,9 @@ def payment_rows(selection: Selection) -> Rows:
     ]
     if sheet is None:
         return
-    for row in sheet.marks.select_related("enrolment").order_by("enrolment").iterator(CHUNK):
+    for row in (
+        selection.scope.narrow(sheet.marks.all()).select_related("enrolment").order_by("enrolment").iterator(CHUNK)
+    ):
         person = row.enrolment
         marks = (*map(rounded, (row.mark, row.mark_low, row.mark_high)), "yes" * row.overridden)
         yield [
@@ -31,7 +33,8 @@ def grade_rows(selection: Selection) -> Rows:
         *("peer_percent", "staff_percent", "late_penalty", "percent", "points", "out_of", "overridden", "status"),
     ]
     for title, sheet in selection.assignment_sheets():
-        for row in sheet.grades.select_related("submission__author").order_by("submission").iterator(CHUNK):
+        rows = selection.scope.narrow(sheet.grades.all())
+        for row in rows.select_related("submission__author").order_by("submission").iterator(CHUNK):
             author = row.submission.author
             points = None if row.grade is None or sheet.out_of is None else row.grade * sheet.out_of / 100
             yield [

@@ -6,7 +6,9 @@ from operator import itemgetter
 from django.db.models import OuterRef, Subquery
 from django.db.models.functions import Coalesce
 
+from peergrade.courses.access import Scope
 from peergrade.courses.models import Answer, Assessment, Assignment, Criterion
+from peergrade.courses.queries.sections.concealing import STAND_IN
 from peergrade.exchange.exports.selection import CHUNK, Selection, distinct, person_fields, person_key
 from peergrade.exchange.tables.writers import Rows
 
@@ -18,10 +20,11 @@ def review_rows(selection: Selection) -> Rows:
     ]
     assignments = [selection.assignment] if selection.assignment else list(selection.course.assignments.all())
     for title, assignment in zip(distinct(map(str, assignments)), assignments, strict=True):
-        yield from _rows_of(assignment, title)
+        yield from _rows_of(assignment, title, selection.scope)
 
 
-def _rows_of(assignment: Assignment, title: str) -> Rows:
+def _rows_of(assignment: Assignment, title: str, scope: Scope) -> Rows:
+    known = scope.known_people(assignment.course_id)
     criteria = dict(Criterion.objects.filter(rubric=assignment.rubric_id).values_list("pk", "name"))
     done = Answer.objects.filter(assessment__status=Assessment.Status.SUBMITTED)
     done = done.annotate(score=Coalesce("exact_points", "level__points"))
@@ -31,7 +34,7 @@ def _rows_of(assignment: Assignment, title: str) -> Rows:
         criterion=OuterRef("criterion"),
     )
     answers = (
-        done.filter(assessment__assignment=assignment, assessment__kind=Assessment.Kind.PEER)
+        scope.narrow(done.filter(assessment__assignment=assignment, assessment__kind=Assessment.Kind.PEER))
         .annotate(staff_score=Subquery(staff.values("score")[:1]))
         .order_by("assessment", "criterion__position")
         .values_list(
@@ -45,6 +48,8 @@ def _rows_of(assignment: Assignment, title: str) -> Rows:
     for review, group in groupby(answers.iterator(CHUNK), itemgetter(slice(5, None))):
         overall, submission, external_id, reviewer_name, author_name = review[:5]
         reviewer, author = person_key(*review[5:8]), person_key(*review[8:])
+        if known is not None and review[5] not in known:
+            reviewer, reviewer_name = person_key(review[5], None, None), STAND_IN
         parts = [row[:5] for row in group]
         # A criterion with no score has no row, so its comment joins the overall one.
         remarks = [f"{criteria[pk]}: {comment}" for pk, score, _, comment, _ in parts if score is None and comment]

@@ -3,6 +3,7 @@ from dataclasses import dataclass
 
 from django.db.models import QuerySet
 
+from peergrade.courses.access import WHOLE_CLASS, Scope
 from peergrade.courses.models import Assignment, Course, MarkSheet
 
 # Rows are fetched this many at a time, so an export never holds a whole table.
@@ -16,6 +17,7 @@ class Selection:
     course: Course
     assignment: Assignment | None = None
     stage: str = MarkSheet.Stage.PROVISIONAL
+    scope: Scope = WHOLE_CLASS
 
     def _sheets(self) -> QuerySet[MarkSheet]:
         return self.course.sheets.filter(stage=self.stage).select_related("assignment", "scoring__run")

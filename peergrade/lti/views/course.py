@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.utils.http import urlencode
 from django.views.decorators.http import require_POST
 
-from peergrade.courses.access import INSTRUCTORS, STAFF
+from peergrade.courses.access import INSTRUCTORS, STAFF, visible
 from peergrade.courses.models import Enrolment
 from peergrade.lti import queries
 from peergrade.lti.actions import duplicates, grades, roster
@@ -35,7 +35,7 @@ def course(request: HttpRequest, course_id: int) -> HttpResponse:
     is_narrowed = any(request.GET.get(name) for name in (*FILTERS, "delivery"))
     # Naming the course lets the database read the names in order, from an index.
     rows = rows.filter(member__enrolment__course=me.course).order_by("member__enrolment__name", "member", "column")
-    missing, pairs = queries.missing_members(link), queries.duplicates(link)
+    missing, pairs = visible(me, queries.missing_members(link)), queries.duplicates(link)
     return show(
         request,
         "lti/course.html",

@@ -7,9 +7,10 @@ from django.core.paginator import Page
 from django.db.models import Count, QuerySet, Window
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from peergrade.courses.access import STAFF, STUDENTS
+from peergrade.courses.access import STAFF, STUDENTS, UNLIMITED_STAFF
 from peergrade.courses.actions.allocation import expiry, reminders, sharing_out
 from peergrade.courses.models import Assignment
 from peergrade.courses.queries.allocation import progress as find
@@ -17,7 +18,7 @@ from peergrade.courses.queries.assignments.deadlines import phase_now, reviewing
 from peergrade.web.allocation.forms import ReallocateForm
 from peergrade.web.forms.base import refusals
 from peergrade.web.pages import enter_assignment, paginate, show
-from peergrade.web.tables import ordered, search_text, searched, sort_asked
+from peergrade.web.tables import ordered, scope_of, search_text, searched, sort_asked
 from peergrade.web.templatetags.ui import count_of
 
 Phase = Assignment.Phase
@@ -39,14 +40,15 @@ def progress(request: HttpRequest, assignment_id: int) -> HttpResponse:
         "students": students,
         "work": find.work_of_class(assignment),
     }
+    scope = scope_of(request)
     shown = request.GET.get("show", "")
     shown = shown if shown in lists else "behind"
     page, sort = _table(request, assignment, shown, lists[shown])
 
     def size_of(name: str) -> int:
-        return page.paginator.count if name == shown and not search_text(request) else lists[name].count()
+        return page.paginator.count if name == shown and not search_text(request) else scope.narrow(lists[name]).count()
 
-    problems = list(find.reported_work(assignment).annotate(in_all=Window(Count("*")))[:PROBLEMS_SHOWN])
+    problems = list(scope.narrow(find.reported_work(assignment)).annotate(in_all=Window(Count("*")))[:PROBLEMS_SHOWN])
     return show(
         request,
         "allocation/progress.html",
@@ -85,24 +87,24 @@ def _table(request: HttpRequest, assignment: Assignment, shown: str, rows: Query
 
 @require_POST
 def remind(request: HttpRequest, assignment_id: int) -> HttpResponse:
+    """The query string is that of the list shown, and nobody outside that list is emailed."""
     me, assignment = enter_assignment(request, assignment_id, STAFF)
     chosen = request.POST.get("student", "")
-    student = None
-    if chosen:
-        student = get_object_or_404(me.course.enrolments, pk=int(chosen[:18]) if chosen.isdecimal() else 0)
-    sent = reminders.remind(assignment, student)
+    listed = searched(request, scope_of(request).narrow(me.course.enrolments.all()))
+    student = get_object_or_404(listed, pk=int(chosen[:18]) if chosen.isdecimal() else 0) if chosen else None
+    sent = reminders.remind(assignment, student, among=listed)
     parts = [f"Reminded {count_of(sent.reminded, 'student')}."]
     if sent.too_soon:
         parts.append(f"Skipped {sent.too_soon:,} already reminded in the last {reminders.REST_HOURS} hours.")
     if sent.no_address:
         parts.append(f"Skipped {sent.no_address:,} with no email address.")
     (messages.success if sent.reminded else messages.warning)(request, " ".join(parts))
-    return redirect("progress", assignment.pk)
+    return redirect(reverse("progress", args=[assignment.pk], query=request.GET))
 
 
 @require_POST
 def find_reviewers(request: HttpRequest, assignment_id: int) -> HttpResponse:
-    me, assignment = enter_assignment(request, assignment_id, STAFF)
+    me, assignment = enter_assignment(request, assignment_id, UNLIMITED_STAFF)
     added, wanted = expiry.cover_neglected(assignment, me)
     if added:
         messages.success(request, f"Handed out {count_of(added, 'extra review')}, and emailed the reviewers.")
@@ -118,7 +120,7 @@ def find_reviewers(request: HttpRequest, assignment_id: int) -> HttpResponse:
 
 
 def reallocate(request: HttpRequest, assignment_id: int) -> HttpResponse:
-    me, assignment = enter_assignment(request, assignment_id, STAFF)
+    me, assignment = enter_assignment(request, assignment_id, UNLIMITED_STAFF)
     form = ReallocateForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
         with refusals(form):

@@ -15,6 +15,7 @@ from peergrade.courses.queries.grades.gradebook import columns_of, lines_of
 from peergrade.web.appeals.forms import AppealForm, DecisionForm, ReportForm
 from peergrade.web.forms.base import refusals
 from peergrade.web.pages import enter_assignment, enter_course, paginate, show
+from peergrade.web.tables import scope_of
 from peergrade.web.templatetags.ui import result_as
 
 # Those waiting come first, oldest at the top; then the rest, newest at the top.
@@ -43,7 +44,8 @@ def new_appeal(request: HttpRequest, assignment_id: int) -> HttpResponse:
 
 def queue(request: HttpRequest, course_id: int) -> HttpResponse:
     me = enter_course(request, course_id, STAFF)
-    appeals, reports = find.course_appeals(me.course), find.course_reports(me.course)
+    scope = scope_of(request)
+    appeals, reports = scope.narrow(find.course_appeals(me.course)), scope.narrow(find.course_reports(me.course))
     open_appeals, open_reports = appeals.filter(status="open").count(), reports.filter(status="open").count()
     showing = request.GET.get("show") or ("reports" if open_reports and not open_appeals else "appeals")
     return show(

@@ -4,6 +4,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.db.models import Q, QuerySet
 
+from peergrade.courses.access import visible
 from peergrade.courses.actions.reviews.corrections import LONGEST_REASON
 from peergrade.courses.models import Course, Enrolment
 
@@ -33,9 +34,10 @@ class StudentField(forms.CharField):
 
 
 class StudentsForm(forms.Form):
-    def __init__(self, course: Course, *args: Any, **kwargs: Any) -> None:
+    def __init__(self, course: Course, *args: Any, seen_by: Enrolment | None = None, **kwargs: Any) -> None:
+        """Give `seen_by` on a page that assistants can open."""
         super().__init__(*args, **kwargs)
-        self.students = course.enrolments.filter(role=Enrolment.Role.STUDENT, dropped=False)
+        self.students = visible(seen_by, course.enrolments.filter(role=Enrolment.Role.STUDENT, dropped=False))
         for field in self.fields.values():
             if isinstance(field, StudentField):
                 field.students = self.students

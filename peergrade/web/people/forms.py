@@ -2,11 +2,13 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from io import BytesIO
+from typing import Any
 
 from django import forms
 
 from peergrade.courses.actions.people.roster import Person
 from peergrade.courses.models import Enrolment
+from peergrade.courses.queries.sections.names import sections_of
 from peergrade.exchange.problems import FileError
 from peergrade.exchange.rosters import read_roster
 
@@ -32,12 +34,16 @@ class AddPeopleForm(forms.Form):
     )
     role = forms.ChoiceField(
         choices=ROLES,
-        help_text="Assistants see everything and look after reviewing. "
+        help_text="Assistants look after reviewing, for the whole class or only their sections. "
         "Instructors also set up the course, override and release.",
     )
     section = forms.CharField(
         max_length=200, required=False, help_text="Puts everyone in this list into one section or tutorial group."
     )
+    add_sections = forms.BooleanField(
+        label="Keep the sections that they are already in", required=False, help_text="Otherwise they are moved."
+    )
+    sections_only = forms.BooleanField(label="Assistants in this list see only their own sections", required=False)
     invite = forms.BooleanField(
         label="Email an invitation now", required=False, initial=True, help_text="You can also do this later."
     )
@@ -53,8 +59,10 @@ class AddPeopleForm(forms.Form):
 
     def listed(self) -> list[Person]:
         role, section = self.cleaned_data["role"], self.cleaned_data["section"]
+        shared: dict[str, Any] = {"section": section, "sections": ()} if section else {}
+        shared |= {"sections_only": True} if self.cleaned_data["sections_only"] else {}
         return [
-            replace(each, role=role if each.role in ("", "student") else each.role, section=section or each.section)
+            replace(each, role=role if each.role in ("", "student") else each.role, **shared)
             for each in self.cleaned_data["people"]
         ]
 
@@ -88,10 +96,31 @@ class PersonForm(forms.Form):
     external_id = forms.CharField(
         label="Student id", max_length=255, required=False, help_text="What imported and exported files call them."
     )
-    section = forms.CharField(max_length=200, required=False)
+    section = forms.CharField(
+        label="Sections", max_length=20_000, required=False, help_text="Put a semicolon between several."
+    )
+    sections_only = forms.BooleanField(label="As an assistant, they see only their own sections", required=False)
     role = forms.ChoiceField(choices=ROLES)
     login = forms.CharField(label="LMS login", max_length=255, required=False)
     lms_id = forms.CharField(label="LMS id", max_length=255, required=False)
+
+    def __init__(self, person: Enrolment, data: Any = None) -> None:
+        super().__init__(data, initial={name: getattr(person, name) for name in self.base_fields})
+        theirs = [] if person.is_staff else [section.name for section in sections_of(person)]
+        if len(theirs) > 1:
+            self.fields["review_section"] = forms.ChoiceField(
+                label="Reviews in",
+                choices=[("", "Their smallest section"), *zip(theirs, theirs, strict=True)],
+                required=False,
+                initial=person.section_memberships.filter(chosen=True).values_list("section__name", flat=True).first(),
+                help_text=f"Where reviews stay within sections. At present that is {person.review_section}.",
+            )
+
+    def details(self) -> Person:
+        values = {name: self.cleaned_data[name] for name in self.base_fields}
+        if "section" in self.changed_data:
+            values["sections"] = tuple(values.pop("section").split(";"))
+        return Person(**values)
 
 
 class LinkForm(forms.Form):

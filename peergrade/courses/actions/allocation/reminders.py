@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from peergrade.courses.actions import notices
@@ -27,8 +27,10 @@ class Sent:
 
 
 @transaction.atomic
-def remind(assignment: Assignment, student: Enrolment | None = None) -> Sent:
-    """Email one student, or everyone who is behind. Nobody gets two within REST_HOURS."""
+def remind(
+    assignment: Assignment, student: Enrolment | None = None, *, among: QuerySet[Enrolment] | None = None
+) -> Sent:
+    """Email one student, or everyone `among` these who is behind. Nobody gets two within REST_HOURS."""
     catch_up(assignment)
     if assignment.imported or assignment.phase in (Phase.DRAFT, Phase.RELEASED):
         raise Refused("This assignment is not open to students, so there is nothing to remind them of.")
@@ -41,6 +43,8 @@ def remind(assignment: Assignment, student: Enrolment | None = None) -> Sent:
     can_hand_in = Q(work=None) if takes_work else Q(extended, work=None)
     doable = OPEN | Q(ended=Assessment.Ended.EXPIRED) if assignment.phase == Phase.REVIEWING else OPEN
     people = behind(assignment).filter(can_hand_in | Q(Exists(reviews_by(assignment, "pk").filter(doable))))
+    if among is not None:
+        people = people.filter(pk__in=among.values("pk"))
     if student:
         people = people.filter(pk=student.pk)
     rows = list(people.values_list("pk", "email", "reminded", "due", "done"))

@@ -3,7 +3,7 @@
 from django.db import transaction
 
 from peergrade.accounts.emails import send_email, send_emails, site_link
-from peergrade.courses.access import STAFF
+from peergrade.courses.access import staff_who_see
 from peergrade.courses.actions.allocation import sharing_out
 from peergrade.courses.actions.cleaning import clean_text
 from peergrade.courses.actions.locks import lock_assignment
@@ -68,7 +68,7 @@ def _tell_staff(work: Submission, report: ProblemReport) -> None:
         f"A reviewer in {assignment.course} reported work in “{assignment}”: "
         f"{report.get_problem_display().lower()}. {outcome}\n\n{site_link('submission', work.pk)}\n"
     )
-    staff = assignment.course.enrolments.filter(role__in=STAFF, dropped=False).values_list("email", flat=True)
+    staff = (one.email for one in staff_who_see(work, assignment.course_id))
     send_emails((to, f"{assignment}: a reviewer could not read some work", body) for to in staff)
 
 

@@ -1,6 +1,6 @@
 """Reviewers worth a look, with the evidence in words that prompt and do not accuse."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from django.db.models import QuerySet
@@ -9,6 +9,7 @@ from mechanisms.core.diagnostics.resampling import Estimate
 from mechanisms.core.diagnostics.reviewers import Habits
 from mechanisms.models import Job
 from mechanisms.records import from_json
+from peergrade.courses.access import WHOLE_CLASS, Scope
 from peergrade.courses.models import Assignment, Course, Enrolment, ReviewerSurvey
 from peergrade.courses.queries.marks.sheets import provisional_sheets
 
@@ -42,8 +43,18 @@ def surveys_of(course: Course, assignment: Assignment | None) -> QuerySet[Review
     return course.surveys.filter(assignment=assignment).order_by("-pk")
 
 
-def surveyed(survey: ReviewerSurvey, places: range) -> list[ReviewerReport]:
-    rows = survey.rows.filter(place__gte=places.start, place__lt=places.stop).order_by("place")
+def places_in(survey: ReviewerSurvey, scope: Scope) -> Sequence[int]:
+    """Where the scope's reviewers stand in the survey, in order."""
+    if scope.is_whole:
+        return range(survey.reviewers)
+    people = set(scope.narrow(survey.course.enrolments.all()).values_list("pk", flat=True))
+    return [
+        place for place, who in survey.rows.order_by("place").values_list("place", "habits__reviewer") if who in people
+    ]
+
+
+def surveyed(survey: ReviewerSurvey, places: Iterable[int]) -> list[ReviewerReport]:
+    rows = survey.rows.filter(place__in=list(places)).order_by("place")
     return with_people(survey.course, (from_json(Habits, one) for one in rows.values_list("habits", flat=True)))
 
 
@@ -53,10 +64,10 @@ def worth_a_look(assignment: Assignment, most: int) -> list[ReviewerReport]:
     return surveyed(survey, range(min(most, survey.flagged))) if survey else []
 
 
-def with_people(course: Course, rows: Iterable[Habits]) -> list[ReviewerReport]:
+def with_people(course: Course, rows: Iterable[Habits], scope: Scope = WHOLE_CLASS) -> list[ReviewerReport]:
     """Leaves out anyone who has been erased since the run."""
     rows = list(rows)
-    people = Enrolment.objects.filter(course=course).in_bulk([row.reviewer for row in rows])
+    people = scope.narrow(Enrolment.objects.filter(course=course)).in_bulk([row.reviewer for row in rows])
     return [
         ReviewerReport(people[row.reviewer], row, [_prompt(flag, row) for flag in row.flags])
         for row in rows

@@ -10,6 +10,7 @@ from django.db.models.functions import MD5, Cast, Concat
 from scipy.special import stdtrit
 
 from mechanisms.core.diagnostics.unintended import MIN_SUBMISSIONS, UnintendedSignal
+from peergrade.courses.access import WHOLE_CLASS, Scope
 from peergrade.courses.models import Assignment, Criterion, MarkSheet, Submission
 from peergrade.courses.queries.allocation.progress import has_staff_grade
 from peergrade.courses.queries.diagnostics.findings import current_report
@@ -73,9 +74,9 @@ class Agreement:
         return "agree" if self.typical_gap <= CLOSE else "scattered"
 
 
-def queue_for(assignment: Assignment, sample_size: int = ROUND) -> Queue:
+def queue_for(assignment: Assignment, sample_size: int = ROUND, scope: Scope = WHOLE_CLASS) -> Queue:
     """Takes from the random sample, the disputed work and the singled-out reviewers in turn."""
-    work = assignment.submissions.filter(is_sample=False).annotate(is_done=has_staff_grade())
+    work = scope.narrow(assignment.submissions.filter(is_sample=False)).annotate(is_done=has_staff_grade())
     # A hash keeps each piece's place in the draw, whatever is graded or handed in later.
     lot = MD5(Concat(Value(f"{assignment.seed}:"), Cast("pk", CharField())))
     drawn = list(work.order_by(lot).values_list("pk", "is_done")[:LARGEST_SAMPLE])
@@ -84,7 +85,7 @@ def queue_for(assignment: Assignment, sample_size: int = ROUND) -> Queue:
     sample = [pk for pk, _ in drawn[:size]]
 
     sheet = provisional_sheet(assignment.course, assignment)
-    sources = {RANDOM: sample, DISAGREED: _disputed(sheet), SINGLED_OUT: _singled_out(assignment)}
+    sources = {RANDOM: sample, DISAGREED: _disputed(sheet, scope), SINGLED_OUT: _singled_out(assignment)}
     reasons: dict[int, list[str]] = defaultdict(list)
     for place in range(max(map(len, sources.values()))):
         for reason, pks in sources.items():
@@ -125,10 +126,10 @@ def length_signals(assignment: Assignment) -> list[tuple[Criterion, UnintendedSi
     ]
 
 
-def _disputed(sheet: MarkSheet | None) -> list[int]:
+def _disputed(sheet: MarkSheet | None, scope: Scope) -> list[int]:
     if sheet is None:
         return []
-    rows = sheet.grades.filter(spread__gte=DISPUTED).order_by("-spread", "submission")
+    rows = scope.narrow(sheet.grades.filter(spread__gte=DISPUTED)).order_by("-spread", "submission")
     return list(rows.values_list("submission", flat=True)[:OF_EACH_OTHER_KIND])
 
 

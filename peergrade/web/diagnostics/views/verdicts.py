@@ -1,6 +1,7 @@
 """Can these marks be trusted? The verdicts, each criterion's evidence, and what cheating would earn."""
 
-from typing import Any, cast
+from bisect import bisect_left
+from typing import Any
 
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
@@ -11,13 +12,14 @@ from peergrade.courses.access import STAFF
 from peergrade.courses.models import Assignment, Enrolment
 from peergrade.courses.queries.diagnostics.cheating import CONSENSUS_RULES, Stakes, stakes
 from peergrade.courses.queries.diagnostics.findings import CriterionReport, Report, progress_of, report_on
-from peergrade.courses.queries.diagnostics.reviewers import runs_to_survey, surveyed, surveys_of
+from peergrade.courses.queries.diagnostics.reviewers import places_in, runs_to_survey, surveyed, surveys_of
 from peergrade.courses.queries.marks.reports import scored_criteria
 from peergrade.courses.queries.marks.scoring import scoring_status
 from peergrade.courses.queries.marks.sheets import provisional_sheet
 from peergrade.web.diagnostics import charts, words
 from peergrade.web.diagnostics.forms import StrategyForm
 from peergrade.web.pages import PAGE_SIZE, enter_assignment, enter_course, show
+from peergrade.web.tables import scope_of
 
 
 @require_safe
@@ -90,9 +92,11 @@ def _reviewers(request: HttpRequest, me: Enrolment, assignment: Assignment | Non
     everyone = "everyone" in request.GET
     context: dict[str, Any] = {"everyone": everyone, "latest": surveys[0] if surveys else None}
     if survey := next((one for one in surveys if one.status == Job.Status.DONE), None):
-        places = range(survey.reviewers if everyone else survey.flagged)
-        page = Paginator(places, PAGE_SIZE).get_page(request.GET.get("page"))
-        context |= {"survey": survey, "page": page, "rows": surveyed(survey, cast(range, page.object_list))}
+        places = places_in(survey, scope_of(request))
+        flagged = places[: bisect_left(places, survey.flagged)]
+        page = Paginator(places if everyone else flagged, PAGE_SIZE).get_page(request.GET.get("page"))
+        context |= {"survey": survey, "page": page, "rows": surveyed(survey, page.object_list)}
+        context |= {"reviewer_count": len(places), "flagged_count": len(flagged)}
     tab = "diagnostics" if assignment else "course-payments"
     return show(request, "diagnostics/reviewers.html", me, assignment, tab=tab, **context)
 

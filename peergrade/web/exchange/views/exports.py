@@ -5,7 +5,7 @@ from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
 from peergrade.courses.access import STAFF
-from peergrade.exchange.exports import EXPORTS
+from peergrade.exchange.exports import EXPORTS, exports_for
 from peergrade.exchange.tables.writers import XLSX_TYPE
 from peergrade.web.exchange.forms.exports import ExportForm
 from peergrade.web.pages import enter_course
@@ -22,10 +22,13 @@ def payments(request: HttpRequest, course_id: int) -> HttpResponseBase:
 def _stream(request: HttpRequest, course_id: int, file: str) -> HttpResponseBase:
     me = enter_course(request, course_id, STAFF)
     name, _, file_type = file.partition(".")
-    form = ExportForm(me.course, request.GET)
-    if name not in EXPORTS or file_type not in EXPORTS[name].file_types or not form.is_valid():
+    form = ExportForm(me, request.GET)
+    if name not in exports_for(me) or file_type not in EXPORTS[name].file_types or not form.is_valid():
         raise Http404
     selection = form.selection()
+    if EXPORTS[name].whole_class and not selection.scope.is_whole:
+        messages.warning(request, "Research data always covers the whole class. Choose “All sections” to download it.")
+        return redirect("files", course_id)
     if name != "reviews" and not selection.assignment_sheets():
         what = "released" if selection.stage == "released" else "scored"
         messages.warning(

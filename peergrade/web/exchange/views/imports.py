@@ -3,9 +3,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
-from peergrade.courses.access import INSTRUCTORS, STAFF, Roles
+from peergrade.courses.access import INSTRUCTORS, STAFF, UNLIMITED_STAFF, Roles
 from peergrade.courses.models import Enrolment
-from peergrade.exchange.exports import EXPORTS
+from peergrade.exchange.exports import exports_for
 from peergrade.exchange.exports.gradebooks import moodle_identity
 from peergrade.exchange.importing import actions
 from peergrade.exchange.importing.undo import why_not_undoable
@@ -54,9 +54,9 @@ def files(request: HttpRequest, course_id: int) -> HttpResponse:
         me,
         tab="files",
         form=form,
-        page=paginate(request, me.course.imports.defer("preview", "problems", "notes"), 10),
-        exports=EXPORTS,
-        export_form=ExportForm(me.course),
+        page=None if me.is_limited else paginate(request, me.course.imports.defer("preview", "problems", "notes"), 10),
+        exports=exports_for(me),
+        export_form=ExportForm(me),
         has_reviews=me.course.assignments.exists(),
         moodle_field=moodle_field,
         unknown_to_moodle=unknown_to_moodle,
@@ -70,7 +70,7 @@ def _enter(request: HttpRequest, import_id: int, roles: Roles) -> tuple[Enrolmen
 
 def one_import(request: HttpRequest, import_id: int) -> HttpResponse:
     posted = request.method == "POST"
-    me, record = _enter(request, import_id, INSTRUCTORS if posted else STAFF)
+    me, record = _enter(request, import_id, INSTRUCTORS if posted else UNLIMITED_STAFF)
     if posted and not record.is_open:
         return redirect("import", record.pk)
     form = CorrectionForm(record, request.POST if posted else None)

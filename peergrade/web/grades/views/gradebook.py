@@ -6,7 +6,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
-from peergrade.courses.access import INSTRUCTORS, STAFF, about_person
+from peergrade.courses.access import INSTRUCTORS, STAFF, about_person, visible
 from peergrade.courses.actions.marks.mark_rules import set_override
 from peergrade.courses.models import Assignment, Enrolment, Override, Submission
 from peergrade.courses.queries.grades.gradebook import columns_of, lines_of
@@ -96,7 +96,7 @@ def audit_log(request: HttpRequest, course_id: int) -> HttpResponse:
     if chosen := assignments.get(request.GET.get("assignment", "")):
         entries = entries.filter(assignment=chosen)
     wanted = request.GET.get("student", "")[:18]
-    student = me.course.enrolments.filter(pk=wanted).first() if wanted.isdecimal() else None
+    student = visible(me, me.course.enrolments.filter(pk=wanted)).first() if wanted.isdecimal() else None
     return show(
         request,
         "grades/audit_log.html",

@@ -15,6 +15,7 @@ from peergrade.web.pages import enter_assignment, show
 from peergrade.web.reviews.forms import RubricForm
 from peergrade.web.submissions.shown_work import work_of
 from peergrade.web.submissions.views.oversight import enter_submission
+from peergrade.web.tables import scope_of
 
 
 def spot_checks(request: HttpRequest, assignment_id: int) -> HttpResponse:
@@ -22,7 +23,7 @@ def spot_checks(request: HttpRequest, assignment_id: int) -> HttpResponse:
     if not reviewing_has_begun(assignment):
         return show(request, "grades/spot_checks.html", me, assignment, tab="spot-checks")
     size = request.GET.get("sample", "")[:4]
-    queue = find.queue_for(assignment, int(size) if size.isdecimal() else find.ROUND)
+    queue = find.queue_for(assignment, int(size) if size.isdecimal() else find.ROUND, scope_of(request))
     status = scoring_status(assignment)
     graded = [check.submission.pk for check in queue.checks if check.is_done]
     grades = status.sheet.grades.filter(submission__in=graded) if status.sheet else []
@@ -60,7 +61,7 @@ def staff_grade(request: HttpRequest, submission_id: int) -> HttpResponse:
             messages.success(request, f"Your grade for the work of {submission} is saved.")
             if "next" not in request.POST:
                 return redirect("submission", submission.pk)
-            waiting = find.queue_for(assignment).waiting
+            waiting = find.queue_for(assignment, scope=scope_of(request)).waiting
             if waiting:
                 return redirect("staff-grade", waiting[0].submission.pk)
             return redirect("spot-checks", assignment.pk)

@@ -54,7 +54,9 @@ def student(request: HttpRequest, enrolment_id: int) -> HttpResponse:
     asked_for = [result for result in reviewed if str(result.sheet.assignment_id) == request.GET.get("assignment")]
     chosen = (asked_for or reviewed)[-1] if reviewed else None
     reviews = explain_reviews(chosen.sheet.scoring, person) if chosen and chosen.sheet.scoring else []
-    work = Submission.objects.select_related("author").in_bulk([review.submission_id for review in reviews])
+    work = access.visible(me, Submission.objects.select_related("author")).in_bulk(
+        [review.submission_id for review in reviews]
+    )
     return show(
         request,
         "marks/student.html",

@@ -1,7 +1,8 @@
 """Who is in a course."""
 
 from django.contrib import messages
-from django.db.models import Count, Q
+from django.db import transaction
+from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -10,12 +11,13 @@ from django.views.decorators.http import require_POST
 from peergrade.accounts.emails import site_link
 from peergrade.courses.access import INSTRUCTORS, STAFF, about_person
 from peergrade.courses.actions.people import invitations, person_details, roster
+from peergrade.courses.actions.sections.membership import choose_review_section
 from peergrade.courses.errors import Refused
-from peergrade.courses.models import Course, Enrolment
+from peergrade.courses.models import Enrolment
 from peergrade.web.forms.base import refusals
 from peergrade.web.pages import enter_course, paginate, show
 from peergrade.web.people.forms import AddPeopleForm, LinkForm, PersonForm
-from peergrade.web.tables import ordered, searched
+from peergrade.web.tables import ordered, scope_of, searched
 from peergrade.web.templatetags.ui import count_of
 
 NOTES_SHOWN = 5
@@ -34,7 +36,7 @@ def listing(request: HttpRequest, course_id: int) -> HttpResponse:
     me = enter_course(request, course_id, STAFF)
     everyone = me.course.enrolments.select_related("user")
     group = request.GET["show"] if request.GET.get("show") in GROUPS else "students"
-    counts, is_search = _counts(me.course), bool(request.GET.get("q"))
+    counts, is_search = _counts(scope_of(request).narrow(me.course.enrolments.all())), bool(request.GET.get("q"))
     # A search looks through everyone, since whoever searches may not know the person's group.
     rows = searched(request, everyone if is_search else everyone.filter(GROUPS[group][1]))
     rows, sort = ordered(request, rows, COLUMNS, "name")
@@ -53,23 +55,24 @@ def listing(request: HttpRequest, course_id: int) -> HttpResponse:
     )
 
 
-def _counts(course: Course) -> dict[str, int]:
+def _counts(people: QuerySet[Enrolment]) -> dict[str, int]:
     """Apart, so that the first two come from an index and only the last needs the accounts."""
     by_role = {f"n_{key}": Count("role", filter=GROUPS[key][1]) for key in ("students", "staff", "dropped")}
-    absent = course.enrolments.filter(GROUPS["absent"][1])
+    absent = people.filter(GROUPS["absent"][1])
     return {
-        **course.enrolments.aggregate(**by_role),
-        "n_unlinked": course.enrolments.filter(GROUPS["unlinked"][1]).count(),
+        **people.aggregate(**by_role),
+        "n_unlinked": people.filter(GROUPS["unlinked"][1]).count(),
         **absent.aggregate(n_absent=Count("pk"), uninvited=Count("pk", filter=Q(invited_at=None))),
     }
 
 
 def add(request: HttpRequest, course_id: int) -> HttpResponse:
     me = enter_course(request, course_id, INSTRUCTORS)
-    form = AddPeopleForm(request.POST or None, initial={"role": request.GET.get("role")})
+    form = AddPeopleForm(request.POST or None, initial={name: request.GET.get(name) for name in ("role", "section")})
     if form.is_valid():
+        options = {name: form.cleaned_data[name] for name in ("invite", "add_sections")}
         try:
-            outcome = roster.upsert_people(me.course, me, form.listed(), invite=form.cleaned_data["invite"])
+            outcome = roster.upsert_people(me.course, me, form.listed(), **options)
         except Refused as refusal:
             form.add_error("people", refusal.message)
         else:
@@ -95,7 +98,7 @@ def _report(request: HttpRequest, outcome: roster.Outcome) -> None:
 @require_POST
 def invite_all(request: HttpRequest, course_id: int) -> HttpResponse:
     me = enter_course(request, course_id, INSTRUCTORS)
-    absent = me.course.enrolments.filter(GROUPS["absent"][1])
+    absent = scope_of(request).narrow(me.course.enrolments.filter(GROUPS["absent"][1]))
     _invite(request, me, list(absent if "again" in request.POST else absent.filter(invited_at=None)))
     return redirect("people", course_id)
 
@@ -117,8 +120,7 @@ def _invite(request: HttpRequest, me: Enrolment, chosen: list[Enrolment]) -> Non
 def edit(request: HttpRequest, enrolment_id: int) -> HttpResponse:
     me, person = about_person(request.user, enrolment_id, INSTRUCTORS)
     linking = "who" in request.POST
-    details = {name: getattr(person, name) for name in PersonForm.base_fields}
-    form = PersonForm(None if linking else request.POST or None, initial=details)
+    form = PersonForm(person, None if linking else request.POST or None)
     link_form = LinkForm(request.POST if linking else None)
     if link_form.is_valid():
         with refusals(link_form):
@@ -126,8 +128,10 @@ def edit(request: HttpRequest, enrolment_id: int) -> HttpResponse:
             messages.success(request, f"Linked. {linked} will see these reviews and marks as their own.")
             return redirect("person", linked.pk)
     if form.is_valid():
-        with refusals(form):
-            saved = person_details.edit_person(person, me, roster.Person(**form.cleaned_data))
+        with refusals(form), transaction.atomic():
+            saved = person_details.edit_person(person, me, form.details())
+            if "review_section" in form.changed_data:
+                choose_review_section(saved, me, form.cleaned_data["review_section"])
             messages.success(request, "Saved.")
             stepped_down = saved == me and not saved.is_instructor
             return redirect("course", me.course_id) if stepped_down else redirect("person", saved.pk)

@@ -29,7 +29,7 @@ def change_review(request: HttpRequest, assessment_id: int) -> HttpResponse:
     if change not in OUTCOMES:
         raise Http404
     data = request.POST if request.method == "POST" else None
-    form = ReviewerForm(me.course, data) if change == "reassign" else CorrectionForm(data)
+    form = ReviewerForm(me.course, data, seen_by=me) if change == "reassign" else CorrectionForm(data)
     if change != "reopen" or assignment.phase != Assignment.Phase.RELEASED:
         form.fields.pop("knowingly", None)
     if form.is_valid():

@@ -14,6 +14,7 @@ from peergrade.web.forms.base import refusals
 from peergrade.web.pages import enter_assignment, paginate, show
 from peergrade.web.reviews.forms import ReviewerForm
 from peergrade.web.submissions.shown_work import work_of
+from peergrade.web.tables import scope_of
 
 Phase, Kind = Assignment.Phase, Assessment.Kind
 
@@ -28,10 +29,11 @@ def submission(request: HttpRequest, submission_id: int) -> HttpResponse:
     """A POST adds a reviewer."""
     me, work = enter_submission(request, submission_id)
     assignment = work.assignment
-    form = ReviewerForm(me.course, request.POST if request.method == "POST" else None)
+    form = ReviewerForm(me.course, request.POST if request.method == "POST" else None, seen_by=me)
     if form.is_valid():
         with refusals(form):
             review = sharing_out.add_reviewer(work, me, form.cleaned_data["reviewer"])
+            scope_of(request).conceal([review])
             messages.success(request, f"{review.reviewer} has been asked to review this work.")
             return redirect("submission", work.pk)
     answers = Answer.objects.select_related("criterion", "level").order_by("criterion__position", "criterion")

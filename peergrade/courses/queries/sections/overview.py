@@ -1,0 +1,39 @@
+"""A course's sections, with who is in each."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from django.db.models import Count, Q, QuerySet
+
+from peergrade.courses.models import Enrolment, Section, SectionMember
+from peergrade.courses.queries.sections.names import in_order
+
+Role = Enrolment.Role
+
+
+@dataclass(frozen=True)
+class SectionSummary:
+    section: Section
+    students: int
+    # Of those, the ones who review here when reviews stay within sections.
+    reviewing: int
+    assistants: list[Enrolment]
+
+
+def with_students(sections: QuerySet[Section]) -> QuerySet[Section]:
+    """Adds `students`, a count."""
+    current = Q(memberships__enrolment__role=Role.STUDENT, memberships__enrolment__dropped=False)
+    return Section.objects.filter(pk__in=sections).annotate(students=Count("memberships", filter=current))
+
+
+def summaries(sections: QuerySet[Section]) -> list[SectionSummary]:
+    students = Enrolment.objects.filter(review_section__in=sections, role=Role.STUDENT, dropped=False)
+    reviewing = dict(students.order_by().values_list("review_section").annotate(Count("pk")))
+    assistants = defaultdict(list)
+    staff = SectionMember.objects.filter(section__in=sections, enrolment__role=Role.ASSISTANT, enrolment__dropped=False)
+    for member in staff.select_related("enrolment").order_by("enrolment__name"):
+        assistants[member.section_id].append(member.enrolment)
+    return [
+        SectionSummary(section, vars(section)["students"], reviewing.get(section.pk, 0), assistants[section.pk])
+        for section in in_order(with_students(sections))
+    ]
