@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from django.db.models import Field, Model, Q, QuerySet
 
-from peergrade.courses.models import Enrolment, Section, SectionMember, Submission
+from peergrade.courses.models import Authorship, Enrolment, Section, SectionMember, Submission
 
 Rows = TypeVar("Rows", bound=QuerySet[Any])
 SUBJECTS = ("enrolment", "student", "member", "submission", "assessment")
@@ -22,10 +22,9 @@ def is_about_people(model: type[Model]) -> bool:
 
 def in_section(rows: Rows, section: int) -> Rows:
     """The rows about one section's people, or with NO_SECTION about those who have none."""
+    people: QuerySet[Any] = SectionMember.objects.filter(section=section).values("enrolment")
     if section == NO_SECTION:
         people = Enrolment.objects.filter(review_section=None).values("pk")
-    else:
-        people = SectionMember.objects.filter(section=section).values("enrolment")
     return rows.filter(_about(rows.model, people, "", general=False))
 
 
@@ -45,7 +44,7 @@ def _about(model: type[Model], people: QuerySet[Any], path: str, *, general: boo
         theirs = Q(**{f"{path}pk__in": people})
         return theirs | ~Q(**{f"{path}role": Enrolment.Role.STUDENT}) if general else theirs
     if issubclass(model, Submission):
-        theirs = Q(**{f"{path}author__in": people})
+        theirs = Q(**{f"{path}pk__in": Authorship.objects.filter(enrolment__in=people).values("submission")})
         return theirs | Q(**{f"{path}is_sample": True}) if general else theirs
     subjects = {field: other for field, other in _subjects(model).items() if is_about_people(other)}
     may_be_blank = general or len(subjects) > 1
