@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from django.db.models import Field, Model, Q, QuerySet
 
-from peergrade.courses.models import Authorship, Enrolment, Section, SectionMember, Submission
+from peergrade.courses.models import Authorship, Enrolment, Membership, Section, SectionMember, Submission, Team
 
 Rows = TypeVar("Rows", bound=QuerySet[Any])
 SUBJECTS = ("enrolment", "student", "member", "submission", "assessment")
@@ -17,7 +17,7 @@ NO_SECTION = 0
 
 
 def is_about_people(model: type[Model]) -> bool:
-    return issubclass(model, Enrolment | Submission) or any(map(is_about_people, _subjects(model).values()))
+    return issubclass(model, Enrolment | Submission | Team) or any(map(is_about_people, _subjects(model).values()))
 
 
 def in_section(rows: Rows, section: int) -> Rows:
@@ -46,6 +46,8 @@ def _about(model: type[Model], people: QuerySet[Any], path: str, *, general: boo
     if issubclass(model, Submission):
         theirs = Q(**{f"{path}pk__in": Authorship.objects.filter(enrolment__in=people).values("submission")})
         return theirs | Q(**{f"{path}is_sample": True}) if general else theirs
+    if issubclass(model, Team):
+        return Q(**{f"{path}pk__in": Membership.objects.filter(enrolment__in=people).values("team")})
     subjects = {field: other for field, other in _subjects(model).items() if is_about_people(other)}
     may_be_blank = general or len(subjects) > 1
     found = Q()
