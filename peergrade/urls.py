@@ -1,8 +1,4 @@
-from django.urls import include, path, register_converter
-
-from peergrade.web.reviews.addresses import ReviewConverter
-
-register_converter(ReviewConverter, "review")
+from django.urls import include, path
 
 urlpatterns = [
     path("", include("peergrade.web.urls")),
