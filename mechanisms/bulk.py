@@ -1,8 +1,9 @@
 """Moving many rows in and out of the database without a model instance for each."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import repeat
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import datetime
+from itertools import islice, repeat
+from typing import Any, TypeVar
 
 import numpy as np
 import psycopg
@@ -11,9 +12,34 @@ from django.db.models import Field, Model, QuerySet
 
 from mechanisms.core.arrays import Floats, Ints
 
+_Item = TypeVar("_Item")
+BATCH = 500
 CHUNK_ROWS = 50_000
 ROWS_WORTH_ANALYSING = 1000
 Column = Floats | Ints | Iterable[Any]
+
+
+def batches(items: Iterable[_Item]) -> Iterator[list[_Item]]:
+    """SQLite limits the number of values in one query."""
+    rest = iter(items)
+    while batch := list(islice(rest, BATCH)):
+        yield batch
+
+
+def prepared(value: Any) -> Any:
+    """A plain value or a time, in the database's own form."""
+    return connection.ops.adapt_datetimefield_value(value) if isinstance(value, datetime) else value
+
+
+def update_rows(model: type[Model], fields: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+    """Each row is an id, then a plain value or a time for each field. Far quicker than `bulk_update`."""
+    if not rows:
+        return
+    quote, columns = connection.ops.quote_name, {field.attname: str(field.column) for field in model._meta.fields}
+    settings = ", ".join(f"{quote(columns[name])} = %s" for name in fields)
+    with connection.cursor() as cursor:
+        statement = f"UPDATE {quote(model._meta.db_table)} SET {settings} WHERE id = %s"
+        cursor.executemany(statement, [(*map(prepared, values), pk) for pk, *values in rows])
 
 
 def insert_rows(model: type[Model], fields: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
@@ -73,6 +99,17 @@ def nullable(values: Floats | Ints) -> list[Any]:
     for place in np.flatnonzero(np.isnan(values)).tolist():
         listed[place] = None
     return listed
+
+
+def find_pairs(wanted: tuple[Ints, Ints], held: tuple[Ints, Ints]) -> Ints:
+    """For each wanted pair of ids, its place among the distinct pairs held, or -1."""
+    if not len(held[0]):
+        return np.full(len(wanted[0]), -1)
+    span = int(max(wanted[1].max(initial=0), held[1].max())) + 1
+    keys, asked = held[0] * span + held[1], wanted[0] * span + wanted[1]
+    order = np.argsort(keys)
+    place = order[np.minimum(np.searchsorted(keys[order], asked), len(keys) - 1)]
+    return np.where(keys[place] == asked, place, -1)
 
 
 def _update_statistics(table: str, added: int) -> None:

@@ -8,3 +8,5 @@ scoring_finished = Signal()
 marks_released = Signal()
 # With `course` and `people`, a list of enrolments' ids: their sections have changed.
 sections_changed = Signal()
+# With `course`: released results may have a new owner, as people were merged, restored or made students.
+students_changed = Signal()

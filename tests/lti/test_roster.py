@@ -110,3 +110,20 @@ def test_staff_join_an_lms_student_to_their_earlier_record_and_the_grade_follows
     assert (person("s1").pk, person("s1").user) == (earlier[0].pk, newcomer.user)
     assert set(canvas.gradebook("Essay 1")) == {"s1"}
     assert canvas.launch("s1").status_code == 200
+
+
+@pytest.mark.parametrize("form", ["link", "details"])
+def test_linking_on_the_people_page_sends_the_released_grade(canvas, client_of, form):
+    link = open_course(canvas, students=1)
+    from_a_file = [link.course.enrolments.create(external_id=f"r{n}") for n in range(9)]
+    assignment = builders.reviewed_assignment(link.course, from_a_file)
+    work(slow=False)
+    release([assignment], None)
+    work()
+    assert not canvas.scores
+
+    address = person("s1").email
+    typed = {"who": address} if form == "link" else {"email": address, "external_id": "r0", "role": "student"}
+    client_of(person("teacher")).post(reverse("person", args=[from_a_file[0].pk]), typed)
+    work()
+    assert set(canvas.gradebook("Essay 1")) == {"s1"}

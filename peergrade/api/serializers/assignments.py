@@ -94,9 +94,9 @@ class Extension(Shape):
 
 
 class ExtensionInput(Body):
-    """With neither date, the student's extension is removed."""
+    """A date that is left out stays as it is, and null removes it. With neither date, the extension is removed."""
 
     student = Key(help_text=PERSON)
-    submit_due = Moment(default=None, allow_null=True)
-    review_due = Moment(default=None, allow_null=True)
+    submit_due = Moment(required=False, allow_null=True)
+    review_due = Moment(required=False, allow_null=True)
     reason = s.CharField(default="", allow_blank=True, max_length=2000)

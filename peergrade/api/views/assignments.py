@@ -88,19 +88,12 @@ class Extensions(Endpoint):
             for index, item in enumerate(items):
                 with faults.of_item(index):
                     student = lookups.pick(people, item.pop("student"), "student")
-                    old, dates = assignment.extensions.filter(enrolment=student).first(), _dates(item)
-                    if not any(dates):
-                        if old:
-                            extensions.revoke(old, me)
-                    # Granting the same again would email the student again.
-                    elif not old or _dates(vars(old)) != dates:
+                    if item.get("submit_due") or item.get("review_due"):
                         extensions.grant(assignment, student, me, **item)
+                    elif old := assignment.extensions.filter(enrolment=student).first():
+                        extensions.revoke(old, me)
             faults.refuse_if_any()
         return Response(status=204)
-
-
-def _dates(values: Values) -> list[float | None]:
-    return [values[name] and values[name].timestamp() for name in ("submit_due", "review_due")]
 
 
 def _shape_for(me: Enrolment) -> type[Shape]:

@@ -8,7 +8,6 @@ from rest_framework.parsers import FormParser, MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from peergrade.accounts.models import User
 from peergrade.api.errors import Fault, Faults, Invalid
 from peergrade.api.parsing import JSONBody
 from peergrade.api.schema import operation, page_of, results_of
@@ -43,15 +42,12 @@ class Courses(Endpoint):
 
     @operation(TAG, "Save a course", shapes.Course, body={"application/json": shapes.CourseInput}, statuses=(200, 201))
     def post(self, request: Request) -> Response:
-        """Creates a course, or updates the one that you teach with this `external_id`."""
+        """Creates a course, or updates the one that you teach with this `external_id`. If you teach several, 409."""
         values, user = self.body(shapes.CourseInput), self.token.user
         if self.token.course_id:
             raise PermissionDenied("This token is limited to one course, so it cannot create another.")
         with transaction.atomic():
-            # So that a retry which overtakes the first request waits for it.
-            User.objects.select_for_update(no_key=True).get(pk=user.pk)
-            taught = enrolments_of(user, INSTRUCTORS).exclude(course__external_id="").order_by("pk")
-            known = taught.filter(course__external_id=values.get("external_id", "")).first()
+            known = course_settings.taught_under(user, values.get("external_id", ""))
             if not (known or user.can_create_courses):
                 raise PermissionDenied("This account cannot create courses. Ask whoever runs the site.")
             me = known or course_settings.create_course(user, values["name"])

@@ -9,7 +9,7 @@ from peergrade.api.serializers.base import PageQuery
 from peergrade.api.views.base import Endpoint, Values
 from peergrade.courses.access import INSTRUCTORS, STAFF
 from peergrade.courses.actions.diagnostics.diagnosing import try_options
-from peergrade.courses.actions.marks.scoring import request_scoring
+from peergrade.courses.actions.marks.scoring import score_now
 from peergrade.courses.models import Criterion, Level, Scoring
 from peergrade.courses.queries.diagnostics.findings import as_data, progress_of, report_on
 from peergrade.courses.queries.diagnostics.reviewers import with_people
@@ -30,7 +30,7 @@ class Runs(Endpoint):
         """Scores now, however few reviews there are. Without this, scoring follows a pause in the reviews."""
         assignment = self.enter_assignment(assignment_id, INSTRUCTORS)[1]
         trial = self.body(shapes.RunInput).get("trial")
-        run = request_scoring(assignment, Scoring.Reason.STAFF) if trial is None else try_options(assignment, trial)
+        run = score_now(assignment) if trial is None else try_options(assignment, trial)
         return Response(shapes.Run(run).data, 202)
 
 

@@ -1,4 +1,5 @@
 import secrets
+from datetime import datetime
 
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
@@ -51,6 +52,9 @@ class Assignment(Record):
     submit_due = models.DateTimeField(null=True, blank=True)
     review_due = models.DateTimeField(null=True, blank=True)
     release_at = models.DateTimeField(null=True, blank=True)
+    # Starting reviewing by hand brings `submit_due` forward to that moment. This keeps what students had been told.
+    started_by_hand = models.BooleanField(default=False, db_default=False)
+    stated_due = models.DateTimeField(null=True, blank=True)
     late_policy = models.CharField(max_length=6, choices=LatePolicy, default=LatePolicy.ACCEPT)
     # Percentage points off the grade for each day or part of a day.
     late_penalty = models.PositiveSmallIntegerField(default=0, validators=[MaxValueValidator(100)])
@@ -83,6 +87,11 @@ class Assignment(Record):
 
     def __str__(self) -> str:
         return self.title
+
+    @property
+    def late_from(self) -> datetime | None:
+        """Nobody is late for a deadline that was never stated."""
+        return self.stated_due if self.started_by_hand else self.submit_due
 
     @property
     def reviewing_is_over(self) -> bool:

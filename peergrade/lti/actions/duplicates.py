@@ -5,11 +5,10 @@ from collections.abc import Collection
 from django.db import transaction
 
 from peergrade.courses.actions.locks import lock_course
-from peergrade.courses.actions.people.merging import Merger
+from peergrade.courses.actions.people.merging import merge_pairs
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Enrolment
 from peergrade.lti import queries
-from peergrade.lti.actions.visit_requests import request_visit
 from peergrade.lti.models import CourseLink
 
 
@@ -20,11 +19,5 @@ def join(link: CourseLink, actor: Enrolment, member_ids: Collection[str]) -> int
     pairs = [duplicate for duplicate in queries.duplicates(link) if str(duplicate.member.pk) in member_ids]
     if not pairs:
         raise Refused("Tick at least one pair.")
-    merger = Merger(link.course)
-    kept = [merger.plan(duplicate.member.enrolment, duplicate.other) for duplicate in pairs]
-    merger.carry_out(actor)
-    for enrolment in kept:
-        enrolment.save()
-    link.columns.update(version="")
-    request_visit(link, grades=True)
+    merge_pairs(link.course, [(duplicate.member.enrolment, duplicate.other) for duplicate in pairs], actor)
     return len(pairs)

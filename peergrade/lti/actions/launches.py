@@ -8,6 +8,8 @@ from django.utils import timezone
 from peergrade.accounts.models import User
 from peergrade.courses.actions.courses import course_settings
 from peergrade.courses.actions.locks import lock_course
+from peergrade.courses.actions.people import lms_people
+from peergrade.courses.actions.people.roster_matching import Person
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment, Enrolment
 from peergrade.lti import claims
@@ -72,8 +74,7 @@ def _create_course(launch: Launch) -> CourseLink:
     user = User.objects.get(pk=members.accounts_for(launch.platform, [person])[person.sub])
     zone = launch.time_zone if launch.time_zone in course_settings.time_zones() else "UTC"
     enrolment = course_settings.create_course(user, launch.course_name, time_zone=zone, vouched_for=True)
-    enrolment.email = person.email
-    enrolment.save(update_fields=["email", "updated_at"])
+    lms_people.follow(enrolment, Person(email=person.email))
     link = CourseLink.objects.create(platform=launch.platform, context_id=launch.context_id, course=enrolment.course)
     members.member_for(link, person, enrolment).save()
     return link
@@ -91,8 +92,7 @@ def _check_place(member: Member) -> None:
     # Changing someone's address on the People page hands their place to the account at that address.
     if enrolment.user and enrolment.user.last_login:
         raise Refused("Your place in this course now belongs to an account with a password. Sign in with that.")
-    enrolment.user = ours
-    enrolment.save(update_fields=["user", "updated_at"])
+    lms_people.give_account(enrolment, ours)
 
 
 def _remember_services(link: CourseLink, launch: Launch) -> None:

@@ -1,22 +1,17 @@
-"""Giving an LMS's people their places in a course. They are known by the LMS's id for them, and by nothing else.
-
-`roster.upsert_people` is not used here because it matches by email address, which many LMSs let people choose.
-"""
+"""Giving an LMS's people their places in a course. They are known by the LMS's id for them, and by nothing else."""
 
 from collections.abc import Sequence
 
 from django.contrib.auth.hashers import make_password
 from django.db import transaction
 
+from mechanisms.bulk import BATCH, batches
 from peergrade.accounts.models import User
-from peergrade.courses.actions import audit
-from peergrade.courses.actions.people import roster
-from peergrade.courses.actions.people.invitations import batches
+from peergrade.courses.actions.people import lms_people, roster
+from peergrade.courses.actions.people.roster_matching import Person
 from peergrade.courses.models import Enrolment
 from peergrade.lti.claims import LmsPerson
 from peergrade.lti.models import CourseLink, Identity, Member, Platform
-
-BATCH = 500
 
 
 def lock_platform(platform: Platform) -> None:
@@ -40,22 +35,8 @@ def add(link: CourseLink, people: Sequence[LmsPerson], *, listed: bool = False) 
     if not people:
         return []
     users = accounts_for(link.platform, people)
-    # An address or id that someone in the course already has stays theirs; staff can then say who is who.
-    emails = _taken(link, "email", [person.email for person in people])
-    ids = _taken(link, "external_id", [person.student_id for person in people])
-    enrolments = [
-        Enrolment(
-            course=link.course,
-            user_id=users[person.sub],
-            role=person.role,
-            name=person.name,
-            email=_claim(person.email, emails),
-            external_id=_claim(person.student_id, ids),
-        )
-        for person in people
-    ]
-    Enrolment.objects.bulk_create(enrolments, BATCH)
-    audit.record(link.course, None, "roster", f"People added from the LMS: {len(people):,}.")
+    details = [Person(each.name, each.email, each.student_id, role=each.role) for each in people]
+    enrolments = lms_people.enrol(link.course, details, [users[person.sub] for person in people])
     members = (member_for(link, *pair, listed=listed) for pair in zip(people, enrolments, strict=True))
     return Member.objects.bulk_create(members, BATCH)
 
@@ -76,33 +57,16 @@ def follow(member: Member, person: LmsPerson) -> bool:
     with transaction.atomic():
         if member.left:
             roster.restore(enrolment, None)
-        old_role = enrolment.role
-        if person.role != member.role:
-            enrolment.role = person.role
-        if email != member.email and enrolment.email == member.email:
-            enrolment.email = _claim(email, _taken(member.link, "email", [email]))
-        if student_id != member.student_id and not enrolment.external_id:
-            enrolment.external_id = _claim(student_id, _taken(member.link, "external_id", [student_id]))
+        news = Person(
+            name=person.name,
+            email=email if email != member.email and enrolment.email == member.email else "",
+            external_id=student_id if student_id != member.student_id and not enrolment.external_id else "",
+            role=person.role if person.role != member.role else "",
+        )
+        lms_people.follow(enrolment, news)
         if is_renamed:
-            enrolment.name = person.name
             User.objects.filter(pk=enrolment.user_id or 0, email=None).update(name=person.name)
-        enrolment.save(update_fields=["role", "name", "email", "external_id", "updated_at"])
-        roster.follow_role(enrolment, None, old_role)
         member.role, member.email, member.student_id = person.role, email, student_id
         member.missing = member.left = False
         member.save(update_fields=["role", "email", "student_id", "missing", "left"])
     return True
-
-
-def _taken(link: CourseLink, field: str, values: list[str]) -> set[str]:
-    taken: set[str] = set()
-    for batch in batches([value for value in values if value]):
-        taken.update(link.course.enrolments.filter(**{f"{field}__in": batch}).values_list(field, flat=True))
-    return taken
-
-
-def _claim(value: str, taken: set[str]) -> str:
-    if value in taken:
-        return ""
-    taken.add(value)
-    return value

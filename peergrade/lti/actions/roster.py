@@ -8,9 +8,9 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 
+from mechanisms.bulk import batches
 from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.actions.people import roster
-from peergrade.courses.actions.people.invitations import batches
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Enrolment
 from peergrade.lti import queries

@@ -135,7 +135,15 @@ class ExtensionForm(StudentsForm):
     student = StudentField(max_length=255, help_text="Their name, email or id.")
     submit_due = MomentField(label="Hand in work until", required=False)
     review_due = MomentField(label="Review until", required=False)
+    # The student whose present dates the form was filled with.
+    filled_for = forms.IntegerField(widget=forms.HiddenInput, required=False)
     reason = reason_field()
+
+    def dates(self) -> dict[str, Any]:
+        """An empty field removes a date only where the form had shown it."""
+        data = self.cleaned_data
+        were_shown = data["filled_for"] == data["student"].pk
+        return {name: data[name] for name in ("submit_due", "review_due") if data[name] or were_shown}
 
 
 class GoBackForm(forms.Form):

@@ -74,6 +74,8 @@ def save_assignment(
     if changed := [name for name in values if getattr(assignment, name) != before[name]]:
         if "rubric" in changed:
             assignment.excluded_criteria, assignment.known_signs = [], {}
+        if "submit_due" in changed:
+            assignment.started_by_hand, assignment.stated_due = False, None
         assignment.save()
         summary = " ".join(_describe(assignment, name, before[name]) for name in changed)
         audit.record(assignment, actor, "assignment-edited", summary)

@@ -1,6 +1,7 @@
 """One student's own deadlines. Nobody else's dates move."""
 
 from datetime import datetime
+from typing import TypedDict, Unpack
 
 from django.db import transaction
 from django.utils import timezone
@@ -17,22 +18,33 @@ from peergrade.courses.queries.allocation.pairs import peer_reviews
 from peergrade.courses.queries.assignments.deadlines import deadlines_for, in_words
 
 
+class Dates(TypedDict, total=False):
+    submit_due: datetime | None
+    review_due: datetime | None
+
+
 @transaction.atomic
 def grant(
     assignment: Assignment,
     enrolment: Enrolment,
     actor: Enrolment | None,
     *,
-    submit_due: datetime | None = None,
-    review_due: datetime | None = None,
     reason: str = "",
+    **given: Unpack[Dates],
 ) -> Extension:
-    """Replaces any earlier extension. A date in the past is allowed, as it forgives lateness."""
+    """A date that is left out stays as it is, and None removes it. One in the past forgives lateness."""
     catch_up(assignment)
-    _check(assignment, enrolment, submit_due, review_due)
-    extension, _ = Extension.objects.update_or_create(
-        assignment=assignment, enrolment=enrolment, defaults={"submit_due": submit_due, "review_due": review_due}
-    )
+    key = {"assignment": assignment, "enrolment": enrolment}
+    extension = Extension.objects.filter(**key).first() or Extension(**key)
+    changed = [name for name, date in given.items() if not _is_same(date, getattr(extension, name))]
+    for name in changed:
+        setattr(extension, name, given.get(name))
+    submit_due, review_due = extension.submit_due, extension.review_due
+    # Granting the same again would email the student again.
+    if extension.pk and not changed:
+        return extension
+    _check(extension, changed)
+    extension.save()
     dates = " and ".join(
         f"{task} until {in_words(date, assignment.course)}"
         for task, date in (("hand in work", submit_due), ("review", review_due))
@@ -67,17 +79,22 @@ def revoke(extension: Extension, actor: Enrolment | None) -> None:
             notices.tell(assignment, [enrolment.pk], "your deadlines have changed", news)
 
 
-def _check(
-    assignment: Assignment, enrolment: Enrolment, submit_due: datetime | None, review_due: datetime | None
-) -> None:
+def _is_same(date: object, held: datetime | None) -> bool:
+    # Timestamps, since a time in the hour that happens twice equals none in another zone.
+    return date.timestamp() == held.timestamp() if isinstance(date, datetime) and held else date is held
+
+
+def _check(extension: Extension, changed: list[str]) -> None:
+    assignment, enrolment = extension.assignment, extension.enrolment
+    submit_due, review_due = extension.submit_due, extension.review_due
     if enrolment.course_id != assignment.course_id or enrolment.is_staff or enrolment.dropped:
         raise Refused("Only a current student of this course can have an extension.", "student")
     if assignment.imported:
         raise Refused("This assignment was run in another tool, so it has no deadlines here.")
     if not submit_due and not review_due:
         raise Refused("Give a new deadline for the work, for the reviews, or for both.")
-    for field, date in (("submit_due", submit_due), ("review_due", review_due)):
-        shared = getattr(assignment, field)
+    for field in changed:
+        date, shared = getattr(extension, field), getattr(assignment, field)
         if date and not 2000 <= date.year < 2200:
             raise Refused("Check the year.", field)
         if date and shared and date <= shared:

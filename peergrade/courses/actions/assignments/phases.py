@@ -134,6 +134,8 @@ def _step_forward(assignment: Assignment, actor: Enrolment | None) -> None:
     now = timezone.now()
     field, following = ENDINGS[assignment.phase]
     ends = getattr(assignment, field)
+    if following == Phase.REVIEWING and (ends is None or now < ends):
+        assignment.started_by_hand, assignment.stated_due = True, ends
     setattr(assignment, field, min(ends or now, now))
     _store(assignment, following)
     if following == Phase.SUBMITTING:
@@ -195,6 +197,8 @@ def _go_back(
 def _reset_dates(assignment: Assignment, phase: str, until: datetime | None) -> None:
     """Clear any date that would end the reopened phase, or a later one, too soon."""
     own, *later = DATES[ORDER.index(phase) :]
+    if phase != Phase.REVIEWING:
+        assignment.started_by_hand, assignment.stated_due = False, None
     if until:
         setattr(assignment, own, until)
     for field in later if until else (own, *later):
@@ -204,4 +208,4 @@ def _reset_dates(assignment: Assignment, phase: str, until: datetime | None) -> 
 
 def _store(assignment: Assignment, phase: str) -> None:
     assignment.phase = phase
-    assignment.save(update_fields=["phase", *DATES, "updated_at"])
+    assignment.save(update_fields=["phase", *DATES, "started_by_hand", "stated_due", "updated_at"])

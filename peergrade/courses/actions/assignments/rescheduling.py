@@ -13,7 +13,7 @@ from peergrade.courses.actions.assignments import phases
 from peergrade.courses.actions.marks import sheets
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
 from peergrade.courses.queries.allocation.pairs import peer_reviews
-from peergrade.courses.queries.assignments.deadlines import days_late, is_ahead, own_deadline, results_were_seen
+from peergrade.courses.queries.assignments.deadlines import days_late, is_ahead, late_from_for, results_were_seen
 
 Phase = Assignment.Phase
 
@@ -44,11 +44,12 @@ def follow_settings(assignment: Assignment, actor: Enrolment | None, changed: Co
 
 def recount_lateness(assignment: Assignment, work: QuerySet[Submission]) -> None:
     own = dict(assignment.extensions.values_list("enrolment", "submit_due"))
+    zone = assignment.course.zone
     changes: dict[int, list[int]] = defaultdict(list)
     rows = work.filter(is_sample=False).values_list("pk", "author", "submitted_at", "days_late")
     for pk, author, submitted_at, counted in rows:
-        due = own_deadline(assignment.submit_due, own.get(author), still_open=True)
-        if submitted_at and (late := days_late(due, submitted_at)) != counted:
+        due = late_from_for(assignment, own.get(author))
+        if submitted_at and (late := days_late(due, submitted_at, zone)) != counted:
             changes[late].append(pk)
     for late, pks in changes.items():
         for batch in pair_storage.batches(pks):

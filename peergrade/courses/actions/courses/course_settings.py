@@ -6,6 +6,7 @@ from zoneinfo import available_timezones
 from django.db import transaction
 
 from peergrade.accounts.models import User
+from peergrade.courses.access import INSTRUCTORS, enrolments_of
 from peergrade.courses.actions import audit
 from peergrade.courses.actions.cleaning import clean_line, clean_text
 from peergrade.courses.actions.locks import lock_course
@@ -53,6 +54,17 @@ def update_course(
     for field, value in values.items():
         setattr(course, field, value)
     course.save(update_fields=[*values, "updated_at"])
+
+
+def taught_under(user: User, external_id: str) -> Enrolment | None:
+    """Their enrolment in the course that they teach with this id. Call in a transaction, before creating one."""
+    # So that a retry which overtakes the first request waits for it.
+    User.objects.select_for_update(no_key=True).get(pk=user.pk)
+    found = list(enrolments_of(user, INSTRUCTORS).filter(course__external_id=external_id)) if external_id else []
+    if len(found) > 1:
+        ids = ", ".join(str(pk) for pk in sorted(each.course_id for each in found))
+        raise Refused(f"You teach several courses with this external_id ({ids}). Change the one you mean by its id.")
+    return found[0] if found else None
 
 
 def _cleaned(name: str, time_zone: str, external_id: str) -> dict[str, str]:

@@ -52,6 +52,8 @@ def set_override(
         raise Refused("Give a reason. The student sees it, and it is kept in the log.", "reason")
     if value is not None and not 0 <= value <= 100:
         raise Refused("Give a number from 0 to 100.", "value")
+    if value is not None and student.is_staff:
+        raise Refused("Only a student's results can be overridden.", "student")
     is_grade = kind == Override.Kind.GRADE
     if is_grade and not (assignment and assignment.submissions.filter(author=student).exists()):
         raise Refused("This student has no submission to grade.", "kind")

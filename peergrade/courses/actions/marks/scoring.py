@@ -12,7 +12,9 @@ from django.utils import timezone
 from mechanisms import jobs
 from mechanisms.models import Job
 from mechanisms.runs import create_run
+from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment, Scoring, ScoringState
+from peergrade.courses.queries.assignments.deadlines import reviewing_has_begun
 from peergrade.courses.queries.marks.reports import options_of, report_table, scored_criteria, scoring_criteria
 from peergrade.courses.queries.marks.scoring import IN_PROGRESS, current_scoring, readiness, revision_of, scorings_of
 
@@ -46,6 +48,12 @@ def request_scoring(assignment: Assignment, reason: str, *, trial: Mapping[str, 
     scoring = Scoring.objects.create(assignment=assignment, reason=reason, trial=None if trial is None else dict(trial))
     jobs.start(scoring)
     return scoring
+
+
+def score_now(assignment: Assignment) -> Scoring:
+    if not reviewing_has_begun(assignment):
+        raise Refused("There is nothing to score until reviewing has started.")
+    return request_scoring(assignment, Scoring.Reason.STAFF)
 
 
 def rescore(assignment: Assignment, reason: str) -> Scoring:

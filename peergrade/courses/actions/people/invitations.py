@@ -1,26 +1,20 @@
 """Giving people accounts, and telling them. A link that sets a password only ever goes by email."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import timedelta
-from typing import TypeVar
 
 from django.contrib.auth.hashers import make_password
 from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
 
+from mechanisms.bulk import batches
 from peergrade.accounts.emails import password_link, send_emails, site_link
 from peergrade.accounts.models import User
 from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.models import Course, Enrolment
 
-_Item = TypeVar("_Item")
-BATCH = 900
 INVITATION_GAP = timedelta(minutes=10)
-
-
-def batches(items: Sequence[_Item]) -> Iterator[Sequence[_Item]]:
-    return (items[start : start + BATCH] for start in range(0, len(items), BATCH))
 
 
 def accounts_for(people: Sequence[Enrolment]) -> dict[str, int]:

@@ -8,9 +8,9 @@ from django.db import IntegrityError
 from django.db.models import ForeignObjectRel, ManyToOneRel
 from django.utils import timezone
 
+from mechanisms.bulk import batches
 from peergrade.courses.actions.marks.scoring import note_change
 from peergrade.courses.actions.marks.sheets import request_refresh, show_override
-from peergrade.courses.actions.people.invitations import batches
 from peergrade.courses.actions.sections.membership import set_sections
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import (
@@ -24,6 +24,7 @@ from peergrade.courses.models import (
     Override,
     SectionMember,
 )
+from peergrade.courses.signals import students_changed
 
 ByPerson = defaultdict[int, set[int]]
 
@@ -33,6 +34,22 @@ def _by_person(pairs: Iterable[tuple[int, int]]) -> ByPerson:
     for person, other in pairs:
         found[person].add(other)
     return found
+
+
+def merge(known: Enrolment, unlinked: Enrolment, actor: Enrolment | None) -> Enrolment:
+    """Returns the enrolment that stays. The caller holds the course's lock."""
+    return merge_pairs(known.course, [(known, unlinked)], actor)[0]
+
+
+def merge_pairs(
+    course: Course, pairs: Iterable[tuple[Enrolment, Enrolment]], actor: Enrolment | None
+) -> list[Enrolment]:
+    merger = Merger(course)
+    kept = [merger.plan(known, unlinked) for known, unlinked in pairs]
+    merger.carry_out(actor)
+    for person in kept:
+        person.save()
+    return kept
 
 
 class Merger:
@@ -85,6 +102,7 @@ class Merger:
         for assignment in self.course.assignments.filter(pk__in=self._to_rescore):
             note_change(assignment)
         request_refresh(self.course)
+        students_changed.send(Enrolment, course=self.course)
 
     def _move(self, relation: ForeignObjectRel, gone: Sequence[int]) -> None:
         model, field = relation.field.model, relation.field.name

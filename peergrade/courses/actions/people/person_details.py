@@ -8,7 +8,7 @@ from django.db.models import Q
 from peergrade.courses.actions import audit
 from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.actions.people import roster
-from peergrade.courses.actions.people.merging import Merger
+from peergrade.courses.actions.people.merging import merge
 from peergrade.courses.actions.people.roster_matching import IDENTIFIERS, Directory, Person
 from peergrade.courses.actions.sections.membership import set_sections
 from peergrade.courses.errors import Refused
@@ -29,7 +29,7 @@ def edit_person(person: Enrolment, actor: Enrolment | None, details: Person) -> 
         raise Refused("They sign in with their address, so it cannot be removed. Drop them instead.", "email")
 
     if duplicate := _duplicate_of(person, old, details, others):
-        person = _merged(duplicate, person, actor) if person.is_unlinked else _merged(person, duplicate, actor)
+        person = merge(duplicate, person, actor) if person.is_unlinked else merge(person, duplicate, actor)
         # What was typed over the old details still counts, but the duplicate's are not wiped by what was left alone.
         edits = {name: value for name, value in vars(details).items() if value != getattr(old, name)}
         edits.pop("external_id", None)
@@ -58,18 +58,13 @@ def link(person: Enrolment, actor: Enrolment | None, who: str) -> Enrolment:
         raise Refused(f"{person} is already linked to an account.")
     if "@" in who:
         return edit_person(person, actor, replace(_details_of(person), email=who))
-    known = person.course.enrolments.filter(Q(external_id=who) | Q(login=who)).exclude(pk=person.pk).first()
+    named = person.course.enrolments.filter(Q(external_id=who) | Q(login=who)).exclude(pk=person.pk)
+    known = named.first()
+    if who and named[1:].exists():
+        raise Refused(f"More than one person has the id or login “{who}”. Use their email address.", "email")
     if not who or known is None or known.is_unlinked:
         raise Refused(f"Nobody with an account in this course has the id “{who}”. Try their email address.", "email")
-    return _merged(known, person, actor)
-
-
-def _merged(known: Enrolment, unlinked: Enrolment, actor: Enrolment | None) -> Enrolment:
-    merger = Merger(known.course)
-    kept = merger.plan(known, unlinked)
-    merger.carry_out(actor)
-    kept.save()
-    return kept
+    return merge(known, person, actor)
 
 
 def _details_of(person: Enrolment) -> Person:

@@ -17,6 +17,7 @@ from peergrade.courses.actions.people.roster_matching import Person as Person
 from peergrade.courses.actions.sections.membership import set_sections
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Course, Enrolment
+from peergrade.courses.signals import students_changed
 
 Role = Enrolment.Role
 RANK: dict[str, int] = {Role.STUDENT: 0, Role.ASSISTANT: 1, Role.INSTRUCTOR: 2}
@@ -124,7 +125,7 @@ def drop(person: Enrolment, actor: Enrolment | None, *, reason: str = "") -> Non
 def restore(person: Enrolment, actor: Enrolment | None) -> None:
     if _set_dropped(person, False):
         audit.record(person.course, actor, "restored", "Restored to the course.", student=person)
-        sharing_out.restore_student(person)
+        _welcome_back(person)
 
 
 def give_accounts(course: Course, people: list[Enrolment]) -> None:
@@ -148,7 +149,12 @@ def follow_role(person: Enrolment, actor: Enrolment | None, old_role: str) -> No
     if old_role == Role.STUDENT:
         sharing_out.remove_student(person, actor)
     elif person.role == Role.STUDENT:
-        sharing_out.restore_student(person)
+        _welcome_back(person)
+
+
+def _welcome_back(person: Enrolment) -> None:
+    sharing_out.restore_student(person)
+    students_changed.send(Enrolment, course=person.course)
 
 
 def _find(course: Course, person: Person, directory: Directory, merger: Merger) -> Enrolment:

@@ -7,11 +7,10 @@ from django.db import transaction
 from django.db.models import Count
 from django.utils import timezone
 
-from mechanisms.bulk import insert_rows
+from mechanisms.bulk import batches, insert_rows
 from peergrade.courses.actions import audit
 from peergrade.courses.actions.cleaning import clean_line
 from peergrade.courses.actions.locks import lock_course
-from peergrade.courses.actions.people.invitations import batches
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Course, Enrolment, Section, SectionMember
 from peergrade.courses.queries.sections.names import JOIN, SectionNames, joined, natural

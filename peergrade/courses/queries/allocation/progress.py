@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import Count, Exists, FilteredRelation, OuterRef, Q, QuerySet, Subquery, Value
-from django.db.models.functions import Coalesce, Greatest, Least
+from django.db.models import Count, Exists, F, FilteredRelation, OuterRef, Q, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
 from peergrade.courses.queries.allocation import pairs as find
 from peergrade.courses.queries.allocation.pairs import DONE, HELD, OPEN, how_many
+from peergrade.courses.queries.reviews.quota import owes_reviews, reviews_due
 
 Status = Assessment.Status
 PEER = Assessment.Kind.PEER
@@ -79,18 +80,15 @@ def students_in(assignment: Assignment) -> QuerySet[Any]:
             extended=Exists(assignment.extensions.filter(enrolment=OuterRef("pk"))),
             reminded=Subquery(assignment.reminders.filter(enrolment=OuterRef("pk")).values("sent_at")),
         )
-        .annotate(due=Greatest("done", Least(how_many(theirs, HELD), Value(assignment.reviews_per_student))))
+        .annotate(due=reviews_due(how_many(theirs, HELD), F("done"), assignment))
     )
 
 
 def is_behind(assignment: Assignment) -> Q:
     """For students. The reviews are grouped once, which is far quicker than counting each student's own."""
-    reviewers = find.peer_reviews(assignment).values("reviewer")
-    unfinished = reviewers.filter(status__in=(*Assessment.OPEN, Status.MISSED))
-    met_quota = reviewers.filter(DONE).alias(done=Count("*")).filter(done__gte=assignment.reviews_per_student)
-    owes_reviews = Q(pk__in=unfinished) & ~Q(pk__in=met_quota)
+    owes = owes_reviews(assignment)
     authors = assignment.submissions.exclude(author=None).values("author")
-    return owes_reviews if assignment.imported else owes_reviews | ~Q(pk__in=authors)
+    return owes if assignment.imported else owes | ~Q(pk__in=authors)
 
 
 def behind(assignment: Assignment) -> QuerySet[Any]:
@@ -168,7 +166,7 @@ def workload_of(assignment: Assignment, student: Enrolment) -> Workload:
         find.peer_reviews(assignment)
         .filter(reviewer=student)
         .aggregate(
-            held=Count("pk", filter=HELD),
+            due=reviews_due(Count("pk", filter=HELD), Count("pk", filter=DONE), assignment),
             done=Count("pk", filter=DONE),
             open=Count("pk", filter=OPEN),
             expired=Count("pk", filter=Q(status=Status.MISSED, ended=Assessment.Ended.EXPIRED)),
@@ -181,7 +179,7 @@ def workload_of(assignment: Assignment, student: Enrolment) -> Workload:
     return Workload(
         handed_in=handed_in,
         held_back=work.exclude(held=None).exists(),
-        due=max(counts["done"], min(counts["held"], assignment.reviews_per_student)),
+        due=counts["due"],
         done=counts["done"],
         open=counts["open"],
         expired=counts["expired"],

@@ -4,7 +4,7 @@ A deadline is an instant: anything before it is in time, and anything at or afte
 """
 
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime, timedelta, tzinfo
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
@@ -78,14 +78,18 @@ def deadlines_for(assignment: Assignment, enrolment: Enrolment, now: datetime | 
             why_not_submit = _why_too_late(assignment, enrolment, phase, in_time)
             if phase == Phase.CLOSED and not is_ahead(extension.review_due, now):
                 why_not_review = "Reviewing has closed."
+    late_from = late_from_for(assignment, extension.submit_due)
+    takes_more = assignment.late_policy == Assignment.LatePolicy.ACCEPT and phase == Phase.REVIEWING
+    # The moment at which staff started reviewing is no deadline to someone who can still hand in.
+    shown_due = late_from if takes_more and not is_ahead(submit_due, now) else submit_due
     return Deadlines(
         phase=phase,
-        submit_due=submit_due,
+        submit_due=shown_due,
         review_due=review_due,
         extended=(submit_due, review_due) != (assignment.submit_due, assignment.review_due),
         why_not_submit=why_not_submit,
         why_not_review=why_not_review,
-        days_late=days_late(submit_due, now),
+        days_late=0 if why_not_submit else days_late(late_from, now, assignment.course.zone),
         is_final=phase not in _BEFORE_REVIEWING,
     )
 
@@ -140,11 +144,18 @@ def own_deadline(shared: datetime | None, own: datetime | None, still_open: bool
     return max(shared, own or shared)
 
 
-def days_late(due: datetime | None, moment: datetime) -> int:
-    """Each 24 hours or part of them, however the clocks change meanwhile."""
-    if due is None or moment < due:
+def late_from_for(assignment: Assignment, extended_to: datetime | None) -> datetime | None:
+    return own_deadline(assignment.late_from, extended_to, still_open=True)
+
+
+def days_late(due: datetime | None, moment: datetime, zone: tzinfo | None = None) -> int:
+    """Each day or part of one. A change of the clocks in `zone`, forward or back, never adds a day."""
+    if due is None or moment.timestamp() < due.timestamp():
         return 0
-    return int((moment.timestamp() - due.timestamp()) // timedelta(days=1).total_seconds()) + 1
+    elapsed = timedelta(seconds=moment.timestamp() - due.timestamp())
+    # Two times in one zone are subtracted as a clock on the wall shows them.
+    by_the_clock = moment.astimezone(zone or due.tzinfo) - due.astimezone(zone or due.tzinfo)
+    return max(min(elapsed, by_the_clock).days, 0) + 1
 
 
 def is_ahead(moment: datetime | None, now: datetime) -> bool:
@@ -173,8 +184,9 @@ def _why_shut(assignment: Assignment, enrolment: Enrolment, phase: str) -> str:
 
 def _why_too_late(assignment: Assignment, enrolment: Enrolment, phase: str, in_time: bool) -> str:
     work = Submission.objects.filter(assignment=assignment, author=enrolment).only("submitted_at").first()
+    over = "Reviewing has started" if assignment.started_by_hand else "The deadline has passed"
     if work and not in_time:
-        return "The deadline has passed, so your work can no longer be replaced."
+        return f"{over}, so your work can no longer be replaced."
     if work:
         reviews = work.assessments.filter(kind=Assessment.Kind.PEER)
         if reviews.filter(status__in=(Assessment.Status.STARTED, Assessment.Status.SUBMITTED)).exists():
@@ -186,7 +198,7 @@ def _why_too_late(assignment: Assignment, enrolment: Enrolment, phase: str, in_t
     if in_time:
         return ""
     if assignment.late_policy == Assignment.LatePolicy.REFUSE:
-        return "The deadline has passed, and late work is not accepted. Ask the course staff for an extension."
+        return f"{over}, and late work is not accepted. Ask the course staff for an extension."
     if phase == Phase.CLOSED:
         return "Reviewing has closed, so late work is no longer accepted. Ask the course staff for an extension."
     return ""

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from django.db.models import Count, Q
-
 from peergrade.courses.models import Assessment, Assignment, Course, Enrolment, GradeRow, MarkRow, MarkSheet, Submission
+from peergrade.courses.queries.reviews.quota import due_and_done
 
 # By enrolment and sheet: the number, and whether staff overrode it.
 Numbers = dict[tuple[int, int], tuple[float | None, bool]]
@@ -71,16 +70,13 @@ def lines_of(students: Sequence[Enrolment], columns: Sequence[Column]) -> list[L
         (author_of[work], sheet): (grade, overridden)
         for work, sheet, grade, overridden in grade_rows.values_list("submission", "sheet", "grade", "overridden")
     }
-    reviews = Assessment.objects.filter(reviewer__in=students, kind=Assessment.Kind.PEER)
-    counts = reviews.exclude(status=Assessment.Status.WITHDRAWN).values_list("reviewer", "assignment")
-    counted = counts.annotate(held=Count("pk"), done=Count("pk", filter=Q(status__in=Assessment.DONE)))
-    effort = {row[:2]: row[2:] for row in counted}
+    counted = due_and_done(Assessment.objects.filter(reviewer__in=students))
+    effort = {row[:2]: row[2:] for row in counted.values_list("reviewer", "assignment", "due", "done")}
 
     def cell(student: int, column: Column) -> Cell:
         assignment = column.assignment
         key = (student, assignment.pk if assignment else 0)
-        held, done = effort.get(key, (0, 0))
-        due = max(done, min(held, assignment.reviews_per_student if assignment else 0))
+        due, done = effort.get(key, (0, 0))
         return Cell(
             column, _figure(grades, student, column), _figure(marks, student, column), lateness.get(key), done, due
         )

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from django.db.models import Count, Q
 
 from mechanisms.bulk import read_numbers
 from mechanisms.core import marks
 from mechanisms.core.arrays import Floats, Ints
 from mechanisms.core.rubric import Earnings, combine, ratio
-from peergrade.courses.models import Assessment, Assignment, MarkSheet
+from peergrade.courses.models import Assignment, MarkSheet
+from peergrade.courses.queries.reviews.quota import due_and_done
 
 HISTOGRAM_BARS = 20
 
@@ -34,12 +34,8 @@ class Marks:
 
 
 def effort_in(assignment: Assignment) -> Effort:
-    held = Assessment.objects.filter(assignment=assignment, kind=Assessment.Kind.PEER)
-    counts = held.exclude(status=Assessment.Status.WITHDRAWN).values("reviewer")
-    counts = counts.annotate(held=Count("pk"), done=Count("pk", filter=Q(status__in=Assessment.DONE)))
-    reviewer, allotted, done = read_numbers(counts, "reviewer", "held", "done").astype(np.int64)
-    # Taking on a review that someone else missed, or making up for one's own, never raises the quota.
-    return Effort(reviewer, np.maximum(done, np.minimum(allotted, assignment.reviews_per_student)), done)
+    counts = due_and_done(assignment.assessments.all(), assignment)
+    return Effort(*read_numbers(counts, "reviewer", "due", "done").astype(np.int64))
 
 
 def effort_on(sheet: MarkSheet) -> Effort:

@@ -6,9 +6,8 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
 from peergrade.courses.access import EVERYONE, STAFF
-from peergrade.courses.actions.marks.scoring import request_scoring
-from peergrade.courses.errors import Refused
-from peergrade.courses.models import Assignment, Enrolment, Scoring
+from peergrade.courses.actions.marks import scoring as scoring_actions
+from peergrade.courses.models import Assignment, Enrolment
 from peergrade.courses.queries.diagnostics.findings import progress_of, report_on
 from peergrade.courses.queries.marks.results import AssignmentState
 from peergrade.courses.queries.marks.scoring import readiness, scoring_status, scorings_of
@@ -52,8 +51,6 @@ def assignment(request: HttpRequest, assignment_id: int) -> HttpResponse:
 @require_POST
 def score_now(request: HttpRequest, assignment_id: int) -> HttpResponse:
     _, assignment = enter_assignment(request, assignment_id, STAFF)
-    if assignment.phase in (Assignment.Phase.DRAFT, Assignment.Phase.SUBMITTING):
-        raise Refused("There is nothing to score until reviewing has started.")
-    request_scoring(assignment, Scoring.Reason.STAFF)
+    scoring_actions.score_now(assignment)
     messages.success(request, "Scoring has started.")
     return redirect("assignment", assignment.pk)

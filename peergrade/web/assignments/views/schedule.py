@@ -70,12 +70,14 @@ def extensions(request: HttpRequest, assignment_id: int) -> HttpResponse:
     chosen = request.GET.get("student", "")
     student = me.course.enrolments.filter(pk=int(chosen[:18]) if chosen.isdecimal() else 0).first()
     dates = assignment.extensions.filter(enrolment=student).values("submit_due", "review_due").first()
-    initial = {"student": student.email or student.key, **(dates or {})} if student else {}
+    initial = {"student": student.email or student.key, "filled_for": student.pk, **(dates or {})} if student else {}
     form = ExtensionForm(me.course, request.POST if request.method == "POST" else None, initial=initial)
+    if not dates:
+        form.fields["review_due"].help_text = "A date that they were given earlier stays, unless you give a new one."
     if form.is_valid():
         with refusals(form):
-            student = form.cleaned_data.pop("student")
-            extending.grant(assignment, student, me, **form.cleaned_data)
+            student = form.cleaned_data["student"]
+            extending.grant(assignment, student, me, reason=form.cleaned_data["reason"], **form.dates())
             messages.success(request, f"{student} has an extension. Nobody else's dates have changed.")
             if is_ahead(form.cleaned_data["submit_due"], timezone.now()):
                 _warn_if_stuck(request, assignment, student)

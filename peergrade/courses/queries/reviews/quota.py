@@ -1,0 +1,35 @@
+"""How many reviews a student owes. Marks, the gradebook and every page count it here."""
+
+from typing import Any
+
+from django.db.models import Count, Expression, F, IntegerField, Q, QuerySet, Value
+from django.db.models.functions import Greatest, Least
+
+from peergrade.courses.models import Assessment, Assignment
+from peergrade.courses.queries.allocation.pairs import DONE, HELD, peer_reviews
+
+
+def reviews_due(held: Expression, done: Expression | F, assignment: Assignment | None) -> Greatest:
+    """Taking on a review that someone else missed, or making up for one's own, never raises the quota.
+
+    With no `assignment`, the query is over reviews, and each has its own assignment's quota.
+    """
+    quota = Value(assignment.reviews_per_student) if assignment else F("assignment__reviews_per_student")
+    return Greatest(done, Least(held, quota, output_field=IntegerField()))
+
+
+def due_and_done(reviews: QuerySet[Assessment], assignment: Assignment | None = None) -> QuerySet[Any]:
+    """A row of `reviewer`, `assignment`, `due` and `done` for each reviewer who holds any of these peer reviews.
+
+    Name the `assignment` if they are all of one, to spare a join.
+    """
+    held = reviews.filter(HELD, kind=Assessment.Kind.PEER).order_by().values("reviewer", "assignment")
+    counted = held.annotate(done=Count("pk", filter=DONE))
+    rows: QuerySet[Any] = counted.annotate(due=reviews_due(Count("pk"), F("done"), assignment))
+    return rows
+
+
+def owes_reviews(assignment: Assignment) -> Q:
+    """Matches the students with fewer done than due."""
+    counted = due_and_done(peer_reviews(assignment), assignment)
+    return Q(pk__in=counted.filter(done__lt=F("due")).values("reviewer"))
