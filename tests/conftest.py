@@ -9,7 +9,7 @@ from tests.support import builders
 from tests.support.jobs import work
 from tests.support.needs import missing
 
-pytest_plugins = ["tests.support.database", "tests.support.fixtures"]
+pytest_plugins = ["tests.support.database", "tests.support.fixtures", "tests.support.rulebook"]
 
 
 @pytest.fixture(scope="session")

@@ -10,7 +10,7 @@ from django.http import Http404
 from rest_framework import exceptions
 from rest_framework.response import Response
 
-from peergrade.courses.errors import Refused
+from peergrade.courses.errors import Refused, RefusedItems
 
 MOST_FAULTS = 100
 CODES = {
@@ -60,9 +60,16 @@ class Faults(list[Fault]):
         except Refused as refusal:
             self.append(Fault(refusal.message, refusal.field, item))
 
+    @contextmanager
+    def of_items(self) -> Iterator[None]:
+        try:
+            yield
+        except RefusedItems as refusals:
+            self.extend(Fault(each.message, each.field, item) for item, each in refusals.by_place.items())
+
     def refuse_if_any(self) -> None:
         if self:
-            raise Invalid(self)
+            raise Invalid(sorted(self, key=lambda fault: fault.item or 0))
 
 
 def reply_to(error: Exception, context: dict[str, Any]) -> Response | None:

@@ -5,6 +5,7 @@ from django.core.files.storage import default_storage
 from django.db import models
 
 from mechanisms.models import Job
+from peergrade.courses.actions.exchange.journal import Journal
 from peergrade.courses.models import Assignment, Course, Enrolment
 
 
@@ -74,6 +75,10 @@ class Import(Job):
         assert self.saved_at is not None
         return self.saved_at
 
+    @property
+    def journal(self) -> Journal:
+        return Journal(self.course, self.pk, self.stamp)
+
     def will_save(self, unsure: bool) -> bool:
         return self.goal == self.Goal.SAVE or (self.goal == self.Goal.SAVE_IF_CLEAR and not unsure)
 
@@ -98,13 +103,7 @@ class Import(Job):
 
 
 class Change(models.Model):
-    """What an import did to one assignment, with what undoing it must put back."""
+    """An import changed this assignment. What undoing it must put back is in the course's journal."""
 
     source = models.ForeignKey(Import, models.CASCADE, related_name="changes")
     assignment = models.ForeignKey(Assignment, models.CASCADE, related_name="+")
-    was_draft = models.BooleanField(default=False)
-    # An inferred rubric's levels beforehand: criterion id → [[id, name, points], …]. Null: it was left alone.
-    levels = models.JSONField(null=True)
-    # Answers to assessments that were already there: [assessment, criterion, level, exact points, comment].
-    # A null level means that there was no answer.
-    answers = models.JSONField(default=list)

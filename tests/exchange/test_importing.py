@@ -6,10 +6,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
 
 from peergrade.courses.actions.release.releasing import release, take_back
+from peergrade.courses.actions.reviews import review_storage
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Answer, Assessment, Criterion, Enrolment, Level, Rubric, Submission
 from peergrade.courses.queries.marks.sheets import provisional_sheet
-from peergrade.exchange.importing import actions, answers
+from peergrade.exchange.importing import actions
 from peergrade.exchange.importing.actions import confirm_import, undo_import
 from peergrade.exchange.models import Import
 from tests.support import builders
@@ -70,8 +71,10 @@ def test_scenario_13_a_bad_row_saves_nothing(course, bring):
 
 
 def test_a_failure_half_way_saves_nothing(bring, class_rows, monkeypatch):
-    before, insert = contents(), answers.insert_rows
-    monkeypatch.setattr(answers, "insert_rows", lambda model, *rest: 1 / 0 if model is Answer else insert(model, *rest))
+    before, insert = contents(), review_storage.insert_rows
+    monkeypatch.setattr(
+        review_storage, "insert_rows", lambda model, *rest: 1 / 0 if model is Answer else insert(model, *rest)
+    )
     record = bring(class_rows)
     assert (record.state, contents()) == ("working", before)
     assert "ZeroDivisionError" in record.error
@@ -221,7 +224,7 @@ def test_progress_rises_while_the_scores_are_saved(bring, class_rows, monkeypatc
         seen.append(Import(pk=record.pk).progress)
 
     monkeypatch.setattr(Import, "advance", watch)
-    monkeypatch.setattr("peergrade.exchange.importing.answers._ANSWERS_AT_ONCE", 20)
+    monkeypatch.setattr(review_storage, "ANSWERS_AT_ONCE", 20)
     record = bring(class_rows + [["Later", *row[1:]] for row in class_rows[1:]])
     assert seen == sorted(set(seen))
     assert (seen[0], record.progress) == (10, 100)

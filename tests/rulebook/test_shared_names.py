@@ -24,3 +24,11 @@ def test_one_students_id_that_is_anothers_login_links_neither(course, instructor
     builders.enrol(course, "two@example.edu", "Student 02", login="x1")
     with pytest.raises(Refused, match="More than one"):
         person_details.link(course.enrolments.create(external_id="r1"), instructor, "x1")
+
+
+def test_a_title_that_two_assignments_share_takes_no_file(course, students, bring):
+    for _ in range(2):
+        builders.make_submissions(builders.make_assignment(course, "Essay", phase="closed"), students[:1])
+    reviews = bring("assignment,reviewer,author,criterion,score\nEssay,S0002,S0001,Ideas,1\n")
+    grades = bring("assignment,student,grade\nEssay,S0001,3\n", kind="staff_grades")
+    assert all("2 assignments called" in record.problems[0]["message"] for record in (reviews, grades))

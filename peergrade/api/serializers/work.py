@@ -5,7 +5,7 @@ from rest_framework import serializers as s
 from peergrade.api.serializers.base import Body, Id, Key, Record, RecordsQuery, SectionQuery, Shape
 from peergrade.api.serializers.courses import PERSON
 from peergrade.api.serializers.imports import Upload
-from peergrade.courses.actions.reviews.review_writing import LONGEST_COMMENT
+from peergrade.courses.actions.reviews.review_batch import LONGEST_COMMENT
 from peergrade.courses.models import Answer as AnswerModel
 from peergrade.courses.models import Assessment as Model
 from peergrade.courses.uploads.types import IN_WORDS, LONGEST_TEXT

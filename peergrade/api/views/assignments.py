@@ -3,7 +3,6 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from peergrade.api import lookups
-from peergrade.api.actions.pushed_submissions import mark_as_imported
 from peergrade.api.errors import Faults
 from peergrade.api.schema import either, operation, page_of
 from peergrade.api.serializers import assignments as shapes
@@ -14,6 +13,7 @@ from peergrade.courses.actions.assignments import extensions, phases
 from peergrade.courses.actions.assignments.assignment_settings import SETTINGS, save_assignment
 from peergrade.courses.actions.courses import deleting
 from peergrade.courses.actions.diagnostics.diagnosing import set_options
+from peergrade.courses.actions.exchange.imported_assignments import mark_as_imported
 from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment, Enrolment

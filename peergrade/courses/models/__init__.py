@@ -20,6 +20,7 @@ from peergrade.courses.models.effort import Excusal as Excusal
 from peergrade.courses.models.feedback import ProblemReport as ProblemReport
 from peergrade.courses.models.feedback import Rating as Rating
 from peergrade.courses.models.feedback import ReleasedCopy as ReleasedCopy
+from peergrade.courses.models.journal import JournalEntry as JournalEntry
 from peergrade.courses.models.marks import GradeRow as GradeRow
 from peergrade.courses.models.marks import MarkRow as MarkRow
 from peergrade.courses.models.marks import MarkSheet as MarkSheet

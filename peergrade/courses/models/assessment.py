@@ -65,7 +65,7 @@ class Assessment(Record):
     open_until = models.DateTimeField(null=True, blank=True)
     reopened_after_release = models.BooleanField(default=False)
     submitted_at = models.DateTimeField(null=True, blank=True)
-    # The id of the import that brought it, so that the import can be undone.
+    # The id of the import that wrote it last, so that the import can be undone. A write by hand clears it.
     import_id = models.BigIntegerField(null=True, blank=True)
 
     class Meta:

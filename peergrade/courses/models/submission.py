@@ -52,6 +52,8 @@ class Submission(Record):
     pool = models.BigIntegerField(null=True, blank=True)
     # A fingerprint of the text and files, which the author is also sent.
     receipt = models.CharField(max_length=14, blank=True, db_default="")
+    # The id of the import that wrote it last, so that the import can be undone. A write by hand clears it.
+    import_id = models.BigIntegerField(null=True, blank=True)
 
     objects = SubmissionQuerySet.as_manager()
 

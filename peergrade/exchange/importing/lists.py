@@ -44,7 +44,10 @@ def prepare_rubrics(record: Import, files: Sequence[IO[bytes]], report: Report) 
     def write() -> None:
         for name, criteria in rubrics.items():
             spec = RubricSpec(name, tuple(map(_spec, criteria)))
-            existing = record.course.rubrics.filter(name=name, inferred=False).last()
+            namesakes = record.course.rubrics.filter(name=name, inferred=False)
+            existing = namesakes.first()
+            if namesakes[1:].exists():
+                raise Refused(f"The course has several rubrics called {quoted(name)}. Rename all but the one you mean.")
             if existing:
                 report.unsure = True
                 report.notes.append(f"The course already has a rubric {quoted(name)}. The file updates it.")

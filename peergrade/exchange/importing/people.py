@@ -3,12 +3,9 @@
 import difflib
 from collections import defaultdict
 from collections.abc import Collection, Mapping
-from datetime import datetime
 
-from django.db import connection
-
-from mechanisms.bulk import insert_rows
-from peergrade.accounts.models import User
+from peergrade.courses.actions.exchange.imported_people import Stranger, enrol_strangers
+from peergrade.courses.actions.exchange.journal import Journal
 from peergrade.courses.models import Course, Enrolment
 from peergrade.exchange.ids import EMAIL, name_key
 
@@ -60,26 +57,15 @@ class Directory:
         close = difflib.get_close_matches(name_key(key), self._by_name, 1, 0.75)
         return self._names[self._by_name[close[0]][0]] if close else ""
 
-    def enrol(self, keys: Collection[str], names: Mapping[str, str], stamp: datetime, canvas_ids: bool) -> None:
+    def enrol(self, keys: Collection[str], names: Mapping[str, str], journal: Journal, canvas_ids: bool) -> None:
         """In order of id, since the order of the rows' keys decides how the class is dealt into folds."""
-        created_at = connection.ops.adapt_datetimefield_value(stamp)
-        addresses = [key for key in keys if "@" in key]
-        outsiders = User.objects.exclude(enrolments__course=self.course).only("email")
-        accounts = {email: user.pk for email, user in outsiders.in_bulk(addresses, field_name="email").items()}
-        rows = (
-            (
-                self.course.pk,
-                key,
-                key if "@" in key and EMAIL.fullmatch(key) else "",
-                names.get(key, key if " " in key else "")[:200],
-                key if canvas_ids else "",
-                accounts.get(key),
-                created_at,
-                created_at,
+        strangers = [
+            Stranger(
+                external_id=key,
+                email=key if "@" in key and EMAIL.fullmatch(key) else "",
+                name=names.get(key, key if " " in key else "")[:200],
+                lms_id=key if canvas_ids else "",
             )
             for key in sorted(keys)
-        )
-        insert_rows(
-            Enrolment, ["course", "external_id", "email", "name", "lms_id", "user", "created_at", "updated_at"], rows
-        )
-        self._by_id.update(self.course.enrolments.filter(created_at=stamp).values_list("external_id", "pk"))
+        ]
+        self._by_id.update(enrol_strangers(journal, strangers))

@@ -10,10 +10,13 @@ import numpy as np
 from mechanisms import jobs
 from mechanisms.core.arrays import Floats, Ints
 from peergrade.courses.actions import audit
+from peergrade.courses.actions.exchange.imported_rubrics import drop_unused_levels, growing
 from peergrade.courses.actions.marks import scoring
 from peergrade.courses.actions.marks.sheets import request_refresh
-from peergrade.courses.models import Assessment, Assignment, Scoring
-from peergrade.courses.queries.marks.sheets import provisional_sheets
+from peergrade.courses.actions.reviews.review_plan import Plan
+from peergrade.courses.actions.reviews.review_storage import store_reviews
+from peergrade.courses.models import Assessment, Scoring
+from peergrade.courses.queries.rubrics.stored import StoredCriterion, stored_criteria
 from peergrade.exchange.importing import answers, assignments, preview, staff_grades, submissions
 from peergrade.exchange.importing.people import Directory
 from peergrade.exchange.importing.report import Report
@@ -51,6 +54,7 @@ def _write(record: Import, reviews: Reviews, known: Rubrics, report: Report) -> 
     if any(known.get(name) != now_known.get(name) for name in reviews.rubrics):
         raise jobs.TryLater("An assignment changed while the file was being read.")
     people = _enrol(record, reviews, report)
+    assignments.refuse_shared_titles(record.course, reviews.rubrics)
     existing = assignments.by_name(record.course)
     report.unsure |= any(name in existing for name in reviews.rubrics)
     marks = reviews.marks
@@ -60,7 +64,9 @@ def _write(record: Import, reviews: Reviews, known: Rubrics, report: Report) -> 
         criteria = reviews.rubrics[name]
         assignment = existing.get(name) or assignments.create(record, name, criteria, reviews.methods.get(name))
         change = Change(source=record, assignment=assignment)
-        _write_assignment(change, name, reviews, places, people, report)
+        assignments.open_for_reviews(assignment, record)
+        with growing(assignment, assignments.specs_of(criteria), record.journal):
+            _write_assignment(change, name, reviews, places, people, report)
         report.counts["scores"] += len(places)
     report.counts.update(assignments=len(parts), reviewers=len(marks.reviewer.values))
     if strays := sorted(set(reviews.staff.assignment.compact().values) - set(reviews.rubrics)):
@@ -84,7 +90,7 @@ def _enrol(record: Import, reviews: Reviews, report: Report) -> dict[str, int]:
     for key in filter(directory.is_shared_name, strangers):
         findings.add(f"Several people in the course are called {quoted(key)}. Say who is meant.", choice="names")
     findings.refuse_if_any()
-    directory.enrol(strangers, reviews.names, record.stamp, canvas_ids)
+    directory.enrol(strangers, reviews.names, record.journal, canvas_ids)
     report.counts["new_people"] = len(strangers)
     return {key: pk for key in keys if (pk := directory.find(key, reviews.names.get(key, "")))}
 
@@ -93,24 +99,17 @@ def _write_assignment(
     change: Change, name: str, reviews: Reviews, places: Ints, people: dict[str, int], report: Report
 ) -> None:
     record, assignment = change.source, change.assignment
-    assignments.open_for_reviews(assignment, change)
-    rubric = assignment.rubric
-    stored = assignments.stored_criteria(rubric)
-    if rubric.inferred and assignment.created_at != record.saved_at:
-        change.levels = assignments.snapshot(stored.values())
-        stored = assignments.store_criteria(rubric, reviews.rubrics[name])
     marks = reviews.marks.take(places)
     graded = reviews.staff.assignment.where(name.__eq__)
     staff = reviews.staff.take(graded)
     keys = submissions.authors_of(staff) | submissions.authors_of(marks)
     authors = {key: people.get(author) for key, author in keys.items()}
-    named_before = report.counts["authors_named"]
-    work = submissions.find_or_add(
-        change, authors, report, by_author=all(key == author for key, author in keys.items())
-    )
+    by_author = all(key == author for key, author in keys.items())
+    work, work_changed = submissions.find_or_add(change, authors, report, by_author=by_author)
+    stored = stored_criteria(assignment.rubric)
     rows = _rows(marks, reviews.level[places], reviews.points[places], stored, work, people)
-    difference = answers.compare(change, Assessment.Kind.PEER, rows)
-    _check_changes(change, name, marks, difference, report)
+    plan = answers.plan(assignment, Assessment.Kind.PEER, rows)
+    _note_changes(change, name, marks, plan, report)
     report.counts["submissions"] += len(work)
     report.counts["reviews"] += len(np.unique(combined(marks.reviewer, marks.submission)))
 
@@ -118,21 +117,27 @@ def _write_assignment(
         record.advance(55 + 44 * (report.counts["scores"] + share * len(marks)) / len(reviews.marks))
 
     # The bulk of the work, which a preview can do without.
-    if record.will_save(report.unsure) and (len(difference.new) or len(difference.changed)):
-        answers.write(change, Assessment.Kind.PEER, rows, difference, advance)
+    if record.will_save(report.unsure):
+        store_reviews(plan, record.actor, journal=record.journal, advance=advance)
     staff_changed = staff_grades.write(change, staff, reviews.staff_points[graded], work, report)
-    if len(difference.new) or len(difference.changed):
-        _after_new_scores(change, len(difference.new), len(difference.changed))
-    elif staff_changed or report.counts["authors_named"] > named_before:
-        change.save()
+    if len(plan.changed):
+        drop_unused_levels(assignment)
+    if plan.changes_anything:
+        summary = f"Imported {counted(len(plan.new), 'new score')} and replaced {len(plan.changed):,}."
+        audit.record(assignment, record.actor, "import", summary)
+        scoring.request_scoring(assignment, Scoring.Reason.IMPORT)
+    elif work_changed:
+        audit.record(assignment, record.actor, "import", "Imported who wrote which submission.")
         request_refresh(record.course, assignment)
+    if plan.changes_anything or staff_changed or work_changed:
+        change.save()
 
 
 def _rows(
     marks: Marks,
     level: Ints,
     points: Floats,
-    stored: dict[str, assignments.Stored],
+    stored: dict[str, StoredCriterion],
     work: dict[str, int],
     people: dict[str, int],
 ) -> answers.Rows:
@@ -152,14 +157,12 @@ def _rows(
     )
 
 
-def _check_changes(change: Change, name: str, marks: Marks, difference: answers.Difference, report: Report) -> None:
-    new, changed = len(difference.new), len(difference.changed)
+def _note_changes(change: Change, name: str, marks: Marks, plan: Plan, report: Report) -> None:
+    new, changed = len(plan.new), len(plan.changed)
     report.counts.update(new_scores=new, changed_scores=changed, unchanged_scores=len(marks) - new - changed)
-    if (new or changed) and change.assignment.phase == Assignment.Phase.RELEASED:
-        raise FileError(f"{quoted(name)} is released, and this file changes it. Take back the release first.")
     if not changed:
         return
-    where = f"{counted(changed, 'score')} already in {quoted(name)} ({in_rows(marks.rows[difference.changed])})"
+    where = f"{counted(changed, 'score')} already in {quoted(name)} ({in_rows(marks.rows[plan.changed])})"
     if name == DEFAULT_ASSIGNMENT and not change.source.choices.get("assignment"):
         message = (
             f"The file names no assignment, and differs from {where}. If it is another assignment, name it. "
@@ -167,17 +170,3 @@ def _check_changes(change: Change, name: str, marks: Marks, difference: answers.
         )
         raise FileError(Problem(message, choice="assignment"))
     report.notes.append(f"The file replaces {where}. Undoing the import puts them back.")
-
-
-def _after_new_scores(change: Change, new: int, changed: int) -> None:
-    assignment = change.assignment
-    if change.levels is not None:
-        if changed:
-            assignments.drop_unused_levels(assignment.rubric)
-        if change.levels != assignments.snapshot(assignments.stored_criteria(assignment.rubric).values()):
-            # They number the levels as they were.
-            provisional_sheets(assignment.course).filter(assignment=assignment).delete()
-    change.save()
-    summary = f"Imported {counted(new, 'new score')} and replaced {changed:,}."
-    audit.record(assignment, change.source.actor, "import", summary)
-    scoring.rescore(assignment, Scoring.Reason.IMPORT)

@@ -8,7 +8,8 @@ import numpy as np
 
 from mechanisms.core.arrays import Floats
 from peergrade.courses.actions import audit
-from peergrade.courses.actions.marks.sheets import request_refresh
+from peergrade.courses.actions.locks import lock_assignment
+from peergrade.courses.actions.reviews.review_storage import store_reviews
 from peergrade.courses.models import Assessment, Assignment
 from peergrade.courses.queries.marks.reports import scored_criteria
 from peergrade.exchange.importing import answers, assignments, preview, submissions
@@ -54,6 +55,8 @@ def _write_file(record: Import, marks: Marks, points: Floats, report: Report) ->
             titles = listed(sorted({each.title for each in existing.values()})) or "none yet"
             findings.add(f"The file {which}, and the course has {titles}.", int(part.rows[0]), "assignment")
             continue
+        assignments.refuse_shared_titles(record.course, [name])
+        lock_assignment(existing[name])
         change = Change(source=record, assignment=existing[name])
         authors = {key: directory.find(author or key) for key, author in submissions.authors_of(part).items()}
         work = submissions.find(change, authors, by_author=True)
@@ -64,7 +67,6 @@ def _write_file(record: Import, marks: Marks, points: Floats, report: Report) ->
             _report_missing(part.take(~found), name, findings)
         if write(change, part.take(found), points[own][found], work, report):
             change.save()
-            request_refresh(record.course, change.assignment)
         report.counts["assignments"] += 1
     findings.refuse_if_any()
 
@@ -86,22 +88,17 @@ def write(change: Change, marks: Marks, points: Floats, work: Mapping[str, int],
     if not len(marks):
         return False
     rows = _rows(change.assignment, marks, points, work, report)
-    difference = answers.compare(change, Assessment.Kind.STAFF, rows)
+    plan = answers.plan(change.assignment, Assessment.Kind.STAFF, rows)
     graded = len(np.unique(rows.submission))
     report.counts["staff_grades"] += graded
-    if len(difference.changed):
+    if len(plan.changed):
         report.unsure = True
-        replaced = counted(len(np.unique(rows.submission[difference.changed])), "staff grade")
-        where = in_rows(rows.marks.rows[difference.changed])
+        replaced = counted(len(np.unique(rows.submission[plan.changed])), "staff grade")
+        where = in_rows(rows.marks.rows[plan.changed])
         report.notes.append(f"The file replaces {replaced} in {quoted(change.assignment.title)} ({where}).")
-    if not len(difference.new) and not len(difference.changed):
+    if not plan.changes_anything:
         return False
-    answers.write(change, Assessment.Kind.STAFF, rows, difference)
-    # A grade that someone had only begun is now given.
-    begun = Assessment.objects.filter(assignment=change.assignment, kind=Assessment.Kind.STAFF)
-    for draft in begun.filter(status__in=Assessment.OPEN):
-        if draft.submission_id in rows.submission:
-            begun.filter(pk=draft.pk).update(status=Assessment.Status.SUBMITTED, submitted_at=change.source.saved_at)
+    store_reviews(plan, change.source.actor, journal=change.source.journal)
     audit.record(change.assignment, change.source.actor, "import", f"Imported {counted(graded, 'staff grade')}.")
     return True
 

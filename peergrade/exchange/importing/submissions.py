@@ -3,14 +3,13 @@
 from collections.abc import Mapping
 
 import numpy as np
-from django.db import connection
 
-from mechanisms.bulk import insert_rows
 from mechanisms.core.arrays import Ints
-from peergrade.courses.models import Submission
+from peergrade.courses.actions.submissions.work_storage import Work, store_work
+from peergrade.courses.errors import RefusedItems
 from peergrade.exchange.importing.report import Report
 from peergrade.exchange.models import Change
-from peergrade.exchange.problems import listed
+from peergrade.exchange.problems import Findings, listed, quoted
 from peergrade.exchange.reviews.result import Marks
 from peergrade.exchange.tables import Column
 
@@ -36,37 +35,52 @@ def find(change: Change, authors: Mapping[str, int | None], *, by_author: bool) 
 
 def find_or_add(
     change: Change, authors: Mapping[str, int | None], report: Report, *, by_author: bool
-) -> dict[str, int]:
+) -> tuple[dict[str, int], bool]:
+    """Each key's submission, with the author that the file gives it; and whether anything changed."""
+    assignment = change.assignment
     found = find(change, authors, by_author=by_author)
-    held = change.assignment.submissions
-    taken = set(held.exclude(author=None).values_list("author", flat=True))
-    unowned = set(held.filter(author=None).values_list("pk", flat=True))
-    new: dict[str, int | None] = {}
+    owners = dict(assignment.submissions.values_list("pk", "author"))
+    # Work that goes by its author's own id stays theirs, though that id may since have been edited.
+    moving = {
+        key: author
+        for key, author in authors.items()
+        if key not in found or (author not in (None, owner := owners[found[key]]) and not (owner and by_author))
+    }
+    taken = set(owners.values()) - {owners[found[key]] for key in moving if key in found}
     surplus = []
-    for key, author in reversed(list(authors.items())):
-        if key in found and found[key] not in unowned:
-            continue
-        if author in taken:
+    for key, author in reversed(list(moving.items())):
+        if author and author in taken:
             surplus.append(key)
-            author = None
+            moving[key] = None
         elif author:
             taken.add(author)
-        if key not in found:
-            new[key] = author
-        elif author:
-            held.filter(pk=found[key]).update(author=author, updated_at=change.source.saved_at)
-            report.counts["authors_named"] += 1
+    _note_authors([key for key in moving if owners.get(found.get(key, 0))], surplus, report)
+    # In order of id, since the order of the rows' keys decides how the class is dealt into folds.
+    keys = sorted(moving)
+    pieces = [(Work(id=found[k]) if k in found else Work(external_id=k)) | Work(author_id=moving[k]) for k in keys]
+    try:
+        stored = store_work(assignment, pieces, change.source.journal)
+    except RefusedItems as refusals:
+        findings = Findings()
+        for place, refusal in refusals.by_place.items():
+            findings.add(f"{quoted(keys[place])} in {quoted(assignment.title)}: {refusal.message}")
+        findings.refuse_if_any()
+        raise
+    report.counts["authors_named"] += sum(key in found for key, author in moving.items() if author)
+    return found | dict(zip(keys, stored.ids, strict=True)), bool(stored.changes)
+
+
+def _note_authors(replaced: list[str], surplus: list[str], report: Report) -> None:
+    if replaced:
+        report.unsure = True
+        report.notes.append(
+            f"The file gives another author to {listed(sorted(replaced))}. Undoing the import puts the earlier back."
+        )
     if surplus:
         report.notes.append(
             f"A student has one graded submission to an assignment. Their others are kept for paying the "
             f"reviewers, but give no grade: {listed(sorted(surplus))}."
         )
-    now = connection.ops.adapt_datetimefield_value(change.source.saved_at)
-    # In order of id, since the order of the rows' keys decides how the class is dealt into folds.
-    rows = ((change.assignment_id, key, new[key], now, now, "") for key in sorted(new))
-    insert_rows(Submission, ["assignment", "external_id", "author", "created_at", "submitted_at", "receipt"], rows)
-    Submission.objects.filter(assignment=change.assignment).credit_sole_authors()
-    return found | dict(held.filter(created_at=change.source.stamp).values_list("external_id", "pk"))
 
 
 def ids_for(column: Column, ids: Mapping[str, int]) -> Ints:

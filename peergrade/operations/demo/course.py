@@ -7,19 +7,21 @@ import numpy as np
 from django.db import transaction
 from django.utils import timezone
 
-from mechanisms.bulk import insert_rows
 from mechanisms.core.arrays import Floats, Ints
 from mechanisms.core.simulate import Role, World, draw_roles, report
 from peergrade.accounts.models import OutgoingEmail, User
-from peergrade.courses.actions.assignments import assignment_settings, phases
+from peergrade.courses.actions.assignments import assignment_settings, phases, rescheduling
 from peergrade.courses.actions.courses import course_settings
-from peergrade.courses.actions.marks.scoring import note_change
 from peergrade.courses.actions.people import roster
 from peergrade.courses.actions.people.roster_matching import Person
 from peergrade.courses.actions.reviews import review_writing
+from peergrade.courses.actions.reviews.review_batch import Batch, Written
+from peergrade.courses.actions.reviews.review_plan import plan_batch
+from peergrade.courses.actions.reviews.review_storage import store_reviews
 from peergrade.courses.actions.rubrics import rubric_editing
 from peergrade.courses.actions.submissions.work_files import count_words
-from peergrade.courses.models import Answer, Assessment, Assignment, Enrolment, Rubric, Submission
+from peergrade.courses.actions.submissions.work_storage import Work, store_work
+from peergrade.courses.models import Assessment, Assignment, Enrolment, Rubric
 from peergrade.courses.queries.marks.reports import scored_criteria
 from peergrade.courses.queries.reviews.answers import Choice
 from peergrade.courses.starter_rubrics import STARTERS
@@ -99,7 +101,8 @@ def _run_assignment(group: Class, rubric: Rubric, title: str, topic: str, phase:
     if phase in (Phase.CLOSED, Phase.RELEASED):
         phases.move_to(assignment, me, Phase.CLOSED)
         _spot_check(group, assignment, quality)
-    Assignment.objects.filter(pk=assignment.pk).update(
+    rescheduling.backdate(
+        assignment,
         opens_at=due - timedelta(days=10),
         submit_due=due,
         review_due=due + timedelta(days=7),
@@ -118,12 +121,8 @@ def _hand_in(group: Class, assignment: Assignment, topic: str, due: datetime, *,
     for n in np.flatnonzero(handed_in):
         text = writing.essay(topic, _deserved(quality[n]))
         at = min(due, timezone.now()) - timedelta(hours=rng.uniform(1, 40))
-        work.append(
-            Submission(
-                assignment=assignment, author=group.students[n], text=text, length=count_words(text), submitted_at=at
-            )
-        )
-    Submission.objects.bulk_create(work)
+        work.append(Work(author_id=group.students[n].pk, text=text, length=count_words(text), submitted_at=at))
+    store_work(assignment, work)
     return quality
 
 
@@ -132,7 +131,7 @@ def _review(group: Class, assignment: Assignment, quality: Floats, due: datetime
     allotted = assignment.assessments.order_by("reviewer", "position")
     rows = [
         (pk, number[a], number[t], place)
-        for pk, a, t, place in allotted.values_list("pk", "reviewer", "submission__author", "position")
+        for pk, a, t, place in allotted.values_list("submission", "reviewer", "submission__author", "position")
     ]
     pks, reviewer, author, place = np.array(rows).T
     done = rng.random(len(pks)) < (0.75 if is_open else 0.98)
@@ -145,16 +144,17 @@ def _review(group: Class, assignment: Assignment, quality: Floats, due: datetime
 
     criteria = [(one.pk, [level.pk for level in one.levels.all()]) for one in scored_criteria(assignment)]
     comment_on = assignment.rubric.criteria.get(comment_only=True).pk
-    answers: list[tuple[int, int, int | None, str]] = []
-    for pk, levels, is_lazy in zip(pks.tolist(), chosen, role != Role.HONEST, strict=True):
-        answers += [(pk, criterion, ids[level], "") for (criterion, ids), level in zip(criteria, levels, strict=True)]
-        answers.append((pk, comment_on, None, writing.advice(levels, is_lazy, rng)))
-    insert_rows(Answer, ["assessment", "criterion", "level", "comment"], answers)
-    finished = {"status": Assessment.Status.SUBMITTED, "submitted_at": due + timedelta(days=1)}
-    praise = rng.choice(writing.PRAISE, len(pks))
-    for words in writing.PRAISE:
-        Assessment.objects.filter(pk__in=pks[praise == words].tolist()).update(comment=words, **finished)
-    note_change(assignment)
+    answers = [
+        {criterion: Choice(ids[level]) for (criterion, ids), level in zip(criteria, levels, strict=True)}
+        | {comment_on: Choice(None, writing.advice(levels, is_lazy, rng))}
+        for levels, is_lazy in zip(chosen, role != Role.HONEST, strict=True)
+    ]
+    praise = rng.choice(writing.PRAISE, len(pks)).tolist()
+    reviewers = [group.students[n].pk for n in reviewer]
+    batch = Batch.of(
+        Assessment.Kind.PEER, list(zip(pks.tolist(), reviewers, map(Written, answers, praise), strict=True))
+    )
+    store_reviews(plan_batch(assignment, batch), at=due + timedelta(days=1))
 
 
 def _spot_check(group: Class, assignment: Assignment, quality: Floats) -> None:

@@ -16,10 +16,10 @@ from peergrade.courses import models
 from peergrade.courses.actions import audit
 from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.actions.people import roster
+from peergrade.courses.actions.reviews.review_undo import forget_replaced_comments
 from peergrade.courses.actions.sections.membership import set_sections
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Enrolment
-from peergrade.exchange.models import Change
 from peergrade.lti.models import Member
 
 ERASED_NAME = "Erased student"
@@ -75,9 +75,7 @@ def _erase_comments(reviews: QuerySet[Assessment], student: Enrolment) -> None:
     for copy in models.ReleasedCopy.objects.filter(assessment__in=ids):
         copy.comment, copy.answers = "", [[criterion, level, ""] for criterion, level, _ in copy.answers]
         copy.save()
-    for change in Change.objects.filter(source__course=student.course_id):
-        change.answers = [[*answer[:-1], ""] if answer[0] in ids else answer for answer in change.answers]
-        change.save(update_fields=["answers"])
+    forget_replaced_comments(student.course, ids)
 
 
 def _erase_from_import_reports(student: Enrolment) -> None:

@@ -7,7 +7,7 @@ from django import forms
 from django.http import QueryDict
 
 from peergrade.courses.actions.reviews.problems import LONGEST_NOTE
-from peergrade.courses.actions.reviews.review_writing import LONGEST_COMMENT
+from peergrade.courses.actions.reviews.review_batch import LONGEST_COMMENT
 from peergrade.courses.models import Assessment, Assignment, Criterion, Level, ProblemReport
 from peergrade.courses.queries.reviews.answers import Choice, answers_of, comment_field, criteria_of, level_field
 from peergrade.web.forms.students import StudentField, StudentsForm, reason_field

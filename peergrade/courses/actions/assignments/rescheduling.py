@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection
+from datetime import datetime
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -56,3 +57,8 @@ def recount_lateness(assignment: Assignment, work: QuerySet[Submission]) -> None
             Submission.objects.filter(pk__in=batch).update(days_late=late, updated_at=timezone.now())
     if changes:
         sheets.request_refresh(assignment.course, assignment)
+
+
+def backdate(assignment: Assignment, **dates: datetime | None) -> None:
+    """For a simulated term, which was run by hand just now: make it look as if it had run to these dates."""
+    Assignment.objects.filter(pk=assignment.pk).update(**dates, started_by_hand=False, stated_due=None)

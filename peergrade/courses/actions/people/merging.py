@@ -9,6 +9,7 @@ from django.db.models import ForeignObjectRel, ManyToOneRel
 from django.utils import timezone
 
 from mechanisms.bulk import batches
+from peergrade.courses.actions.exchange.journal import follow_merges
 from peergrade.courses.actions.marks.scoring import note_change
 from peergrade.courses.actions.marks.sheets import request_refresh, show_override
 from peergrade.courses.actions.sections.membership import set_sections
@@ -94,6 +95,7 @@ class Merger:
                     self._move(relation, batch)
             Enrolment.objects.filter(pk__in=batch).delete()
         self._show_overrides()
+        follow_merges(self.course, {gone: self.survivor(kept).pk for gone, kept in self.kept_for.items()})
         summary = "Merged a reviewer from an imported file with this student."
         AuditEntry.objects.bulk_create(
             AuditEntry(course=self.course, actor=actor, student=self.survivor(kept), action="merged", summary=summary)

@@ -1,11 +1,12 @@
 """Practice on samples that staff have graded, and self-assessment. Only reviews of kind "peer" are ever scored."""
 
 from django.db import transaction
-from django.utils import timezone
 
 from peergrade.courses.actions.cleaning import clean_text
+from peergrade.courses.actions.locks import lock_assignment
 from peergrade.courses.actions.submissions import work_files
-from peergrade.courses.actions.submissions.handing_in import fill
+from peergrade.courses.actions.submissions.handing_in import content_of, store_with_files
+from peergrade.courses.actions.submissions.work_storage import Work
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
 from peergrade.courses.queries.reviews.writing import graded_samples, why_no_self_assessment
@@ -23,9 +24,8 @@ def add_sample(assignment: Assignment, text: str = "", files: work_files.Uploads
     text = clean_text(text, "text", "The text", LONGEST_TEXT)
     work_files.check_limits(files, [])
     with work_files.stored(files) as added, transaction.atomic():
-        sample = Submission.objects.create(assignment=assignment, is_sample=True, submitted_at=timezone.now())
-        fill(sample, text, added)
-    return sample
+        lock_assignment(assignment)
+        return store_with_files(assignment, content_of(text, added) | Work(is_sample=True), added)
 
 
 def delete_sample(sample: Submission) -> None:

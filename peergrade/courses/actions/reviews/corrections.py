@@ -1,7 +1,7 @@
 """What staff can do to one review: reopen it, leave it out, or count it again."""
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from peergrade.courses.actions import audit, notices
@@ -60,7 +60,10 @@ def exclude(assessment: Assessment, actor: Enrolment | None, reason: str = "") -
 
 @transaction.atomic
 def include(assessment: Assessment, actor: Enrolment | None, reason: str = "") -> None:
-    if not pair_storage.end(_locked(assessment).filter(status=Status.EXCLUDED), Status.SUBMITTED, ""):
+    row = _locked(assessment).filter(status=Status.EXCLUDED)
+    if not assessment.assignment.imported and row.filter(submission__submitted_at__gt=F("submitted_at")).exists():
+        raise Refused("The work has been replaced since this review of it. Reopen the review instead.")
+    if not pair_storage.end(row, Status.SUBMITTED, ""):
         raise Refused("This review has not been left out.")
     _log(assessment, actor, "review-included", "Counted a review again that had been left out.", reason)
 

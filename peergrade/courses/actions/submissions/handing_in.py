@@ -1,7 +1,7 @@
 """Handing work in, and replacing it."""
 
 import hashlib
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from django.db import transaction
 from django.utils import timezone
@@ -12,10 +12,12 @@ from peergrade.courses.actions.allocation import sharing_out
 from peergrade.courses.actions.cleaning import clean_text
 from peergrade.courses.actions.locks import lock_assignment
 from peergrade.courses.actions.submissions import work_files
+from peergrade.courses.actions.submissions.replacing import void_grades
 from peergrade.courses.actions.submissions.work_files import Uploads
+from peergrade.courses.actions.submissions.work_storage import Work, store_work
 from peergrade.courses.errors import Refused
-from peergrade.courses.models import Assignment, Enrolment, Submission, SubmissionFile
-from peergrade.courses.queries.assignments.deadlines import deadlines_for, in_words
+from peergrade.courses.models import Assignment, Enrolment, HeldWork, Submission, SubmissionFile
+from peergrade.courses.queries.assignments.deadlines import deadlines_for, in_words, is_ahead
 from peergrade.courses.uploads.types import LONGEST_TEXT
 
 
@@ -32,51 +34,73 @@ def submit(
         raise Refused("This assignment takes files, not typed text.", "text")
     if files and not assignment.accepts_files:
         raise Refused("This assignment takes typed text, not files.", "files")
-    earlier = SubmissionFile.objects.filter(submission__assignment=assignment, submission__author=author)
-    work_files.check_limits(files, [file for file in earlier.only("size", "original_name") if file.pk in keep])
+    had = SubmissionFile.objects.filter(submission__assignment=assignment, submission__author=author)
+    work_files.check_limits(files, [file for file in had.only("size", "original_name") if file.pk in keep])
     with work_files.stored(files) as added, transaction.atomic():
         lock_assignment(assignment)
         deadlines = deadlines_for(assignment, author, arrived)
         if deadlines.why_not_submit:
             raise Refused(deadlines.why_not_submit)
-        submission, is_new = Submission.objects.get_or_create(assignment=assignment, author=author)
-        receipt_before = submission.receipt
-        held = fill(submission, text, added, keep)
-        if submission.receipt == receipt_before:
+        earlier = assignment.submissions.filter(author=author).prefetch_related("files").first()
+        all_files = files_after(earlier, added, keep)
+        piece = content_of(text, all_files) | (Work(id=earlier.pk) if earlier else Work(author_id=author.pk))
+        is_replaced = earlier is not None and piece["receipt"] != _receipt_of(earlier.text, earlier.files.all())
+        is_sent = earlier is None or is_replaced or (deadlines.is_final and _is_held(earlier))
+        if is_sent:
+            piece |= Work(submitted_at=arrived, days_late=deadlines.days_late)
+        submission = store_with_files(assignment, piece, all_files)
+        if not is_sent:
             return submission
-        submission.submitted_at, submission.days_late = arrived, deadlines.days_late
-        submission.save()
-        if not is_new:
+        if is_replaced:
             late = f", {submission.days_late} day(s) late" if submission.days_late else ""
             audit.record(assignment, author, "work-replaced", f"Replaced their work{late}.", student=author)
+            void_grades(submission, author)
         elif submission.days_late:
             summary = f"Handed in work {submission.days_late} day(s) late."
             audit.record(assignment, author, "work-late", summary, student=author)
         sharing_out.take_in(submission)
-        _send_receipt(submission, author, held)
+        _send_receipt(submission, author, all_files)
     return submission
 
 
-def fill(
-    submission: Submission, text: str, added: Sequence[SubmissionFile], keep: Collection[int] = ()
+def files_after(
+    earlier: Submission | None, added: Sequence[SubmissionFile], keep: Collection[int]
 ) -> list[SubmissionFile]:
-    """Give a saved submission its content, and return its files. The caller saves it, in the same transaction."""
     # A file with the name of an earlier one is a new version of it.
     new_names = {file.original_name for file in added}
-    kept = [file for file in submission.files.all() if file.pk in keep and file.original_name not in new_names]
-    files = [*kept, *added]
+    held = earlier.files.all() if earlier else ()
+    return [*(file for file in held if file.pk in keep and file.original_name not in new_names), *added]
+
+
+def content_of(text: str, files: Sequence[SubmissionFile]) -> Work:
     if not text and not files:
         raise Refused("There is nothing to hand in. Add your work first.")
-    submission.files.exclude(pk__in=[file.pk for file in kept]).delete()
+    length = work_files.count_words(text) + sum(file.words or 0 for file in files)
+    return Work(text=text, length=length or None, receipt=_receipt_of(text, files))
+
+
+def store_with_files(assignment: Assignment, piece: Work, files: Sequence[SubmissionFile]) -> Submission:
+    """Any file that it had and that is not among `files` goes. The caller holds the assignment's lock."""
+    submission = assignment.submissions.get(pk=store_work(assignment, [piece]).ids[0])
+    submission.files.exclude(pk__in=[file.pk for file in files if file.pk]).delete()
+    added = [file for file in files if not file.pk]
     for file in added:
         file.submission = submission
     SubmissionFile.objects.bulk_create(added)
-    submission.text = text
-    submission.length = work_files.count_words(text) + sum(file.words or 0 for file in files) or None
+    return submission
+
+
+def _receipt_of(text: str, files: Iterable[SubmissionFile]) -> str:
     digest = hashlib.sha256("\0".join([text, *sorted(file.sha256 for file in files)]).encode()).hexdigest().upper()
-    submission.receipt = f"{digest[:4]}-{digest[4:8]}-{digest[8:12]}"
-    submission.save()
-    return files
+    return f"{digest[:4]}-{digest[4:8]}-{digest[8:12]}"
+
+
+def _is_held(work: Submission) -> bool:
+    """Sending held work again, even unchanged, says that it is final. It may be just about to be held."""
+    assignment = work.assignment
+    if assignment.phase == Assignment.Phase.SUBMITTING:
+        return bool(work.submitted_at and is_ahead(assignment.submit_due, work.submitted_at))
+    return HeldWork.objects.filter(submission=work).exists()
 
 
 def _send_receipt(submission: Submission, author: Enrolment, files: Sequence[SubmissionFile]) -> None:

@@ -86,7 +86,7 @@ def one_import(request: HttpRequest, import_id: int) -> HttpResponse:
         record=record,
         form=form,
         figures=[(label, record.counts[name]) for name, label in _FIGURES.items() if record.counts.get(name)],
-        changes=record.changes.select_related("assignment").defer("levels", "answers").order_by("pk"),
+        changes=record.changes.select_related("assignment").order_by("pk"),
         why_not_undoable=why_not_undoable(record),
         unlisted_problems=record.problem_count - len(record.problems),
     )

@@ -5,6 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from peergrade.courses.access import STAFF
+from peergrade.courses.actions.reviews.review_rules import TOO_EARLY_TO_GRADE
 from peergrade.courses.actions.reviews.review_writing import save_staff_grade
 from peergrade.courses.models import Assessment
 from peergrade.courses.queries.assignments.deadlines import reviewing_has_begun
@@ -51,13 +52,13 @@ def staff_grade(request: HttpRequest, submission_id: int) -> HttpResponse:
     me, submission = enter_submission(request, submission_id)
     assignment = submission.assignment
     if not reviewing_has_begun(assignment):
-        messages.info(request, "Work can be graded once reviewing starts, as it can be replaced until then.")
+        messages.info(request, TOO_EARLY_TO_GRADE)
         return redirect("submission", submission.pk)
     earlier = submission.assessments.filter(kind=Assessment.Kind.STAFF).first()
     form = RubricForm(assignment, request.POST if request.method == "POST" else None, earlier)
     if form.is_valid():
         with refusals(form):
-            save_staff_grade(submission, me, form.answers(), form.overall())
+            save_staff_grade(submission, me, form.answers(), form.overall(), receipt=request.POST.get("receipt"))
             messages.success(request, f"Your grade for the work of {submission} is saved.")
             if "next" not in request.POST:
                 return redirect("submission", submission.pk)

@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("courses", "0003_sections_from_labels"),
+        ("courses", "0006_teams_and_authors"),
     ]
 
     operations = [

@@ -1,0 +1,29 @@
+"""Enrolling the people whom a file of reviews names, and who match nobody in the course."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from django.db import connection
+
+from mechanisms.bulk import insert_rows
+from peergrade.accounts.models import User
+from peergrade.courses.actions.exchange.journal import Journal
+from peergrade.courses.models import Enrolment
+
+
+class Stranger(NamedTuple):
+    external_id: str
+    email: str
+    name: str
+    lms_id: str
+
+
+def enrol_strangers(journal: Journal, people: Sequence[Stranger]) -> dict[str, int]:
+    """As students, in the order given. An address that has an account is linked to it. Returns their ids."""
+    course, stamp = journal.course, connection.ops.adapt_datetimefield_value(journal.stamp)
+    outsiders = User.objects.exclude(enrolments__course=course).only("email")
+    users = outsiders.in_bulk([person.email for person in people if person.email], field_name="email")
+    accounts = {email: user.pk for email, user in users.items()}
+    rows = ((*person, course.pk, accounts.get(person.email), stamp, stamp) for person in people)
+    insert_rows(Enrolment, [*Stranger._fields, "course", "user", "created_at", "updated_at"], rows)
+    return dict(course.enrolments.filter(created_at=journal.stamp).values_list("external_id", "pk"))

@@ -1,0 +1,88 @@
+"""Reviews on their way in, from a page, the API or a file."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mechanisms.core.arrays import Floats, Ints
+from peergrade.courses.actions.cleaning import clean_text
+from peergrade.courses.errors import Refused
+from peergrade.courses.models import Assessment, Assignment, Criterion
+from peergrade.courses.queries.reviews.answers import Answers, Choice, comment_field, level_field
+
+LONGEST_COMMENT = 20_000
+# Gives the words at some places of a column, so that a file's need not all be objects at once.
+Texts = Callable[[Ints], Iterable[str]]
+
+
+@dataclass(frozen=True)
+class Written:
+    """One whole review, which fits its rubric. `written` makes it."""
+
+    answers: dict[int, Choice]
+    comment: str
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Any number of reviews of one kind, held by column. Ids are the database's, and 0 is none."""
+
+    kind: str
+    # Whole reviews replace what was there. Otherwise only the scores given do, and other answers and words stay.
+    whole: bool
+
+    # One for each review. A staff grade's reviewer is 0, as a submission has one whoever gave it.
+    submission: Ints
+    reviewer: Ints
+    overall_comment: Texts
+
+    # One for each answer. `review` is a place in the columns above; `exact` is NaN where it is the level's points.
+    review: Ints
+    criterion: Ints
+    level: Ints
+    exact: Floats
+    comment: Texts
+
+    @classmethod
+    def of(cls, kind: str, reviews: Sequence[tuple[int, int, Written]]) -> "Batch":
+        """From each review's submission, reviewer and content."""
+        said = [(n, *answer) for n, (_, _, one) in enumerate(reviews) for answer in one.answers.items()]
+        return cls(
+            kind,
+            whole=True,
+            submission=_ids(submission for submission, _, _ in reviews),
+            reviewer=_ids(reviewer for _, reviewer, _ in reviews),
+            overall_comment=lambda places: [reviews[n][2].comment for n in places],
+            review=_ids(n for n, _, _ in said),
+            criterion=_ids(criterion for _, criterion, _ in said),
+            level=_ids(choice.level or 0 for _, _, choice in said),
+            exact=np.full(len(said), np.nan),
+            comment=lambda places: [said[n][2].comment for n in places],
+        )
+
+
+def written(
+    assignment: Assignment, criteria: list[Criterion], kind: str, answers: Answers, comment: str, *, draft: bool = False
+) -> Written:
+    """The answers that say anything, tidied. A draft may leave anything out. Each refusal names its criterion."""
+    for stranger in answers.keys() - {criterion.pk for criterion in criteria}:
+        raise Refused(f"Criterion {stranger} is not in this rubric.", level_field(stranger))
+    comments_due = not draft and kind == Assessment.Kind.PEER and not assignment.imported
+    tidy = {}
+    for criterion in criteria:
+        choice, field = answers.get(criterion.pk, Choice()), level_field(criterion.pk)
+        levels = [] if criterion.comment_only else [level.pk for level in criterion.levels.all()]
+        if choice.level is None and levels and not draft:
+            raise Refused(f"Choose a level for “{criterion}”.", field)
+        if choice.level is not None and choice.level not in levels:
+            raise Refused(f"{choice.level} is not one of the levels of “{criterion}”.", field)
+        label, required = f"The comment on “{criterion}”", criterion.comment_only and comments_due
+        text = clean_text(choice.comment, comment_field(criterion.pk), label, LONGEST_COMMENT, required=required)
+        if text or choice.level is not None:
+            tidy[criterion.pk] = Choice(choice.level, text)
+    return Written(tidy, clean_text(comment, "comment", "The overall comment", LONGEST_COMMENT))
+
+
+def _ids(values: Iterable[int]) -> Ints:
+    return np.fromiter(values, np.int64)

@@ -1,0 +1,107 @@
+"""Comparing incoming reviews with those held, and checking the ones that would change anything."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from django.db.models import QuerySet
+
+from mechanisms.bulk import find_pairs, read_numbers
+from mechanisms.core.arrays import Bools, Ints
+from peergrade.courses.actions.reviews import review_rules
+from peergrade.courses.actions.reviews.review_batch import Batch, Written
+from peergrade.courses.errors import Refused, RefusedItems
+from peergrade.courses.models import Answer, Assessment, Assignment
+from peergrade.courses.queries.reviews.own_work import among
+
+# Of the reviews that break any one rule.
+MOST_LISTED = 1000
+_NONE: Ints = np.empty(0, np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """What storing a batch would do. It has passed the rules, and holds while the locks do."""
+
+    assignment: Assignment
+    batch: Batch
+    # For each review: its id, or 0 if it is new; and whether it is to be written.
+    held: Ints
+    touched: Bools
+    # Places among the batch's answers: those that add a score, and those that replace one.
+    new: Ints
+    changed: Ints
+
+    @property
+    def changes_anything(self) -> bool:
+        return bool(self.touched.any())
+
+
+def plan_batch(assignment: Assignment, batch: Batch, *, again: bool = False) -> Plan:
+    """The caller holds the assignment's lock. A review that says nothing new is left alone, unless `again`."""
+    held = held_ids(assignment, batch)
+    reviews = _reviews_of(assignment, batch)
+    touched = ~np.isin(held, read_numbers(reviews.filter(status__in=Assessment.DONE), "pk")[0]) | again
+    answers = Answer.objects.filter(assessment__assignment=assignment, assessment__kind=batch.kind)
+    answers = among(answers, "assessment", held)
+    if batch.whole:
+        touched |= _reworded(batch, held, among(reviews, "pk", held), answers)
+        new, changed = np.flatnonzero(touched[batch.review]), _NONE
+    else:
+        new, changed = _rescored(batch, held, answers)
+        touched[batch.review[np.concatenate([new, changed])]] = True
+    _check(assignment, batch, held, np.flatnonzero(touched))
+    return Plan(assignment, batch, held, touched, new, changed)
+
+
+def plan_own(review: Assessment, content: Written) -> Plan:
+    """For a review that `lock_open` has let through. It needs no other lock and no query, for the deadline's rush."""
+    batch = Batch.of(review.kind, [(review.submission_id, review.reviewer_id or 0, content)])
+    return Plan(review.assignment, batch, np.array([review.pk]), np.array([True]), np.arange(len(batch.review)), _NONE)
+
+
+def held_ids(assignment: Assignment, batch: Batch) -> Ints:
+    rows = read_numbers(_reviews_of(assignment, batch), "pk", "submission", "reviewer")
+    pk, submission, reviewer = np.nan_to_num(rows).astype(np.int64)
+    reviewer *= batch.kind != Assessment.Kind.STAFF
+    ids: Ints = np.append(pk, 0)[find_pairs((batch.submission, batch.reviewer), (submission, reviewer))]
+    return ids
+
+
+def _reviews_of(assignment: Assignment, batch: Batch) -> QuerySet[Assessment]:
+    return among(Assessment.objects.filter(assignment=assignment, kind=batch.kind), "submission", batch.submission)
+
+
+def _rescored(batch: Batch, held: Ints, answers: QuerySet[Answer]) -> tuple[Ints, Ints]:
+    owner, criterion, level, exact = read_numbers(answers, "assessment", "criterion", "level", "exact_points")
+    place = find_pairs((held[batch.review], batch.criterion), (owner.astype(np.int64), criterion.astype(np.int64)))
+    old = np.flatnonzero(place >= 0)
+    at = place[old]
+    # A score between levels is its points, whichever level happens to be nearest.
+    same_level = (level[at] == batch.level[old]) & np.isnan(exact[at]) & np.isnan(batch.exact[old])
+    return np.flatnonzero(place < 0), old[~(same_level | (exact[at] == batch.exact[old]))]
+
+
+def _reworded(batch: Batch, held: Ints, reviews: QuerySet[Assessment], answers: QuerySet[Answer]) -> Bools:
+    was: dict[int, set[Any]] = defaultdict(set)
+    for pk, comment in reviews.values_list("pk", "comment"):
+        was[pk].add(comment)
+    for pk, criterion, level, comment in answers.values_list("assessment", "criterion", "level", "comment"):
+        was[pk].add((criterion, level or 0, comment))
+    given: list[set[Any]] = [{comment} for comment in batch.overall_comment(np.arange(len(held)))]
+    columns = batch.review.tolist(), batch.criterion.tolist(), batch.level.tolist()
+    for review, *answer in zip(*columns, batch.comment(np.arange(len(batch.review))), strict=True):
+        given[review].add(tuple(answer))
+    return np.array([was[pk] != said for pk, said in zip(held.tolist(), given, strict=True)], np.bool_)
+
+
+def _check(assignment: Assignment, batch: Batch, held: Ints, places: Ints) -> None:
+    if not len(places):
+        return
+    faults: dict[int, Refused] = {}
+    pairs = batch.submission[places], batch.reviewer[places]
+    for broken, refusal in review_rules.breaches(assignment, batch.kind, *pairs, held[places]):
+        faults = dict.fromkeys(places[broken][:MOST_LISTED].tolist(), refusal) | faults
+    if faults:
+        raise RefusedItems(faults)

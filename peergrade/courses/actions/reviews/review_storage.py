@@ -1,0 +1,115 @@
+"""The one writer of what reviews say. One review or a million, it takes the same steps."""
+
+from collections.abc import Callable, Iterator
+from datetime import datetime
+from itertools import repeat
+from typing import Any
+
+import numpy as np
+from django.db.models import Case, F, Value, When
+from django.utils import timezone
+
+from mechanisms.bulk import batches, insert_rows, nullable, prepared, update_rows
+from mechanisms.core.arrays import Ints
+from peergrade.courses.actions import audit
+from peergrade.courses.actions.exchange.journal import Journal
+from peergrade.courses.actions.marks.scoring import note_change
+from peergrade.courses.actions.marks.sheets import request_refresh
+from peergrade.courses.actions.reviews.released_copies import keep_released
+from peergrade.courses.actions.reviews.review_plan import Plan, held_ids
+from peergrade.courses.actions.reviews.review_undo import ANSWER_FIELDS, take_replaced
+from peergrade.courses.models import Answer, Assessment, Enrolment
+
+Kind, Status = Assessment.Kind, Assessment.Status
+ANSWERS_AT_ONCE = 50_000
+
+
+def store_reviews(
+    plan: Plan,
+    actor: Enrolment | None = None,
+    *,
+    draft: bool = False,
+    journal: Journal | None = None,
+    at: datetime | None = None,
+    advance: Callable[[float], None] = lambda _: None,
+) -> Ints:
+    """Returns each review's id. With a `journal` it can be undone. `advance` hears what share is done."""
+    assignment, batch = plan.assignment, plan.batch
+    at = journal.stamp if journal else at or timezone.now()
+    shared: dict[str, Any] = {"status": Status.STARTED if draft else Status.SUBMITTED}
+    shared |= {"import_id": journal.import_id if journal else None} | ({} if draft else {"submitted_at": at})
+    if batch.kind == Kind.STAFF and not journal:
+        shared["reviewer_id"] = actor.pk if actor else None
+    if not journal:
+        # Sending by hand what a file had brought makes it later work, which undoing the file leaves.
+        for ids in batches(plan.held[~plan.touched].tolist()):
+            Assessment.objects.filter(pk__in=ids).exclude(import_id=None).update(import_id=None)
+    if not plan.changes_anything:
+        return plan.held
+
+    old, new = (np.flatnonzero(plan.touched & which) for which in (plan.held > 0, plan.held == 0))
+    keep_released(assignment, plan.held[old].tolist())
+    if not batch.whole:
+        take_replaced(plan, journal)
+    _rewrite(plan, old, shared | {"updated_at": timezone.now() if journal else at})
+    advance(0.1)
+    held = _add(plan, new, shared) if len(new) else plan.held
+    keep_released(assignment, held[new].tolist(), are_new=True)
+    insert_rows(Answer, ["assessment", *ANSWER_FIELDS], _answers(plan, held, advance))
+
+    if batch.kind == Kind.PEER and not draft:
+        note_change(assignment)
+    elif batch.kind == Kind.STAFF:
+        _follow_staff_grades(plan, actor, log_each=journal is None)
+    return held
+
+
+def _rewrite(plan: Plan, places: Ints, shared: dict[str, Any]) -> None:
+    # Staff who left a review out are not overruled by a new version of it.
+    status = Case(When(status=Status.EXCLUDED, then=F("status")), default=Value(shared["status"]))
+    values = shared | {"status": status, "ended": "", "expires_at": None}
+    ids = plan.held[places].tolist()
+    comments = list(zip(ids, plan.batch.overall_comment(places), strict=True)) if plan.batch.whole else []
+    if len(comments) == 1:
+        values["comment"] = comments.pop()[1]
+    update_rows(Assessment, ["comment"], comments)
+    for part in batches(ids):
+        Assessment.objects.filter(pk__in=part).update(**values)
+        if plan.batch.whole:
+            Answer.objects.filter(assessment__in=part).delete()
+
+
+def _add(plan: Plan, places: Ints, shared: dict[str, Any]) -> Ints:
+    batch = plan.batch
+    same = {name: value for name, value in shared.items() if name != "reviewer_id"}
+    same |= {"assignment": plan.assignment.pk, "kind": str(batch.kind), "status": str(shared["status"])}
+    same["submitted_at"] = prepared(shared.get("submitted_at"))
+    reviewers = [reviewer or shared.get("reviewer_id") for reviewer in batch.reviewer[places].tolist()]
+    columns = batch.submission[places].tolist(), reviewers, batch.overall_comment(places)
+    rows = zip(*columns, *map(repeat, same.values()), strict=False)
+    insert_rows(Assessment, ["submission", "reviewer", "comment", *same], rows)
+    return held_ids(plan.assignment, batch)
+
+
+def _answers(plan: Plan, held: Ints, advance: Callable[[float], None]) -> Iterator[tuple[Any, ...]]:
+    batch, places = plan.batch, np.concatenate([plan.new, plan.changed])
+    places = places[np.argsort(held[batch.review[places]], kind="stable")]
+    for start in range(0, len(places), ANSWERS_AT_ONCE):
+        advance(0.3 + 0.7 * start / len(places))
+        part = places[start : start + ANSWERS_AT_ONCE]
+        ids = held[batch.review[part]].tolist(), batch.criterion[part].tolist()
+        levels = [level or None for level in batch.level[part].tolist()]
+        yield from zip(*ids, levels, nullable(batch.exact[part]), batch.comment(part), strict=True)
+
+
+def _follow_staff_grades(plan: Plan, actor: Enrolment | None, *, log_each: bool) -> None:
+    assignment, touched = plan.assignment, plan.touched
+    held = dict(zip(plan.batch.submission[touched].tolist(), plan.held[touched].tolist(), strict=True))
+    any_count = not log_each
+    for ids in batches(held) if log_each else ():
+        for work in assignment.submissions.filter(pk__in=ids, is_sample=False).select_related("author").defer("text"):
+            summary = "Changed a staff grade." if held[work.pk] else "Gave a staff grade."
+            audit.record(assignment, actor, "staff-graded", summary, student=work.author)
+            any_count = True
+    if any_count:
+        request_refresh(assignment.course, assignment)

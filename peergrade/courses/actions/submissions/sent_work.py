@@ -1,0 +1,115 @@
+"""Submissions that another system sends on its students' behalf. Sending the same again changes nothing."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Q
+
+from peergrade.courses.actions import audit
+from peergrade.courses.actions.cleaning import clean_text
+from peergrade.courses.actions.locks import lock_assignment
+from peergrade.courses.actions.marks.sheets import request_refresh
+from peergrade.courses.actions.submissions.handing_in import submit
+from peergrade.courses.actions.submissions.work_files import count_words
+from peergrade.courses.actions.submissions.work_storage import Work, store_work
+from peergrade.courses.errors import Refused, RefusedItems
+from peergrade.courses.models import Assignment, Enrolment, Submission
+from peergrade.courses.uploads.types import LONGEST_TEXT
+
+
+@dataclass(frozen=True)
+class SentWork:
+    external_id: str
+    author: Enrolment | None
+    # Its `text` and `length`, where they were sent.
+    content: Mapping[str, Any]
+
+
+@transaction.atomic
+def save_sent_work(assignment: Assignment, actor: Enrolment | None, sent: Mapping[int, SentWork]) -> dict[int, int]:
+    """All or none. The submissions, their ids and any refusals go by the caller's own numbers."""
+    lock_assignment(assignment)
+    matcher, handed_in = _Matcher(assignment, sent), 0
+    faults: dict[int, Refused] = {}
+    pieces: dict[int, Work] = {}
+    for number, one in sent.items():
+        try:
+            work = matcher.match(one)
+            if not assignment.imported:
+                was, work = work, _hand_in(assignment, work, one)
+                handed_in += work is not was
+            pieces[number] = (Work(id=work.pk) if work else Work()) | _details(assignment, one)
+        except Refused as refusal:
+            faults[number] = refusal
+    numbers = list(pieces)
+    try:
+        stored = store_work(assignment, list(pieces.values()))
+    except RefusedItems as refusals:
+        faults |= {numbers[place]: refusal for place, refusal in refusals.by_place.items()}
+    if faults:
+        raise RefusedItems(faults)
+    if changes := max(stored.changes, handed_in):
+        audit.record(assignment, actor, "work-pushed", f"Sent submissions ({changes:,}) through the API.")
+        if assignment.sheets.exists():
+            request_refresh(assignment.course, assignment)
+    return dict(zip(numbers, stored.ids, strict=True))
+
+
+class _Matcher:
+    """Finds each item's submission by its id or its author, and lets no two items mean the same one."""
+
+    def __init__(self, assignment: Assignment, sent: Mapping[int, SentWork]) -> None:
+        keys = {one.external_id for one in sent.values()} - {""}
+        authors = {one.author.pk for one in sent.values() if one.author}
+        held = list(assignment.submissions.filter(Q(external_id__in=keys) | Q(author__in=authors)))
+        self.by_key = {work.external_id: work for work in held if work.external_id}
+        self.by_author = {work.author_id: work for work in held if work.author_id}
+        self.seen: set[int] = set()
+
+    def match(self, one: SentWork) -> Submission | None:
+        key, author = one.external_id, one.author
+        if not key and not author:
+            raise Refused("Give an external_id, an author, or both.", "external_id")
+        named, theirs = self.by_key.get(key) if key else None, self.by_author.get(author.pk) if author else None
+        if theirs and key and theirs is not named and (named or theirs.external_id):
+            raise Refused(f"This person's submission has another id, “{theirs.key}”. Each may have one.", "author")
+        work = named or theirs or Submission()
+        if id(work) in self.seen:
+            raise Refused("An earlier item is the same submission.", "author" if author else "external_id")
+        self.seen.add(id(work))
+        work.external_id = key or work.external_id
+        if key:
+            self.by_key[key] = work
+        if author:
+            self.by_author[author.pk] = work
+        return work if work.pk else None
+
+
+def _details(assignment: Assignment, one: SentWork) -> Work:
+    """Work that was reviewed elsewhere has no deadline, and needs no text."""
+    details = Work(external_id=one.external_id) if one.external_id else Work()
+    if not assignment.imported:
+        return details
+    if one.author:
+        details["author_id"] = one.author.pk
+    if "text" in one.content:
+        details["text"] = clean_text(one.content["text"], "text", "The text", LONGEST_TEXT)
+        details["length"] = count_words(details["text"]) or None
+    if "length" in one.content:
+        details["length"] = one.content["length"]
+    return details
+
+
+def _hand_in(assignment: Assignment, work: Submission | None, one: SentWork) -> Submission:
+    """As if the student had: their deadlines apply, and they get a receipt."""
+    if work and one.author and work.author_id != one.author.pk:
+        raise Refused("This submission has another author.", "author")
+    author = one.author or (work.author if work else None)
+    if author is None:
+        raise Refused("Say whose work this is.", "author")
+    text = clean_text(one.content.get("text", work.text if work else ""), "text", "The text", LONGEST_TEXT)
+    if work and text == work.text:
+        return work
+    return submit(assignment, author, text, keep=list(work.files.values_list("pk", flat=True)) if work else [])

@@ -1,0 +1,1 @@
+from tests.exchange.conftest import bring, files  # noqa: F401
