@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from django.db.models import Count, Q, QuerySet
 
-from peergrade.courses.models import Enrolment
-from peergrade.lti.models import Column, CourseLink, Delivery, Member
+from peergrade.courses.models import Course, Enrolment
+from peergrade.lti.models import Column, CourseLink, Delivery, Member, Platform
 
 # Past this, reading every member is as quick, and a query can hold only so many values.
 MOST_KEYS_ASKED_FOR = 5000
@@ -21,9 +21,40 @@ class Duplicate:
     shared: str
 
 
+def link_of(course: Course) -> CourseLink | None:
+    return CourseLink.objects.select_related("platform").filter(course=course).first()
+
+
+def enabled_platforms() -> QuerySet[Platform]:
+    return Platform.objects.filter(enabled=True)
+
+
+def platforms_at(issuer: str, client_id: str | None) -> QuerySet[Platform]:
+    found = enabled_platforms().filter(issuer=issuer)
+    return found if client_id is None else found.filter(client_id=client_id)
+
+
+def platforms_with_courses() -> QuerySet[Platform]:
+    return Platform.objects.annotate(courses=Count("links")).order_by("name", "pk")
+
+
+def current_members() -> QuerySet[Member]:
+    return Member.objects.filter(enrolment__dropped=False, link__platform__enabled=True)
+
+
 def deliveries(link: CourseLink) -> QuerySet[Delivery]:
     """A dropped student's wait, unseen, until the student is restored."""
     return Delivery.objects.filter(column__link=link, member__enrolment__dropped=False)
+
+
+def deliveries_where(link: CourseLink, **wanted: str) -> QuerySet[Delivery]:
+    return deliveries(link).filter(**wanted)
+
+
+def by_student(link: CourseLink, rows: QuerySet[Delivery]) -> QuerySet[Delivery]:
+    # Naming the course lets the database read the names in order, from an index.
+    rows = rows.filter(member__enrolment__course=link.course_id).order_by("member__enrolment__name", "member", "column")
+    return rows.select_related("member__enrolment", "column__assignment")
 
 
 def waiting(link: CourseLink) -> QuerySet[Delivery]:

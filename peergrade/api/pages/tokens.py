@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST
 from peergrade.accounts.models import User
 from peergrade.api.actions.tokens import LONGEST_NAME, create_token
 from peergrade.api.models import Token
-from peergrade.courses.access import enrolments_of
+from peergrade.api.queries import courses_for_tokens, tokens_of
 from peergrade.web.forms.base import refusals
 
 
@@ -20,8 +20,7 @@ class TokenForm(forms.Form):
 
     def __init__(self, user: User, *args: Any) -> None:
         super().__init__(*args)
-        courses = enrolments_of(user).order_by("-course").values_list("course", "course__name")
-        cast(forms.ChoiceField, self.fields["course"]).choices = [("", "All my courses"), *courses]
+        cast(forms.ChoiceField, self.fields["course"]).choices = [("", "All my courses"), *courses_for_tokens(user)]
 
 
 def tokens(request: HttpRequest) -> HttpResponse:
@@ -38,7 +37,7 @@ def tokens(request: HttpRequest) -> HttpResponse:
     context = {
         "form": form,
         "secret": secret,
-        "tokens": user.api_tokens.select_related("course").order_by("-pk"),
+        "tokens": tokens_of(user),
     }
     return render(request, "api/tokens.html", context)
 

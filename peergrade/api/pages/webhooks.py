@@ -6,6 +6,7 @@ from django.views.decorators.http import require_POST
 
 from peergrade.api.actions import webhooks as actions
 from peergrade.api.models import Delivery, Event, Webhook
+from peergrade.api.queries import latest_deliveries, webhooks_of
 from peergrade.courses.access import INSTRUCTORS
 from peergrade.courses.models import Enrolment
 from peergrade.web.forms.base import refusals
@@ -25,13 +26,13 @@ def webhooks(request: HttpRequest, course_id: int) -> HttpResponse:
     if form.is_valid():
         with refusals(form):
             return redirect("webhook", actions.save_webhook(me.course, me, **form.cleaned_data)[0].pk)
-    rows = me.course.webhooks.order_by("pk")
+    rows = webhooks_of(me.course)
     return show(request, "api/webhooks.html", me, tab="course-settings", form=form, webhooks=rows)
 
 
 def webhook(request: HttpRequest, webhook_id: int) -> HttpResponse:
     me, found = _enter(request, webhook_id)
-    page = paginate(request, found.deliveries.order_by("-pk"))
+    page = paginate(request, latest_deliveries(found))
     sending = any(delivery.is_unfinished and not delivery.log for delivery in page)
     return show(request, "api/webhook.html", me, tab="course-settings", webhook=found, page=page, sending=sending)
 

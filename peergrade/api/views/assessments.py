@@ -1,4 +1,4 @@
-from django.db.models import Prefetch, QuerySet
+from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -7,27 +7,27 @@ from peergrade.api import lookups
 from peergrade.api.actions.pushed_reviews import push_allocations, push_reviews
 from peergrade.api.schema import operation, page_of, results_of
 from peergrade.api.serializers import work as shapes
-from peergrade.api.serializers.base import Shape, batch_of
+from peergrade.api.serializers.base import batch_of
 from peergrade.api.views.base import Endpoint, Values, in_order
 from peergrade.courses.access import INSTRUCTORS, STAFF, Scope
 from peergrade.courses.actions.allocation import sharing_out
 from peergrade.courses.actions.reviews import corrections
-from peergrade.courses.models import Answer, Assessment, Assignment, Enrolment
+from peergrade.courses.models import Assessment, Assignment, Enrolment
+from peergrade.courses.queries.reviews.listing import ANSWERS, reviews_in, with_answers
 
 TAG = "Allocations and assessments"
-WITH_ANSWERS = Prefetch("answers", Answer.objects.select_related("criterion", "level").order_by("criterion__position"))
+FILTERS = {"status": "status", "kind": "kind"}
+WITH_ANSWERS = ANSWERS
 
 
 class _Reviews(Endpoint):
-    def listing(
-        self, assignment: Assignment, rows: QuerySet[Assessment], shape: type[Shape], query: Values
-    ) -> Response:
+    def asked_for(self, assignment: Assignment, query: Values, **only: bool) -> QuerySet[Assessment]:
+        reviewer = work = None
         if "reviewer" in query:
-            rows = rows.filter(reviewer=lookups.person(assignment.course, query["reviewer"], "reviewer", self.me))
+            reviewer = lookups.person(assignment.course, query["reviewer"], "reviewer", self.me)
         if key := query.get("submission"):
-            found = lookups.submissions_by_key(assignment, [key], self.me)
-            rows = rows.filter(submission=lookups.pick(found, key, "submission"))
-        return self.page(rows, shape, query, filters={"status": "status", "kind": "kind"})
+            work = lookups.pick(lookups.submissions_by_key(assignment, [key], self.me), key, "submission")
+        return reviews_in(assignment, reviewer=reviewer, work=work, **only)
 
 
 class Allocations(_Reviews):
@@ -35,15 +35,15 @@ class Allocations(_Reviews):
     def get(self, request: Request, assignment_id: int) -> Response:
         """Who reviews what. An allocation has the same `id` as the peer assessment that it becomes."""
         assignment = self.enter_assignment(assignment_id, STAFF)[1]
-        rows = _reviews(assignment).filter(kind=Assessment.Kind.PEER)
-        return self.listing(assignment, rows, shapes.Allocation, self.query(shapes.AllocationQuery))
+        query = self.query(shapes.AllocationQuery)
+        return self.page(self.asked_for(assignment, query, only_peers=True), shapes.Allocation, query, filters=FILTERS)
 
     @operation(TAG, "Save allocations", results_of(shapes.Allocation), body=batch_of(shapes.AllocationInput))
     def post(self, request: Request, assignment_id: int) -> Response:
         """Pairs of your own choosing. Moving to `reviewing` then makes up whatever anyone still lacks."""
         me, assignment = self.enter_assignment(assignment_id, STAFF)
         ids = push_allocations(assignment, me, self.items(shapes.AllocationInput))
-        return in_order(ids, _reviews(assignment), shapes.Allocation)
+        return in_order(ids, reviews_in(assignment), shapes.Allocation)
 
 
 class Assessments(_Reviews):
@@ -51,9 +51,9 @@ class Assessments(_Reviews):
     def get(self, request: Request, assignment_id: int) -> Response:
         """Finished ones, including any that staff left out. Ask for another `status` to get the rest."""
         assignment = self.enter_assignment(assignment_id, STAFF)[1]
-        query, rows = self.query(shapes.AssessmentQuery), _reviews(assignment).prefetch_related(WITH_ANSWERS)
-        shown = rows if "status" in query else rows.filter(status__in=Assessment.DONE)
-        return self.listing(assignment, shown, shapes.Assessment, query)
+        query = self.query(shapes.AssessmentQuery)
+        rows = with_answers(self.asked_for(assignment, query, only_done="status" not in query))
+        return self.page(rows, shapes.Assessment, query, filters=FILTERS)
 
     @operation(TAG, "Save assessments", results_of(shapes.Allocation), body=batch_of(shapes.AssessmentInput))
     def post(self, request: Request, assignment_id: int) -> Response:
@@ -67,7 +67,7 @@ class Assessments(_Reviews):
         items = self.items(shapes.AssessmentInput)
         if any(item["kind"] == Assessment.Kind.PEER for item in items):
             self.enter_assignment(assignment_id, INSTRUCTORS)
-        return in_order(push_reviews(assignment, me, items), _reviews(assignment), shapes.Allocation)
+        return in_order(push_reviews(assignment, me, items), reviews_in(assignment), shapes.Allocation)
 
 
 class AssessmentView(Endpoint):
@@ -98,12 +98,7 @@ class AssessmentView(Endpoint):
         return me, review
 
 
-def _reviews(assignment: Assignment) -> QuerySet[Assessment]:
-    rows = assignment.assessments.filter(submission__is_sample=False)
-    return rows.select_related("reviewer", "submission").defer("submission__text")
-
-
 def _assessment(me: Enrolment, review: Assessment) -> Response:
-    stored = _reviews(review.assignment).prefetch_related(WITH_ANSWERS).get(pk=review.pk)
+    stored = with_answers(reviews_in(review.assignment)).get(pk=review.pk)
     Scope(me).conceal([stored])
     return Response(shapes.Assessment(stored).data)

@@ -14,6 +14,7 @@ from peergrade.courses.errors import Refused
 from peergrade.courses.models import Enrolment
 from peergrade.exchange.importing import actions
 from peergrade.exchange.models import Import
+from peergrade.exchange.queries import imports_of
 from peergrade.exchange.reviews import Choices
 
 TAG = "Imports"
@@ -25,7 +26,7 @@ class Imports(Endpoint):
 
     @operation(TAG, "List imports", page_of(shapes.Import), query=PageQuery)
     def get(self, request: Request, course_id: int) -> Response:
-        rows = self.enter_course(course_id, UNLIMITED_STAFF).course.imports.defer("preview")
+        rows = imports_of(self.enter_course(course_id, UNLIMITED_STAFF).course, with_notes=True)
         return self.page(rows, shapes.Import, self.query(PageQuery))
 
     @operation(TAG, "Import a file", shapes.Import, body=shapes.ImportInput, statuses=tuple(STATUSES.values()))

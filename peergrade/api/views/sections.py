@@ -9,7 +9,7 @@ from peergrade.api.views.base import Endpoint
 from peergrade.courses.access import INSTRUCTORS, STAFF, sections_for
 from peergrade.courses.actions.sections import section_settings
 from peergrade.courses.models import Enrolment, Section
-from peergrade.courses.queries.sections.overview import with_students
+from peergrade.courses.queries.sections.overview import counted, with_students
 
 TAG = "Courses and people"
 
@@ -27,7 +27,7 @@ class SectionView(Endpoint):
     def patch(self, request: Request, section_id: int) -> Response:
         me, section = self._enter_section(section_id)
         section_settings.save_section(me.course, self.body(shapes.SectionInput)["name"], section)
-        return Response(shapes.Section(with_students(me.course.sections.filter(pk=section_id)).get()).data)
+        return Response(shapes.Section(counted(section)).data)
 
     @operation(TAG, "Remove a section", statuses=(204,))
     def delete(self, request: Request, section_id: int) -> Response:

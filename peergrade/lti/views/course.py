@@ -15,7 +15,7 @@ from peergrade.courses.models import Enrolment
 from peergrade.lti import queries
 from peergrade.lti.actions import duplicates, grades, roster
 from peergrade.lti.actions.visit_requests import request_visit
-from peergrade.lti.models import CourseLink, Delivery, Platform
+from peergrade.lti.models import CourseLink, Delivery
 from peergrade.web.pages import enter_course, paginate, show
 from peergrade.web.tables import searched
 
@@ -26,15 +26,12 @@ FILTERS = ("column", "status", "q")
 
 def course(request: HttpRequest, course_id: int) -> HttpResponse:
     me = enter_course(request, course_id, STAFF)
-    link = CourseLink.objects.select_related("platform").filter(course=me.course).first()
+    link = queries.link_of(me.course)
     if link is None:
-        return show(request, "lti/no_lms.html", me, tab=TAB, any_lms=Platform.objects.filter(enabled=True).exists())
-    rows = searched(request, _narrowed(link, request.GET), "member__enrolment")
-    rows = rows.select_related("member__enrolment", "column__assignment")
+        return show(request, "lti/no_lms.html", me, tab=TAB, any_lms=queries.enabled_platforms().exists())
+    rows = queries.by_student(link, searched(request, _narrowed(link, request.GET), "member__enrolment"))
     columns = queries.column_totals(link)
     is_narrowed = any(request.GET.get(name) for name in (*FILTERS, "delivery"))
-    # Naming the course lets the database read the names in order, from an index.
-    rows = rows.filter(member__enrolment__course=me.course).order_by("member__enrolment__name", "member", "column")
     missing, pairs = visible(me, queries.missing_members(link)), queries.duplicates(link)
     return show(
         request,
@@ -97,12 +94,14 @@ def _enter(request: HttpRequest, course_id: int) -> tuple[Enrolment, CourseLink]
 
 
 def _narrowed(link: CourseLink, given: Any) -> QuerySet[Delivery]:
-    rows = queries.deliveries(link)
+    wanted = {}
     for name, field in (("column", "column"), ("delivery", "pk")):
         if number := given.get(name):
             if not (number.isascii() and number.isdecimal() and len(number) < 19):
                 raise Http404
-            rows = rows.filter(**{field: number})
+            wanted[field] = number
     if status := given.get("status"):
-        rows = rows.filter(status=status) if status in Delivery.Status.values else rows.none()
-    return rows
+        if status not in Delivery.Status.values:
+            return queries.deliveries(link).none()
+        wanted["status"] = status
+    return queries.deliveries_where(link, **wanted)

@@ -15,6 +15,7 @@ from peergrade.lti.adapter.http import is_acceptable_url, origin
 from peergrade.lti.adapter.messages import deep_link_answer
 from peergrade.lti.adapter.registration import LABEL
 from peergrade.lti.models import Member
+from peergrade.lti.queries import current_members
 from peergrade.lti.views.framing import allow_form_to, notice, opened_by_lms
 
 TICKET_LASTS = timedelta(hours=1)
@@ -40,7 +41,7 @@ def offer(request: HttpRequest, launch: claims.Launch, member: Member) -> HttpRe
 def choose(request: HttpRequest) -> HttpResponse:
     try:
         member_id, deployment_id, asked = signing.loads(request.POST.get("ticket", ""), salt=SALT, max_age=TICKET_LASTS)
-        member = Member.objects.get(pk=member_id, enrolment__dropped=False, link__platform__enabled=True)
+        member = current_members().get(pk=member_id)
     except (signing.BadSignature, Member.DoesNotExist) as error:
         raise Refused("This page has expired. Close it, and choose peergrade again in your LMS.") from error
     link, target = member.link, request.POST.get("target", "")

@@ -15,11 +15,12 @@ from peergrade.accounts.emails import site_link
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment
 from peergrade.lti import claims
-from peergrade.lti.actions import launches
+from peergrade.lti.actions import launches, logins
 from peergrade.lti.adapter import keys
-from peergrade.lti.adapter.messages import LOGIN_LASTS, USED_OR_EXPIRED, accept_launch, begin_login, live_logins
+from peergrade.lti.adapter.messages import LOGIN_LASTS, USED_OR_EXPIRED, accept_launch, begin_login
 from peergrade.lti.adapter.registration import canvas_configuration
 from peergrade.lti.models import Login, Member, Platform
+from peergrade.lti.queries import platforms_at
 from peergrade.lti.views import deep_link
 from peergrade.lti.views.framing import notice, opened_by_lms
 
@@ -77,7 +78,7 @@ def launch(request: HttpRequest) -> HttpResponse:
         said = claims.text(request.POST.get("error_description") or request.POST.get("error"))
         why = f"The LMS said: {said}" if said else "This address works only when an LMS opens it by LTI 1.3."
         return notice(request, NOT_OPEN, why, START_AGAIN, status=400)
-    login = live_logins().filter(state=claims.exact(request.POST.get("state")), used=False).first()
+    login = logins.unanswered(claims.exact(request.POST.get("state")))
     if login is None:
         return notice(request, NOT_OPEN, USED_OR_EXPIRED, START_AGAIN, status=401)
     try:
@@ -98,9 +99,10 @@ def launch(request: HttpRequest) -> HttpResponse:
     if message.deep_linking is not None:
         return deep_link.offer(request, message, member)
     destination = _destination(member, message.target)
-    Login.objects.filter(pk=login.pk).update(
-        user=member.enrolment.user_id,
-        destination=destination or reverse("course", args=[member.enrolment.course_id]),
+    logins.accept(
+        login,
+        member.enrolment.user_id,
+        destination or reverse("course", args=[member.enrolment.course_id]),
         link_is_lost=not destination,
     )
     return HttpResponseRedirect(f"{reverse('lti-enter')}?{urlencode({'state': login.state})}")
@@ -110,8 +112,8 @@ def launch(request: HttpRequest) -> HttpResponse:
 @require_GET
 def enter(request: HttpRequest) -> HttpResponse:
     """A step of its own, because the launch cannot see the session: signing in afresh would spoil open forms."""
-    login = live_logins().filter(state=claims.exact(request.GET.get("state"))).exclude(user=None).first()
-    if not (login and _cookie(login) in request.COOKIES and Login.objects.filter(pk=login.pk).delete()[0]):
+    login = logins.accepted(claims.exact(request.GET.get("state")))
+    if not (login and _cookie(login) in request.COOKIES and logins.use_up(login)):
         return notice(request, NOT_OPEN, USED_OR_EXPIRED, START_AGAIN, status=401)
     if request.user != login.user:
         auth.login(request, login.user, "django.contrib.auth.backends.ModelBackend")
@@ -125,10 +127,7 @@ def enter(request: HttpRequest) -> HttpResponse:
 def _platform_for(parameters: Mapping[str, str]) -> Platform:
     if not {"iss", "login_hint"} <= parameters.keys():
         raise Refused("This address works only when an LMS opens it by LTI 1.3, with an issuer and a login hint.")
-    found = Platform.objects.filter(issuer=parameters["iss"], enabled=True)
-    if "client_id" in parameters:
-        found = found.filter(client_id=parameters["client_id"])
-    candidates = list(found[:2])
+    candidates = list(platforms_at(parameters["iss"], parameters.get("client_id"))[:2])
     if len(candidates) != 1:
         issuer, client = claims.text(parameters["iss"]), claims.text(parameters.get("client_id")) or "not given"
         raise Refused(

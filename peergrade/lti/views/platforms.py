@@ -2,7 +2,6 @@
 
 from django.conf import settings
 from django.contrib import messages
-from django.db.models import Count
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_POST
@@ -15,6 +14,7 @@ from peergrade.lti.adapter import keys
 from peergrade.lti.adapter.http import is_acceptable_url, origin
 from peergrade.lti.forms import LinkForm, PlatformForm
 from peergrade.lti.models import Platform
+from peergrade.lti.queries import platforms_with_courses
 from peergrade.lti.views.framing import notice, opened_by_lms
 from peergrade.web.forms.base import refusals
 
@@ -42,7 +42,7 @@ def platforms(request: HttpRequest) -> HttpResponse:
     context = {
         "form": form,
         "new_link": new_link,
-        "platforms": Platform.objects.annotate(courses=Count("links")).order_by("name", "pk"),
+        "platforms": platforms_with_courses(),
         "open_links": actions.open_links(),
         "keys": [(key, keys.public_jwk(key)["kid"]) for key in keys.published_keys()],
         "site_url": settings.SITE_URL,

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.paginator import Page
-from django.db.models import Count, QuerySet, Window
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -14,6 +14,7 @@ from peergrade.courses.access import STAFF, STUDENTS, UNLIMITED_STAFF
 from peergrade.courses.actions.allocation import expiry, reminders, sharing_out
 from peergrade.courses.models import Assignment
 from peergrade.courses.queries.allocation import progress as find
+from peergrade.courses.queries.allocation.behind import first_few, students_behind
 from peergrade.courses.queries.assignments.deadlines import phase_now, reviewing_has_begun
 from peergrade.web.allocation.forms import ReallocateForm
 from peergrade.web.forms.base import refusals
@@ -35,7 +36,7 @@ def progress(request: HttpRequest, assignment_id: int) -> HttpResponse:
     under_review = reviewing_has_begun(assignment)
     students = find.students_of_class(assignment)
     lists = {
-        "behind": students.filter(find.is_behind(assignment)),
+        "behind": students_behind(assignment),
         "lacking": find.lacking_reviews(assignment),
         "students": students,
         "work": find.work_of_class(assignment),
@@ -48,7 +49,7 @@ def progress(request: HttpRequest, assignment_id: int) -> HttpResponse:
     def size_of(name: str) -> int:
         return page.paginator.count if name == shown and not search_text(request) else scope.narrow(lists[name]).count()
 
-    problems = list(scope.narrow(find.reported_work(assignment)).annotate(in_all=Window(Count("*")))[:PROBLEMS_SHOWN])
+    problems = first_few(scope.narrow(find.reported_work(assignment)), PROBLEMS_SHOWN)
     return show(
         request,
         "allocation/progress.html",

@@ -1,7 +1,6 @@
 """Appeals and reported comments, for students and for staff."""
 
 from django.contrib import messages
-from django.db.models import Case, F, When
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -11,15 +10,15 @@ from peergrade.courses.access import INSTRUCTORS, STAFF, STUDENTS
 from peergrade.courses.actions.appeals import appealing
 from peergrade.courses.models import Appeal, Assessment, CommentReport
 from peergrade.courses.queries.appeals import cases as find
+from peergrade.courses.queries.appeals.queue import count_waiting, in_queue_order
 from peergrade.courses.queries.grades.gradebook import columns_of, lines_of
+from peergrade.courses.queries.submissions.authors import work_by
 from peergrade.web.appeals.forms import AppealForm, DecisionForm, ReportForm
 from peergrade.web.forms.base import refusals
 from peergrade.web.pages import enter_assignment, enter_course, paginate, show
 from peergrade.web.tables import scope_of
 from peergrade.web.templatetags.ui import result_as
 
-# Those waiting come first, oldest at the top; then the rest, newest at the top.
-QUEUE_ORDER = (Case(When(status="open", then=F("pk"))).asc(nulls_last=True), "-pk")
 QUEUE_PAGE = 20
 
 
@@ -46,7 +45,7 @@ def queue(request: HttpRequest, course_id: int) -> HttpResponse:
     me = enter_course(request, course_id, STAFF)
     scope = scope_of(request)
     appeals, reports = scope.narrow(find.course_appeals(me.course)), scope.narrow(find.course_reports(me.course))
-    open_appeals, open_reports = appeals.filter(status="open").count(), reports.filter(status="open").count()
+    open_appeals, open_reports = count_waiting(appeals), count_waiting(reports)
     showing = request.GET.get("show") or ("reports" if open_reports and not open_appeals else "appeals")
     return show(
         request,
@@ -54,7 +53,9 @@ def queue(request: HttpRequest, course_id: int) -> HttpResponse:
         me,
         tab="appeals",
         showing_reports=showing == "reports",
-        page=paginate(request, (reports if showing == "reports" else appeals).order_by(*QUEUE_ORDER), QUEUE_PAGE),
+        page=paginate(
+            request, in_queue_order(reports) if showing == "reports" else in_queue_order(appeals), QUEUE_PAGE
+        ),
         open_appeals=open_appeals,
         open_reports=open_reports,
     )
@@ -79,7 +80,7 @@ def appeal(request: HttpRequest, appeal_id: int) -> HttpResponse:
         appeal=found,
         form=form,
         figure=getattr(cell, found.kind, None),
-        submission=found.student.submissions.filter(assignment=found.assignment_id or 0).first(),
+        submission=work_by(found.assignment, found.student).first() if found.assignment else None,
     )
 
 

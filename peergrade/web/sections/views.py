@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST
 from peergrade.courses.access import INSTRUCTORS, STAFF, sections_for
 from peergrade.courses.actions.sections import section_settings
 from peergrade.courses.models import Enrolment, Section
-from peergrade.courses.queries.sections.overview import summaries
+from peergrade.courses.queries.sections.overview import assistants_in, assistants_of, summaries, unplaced_students
 from peergrade.web.forms.base import refusals
 from peergrade.web.pages import enter_course, show
 from peergrade.web.sections.forms import SectionForm
@@ -24,8 +24,7 @@ def listing(request: HttpRequest, course_id: int) -> HttpResponse:
     if _saved(form, me):
         messages.success(request, "The section is made. Add its students next.")
         return redirect("sections", course_id)
-    current = me.course.enrolments.filter(dropped=False)
-    assistants = list(current.filter(role=Enrolment.Role.ASSISTANT).order_by("name", "pk"))
+    assistants = list(assistants_in(me.course))
     return show(
         request,
         "sections/sections.html",
@@ -33,7 +32,7 @@ def listing(request: HttpRequest, course_id: int) -> HttpResponse:
         tab="people",
         rows=summaries(sections_for(me)),
         form=form,
-        unplaced=0 if me.is_limited else current.filter(role=Enrolment.Role.STUDENT, review_section=None).count(),
+        unplaced=0 if me.is_limited else unplaced_students(me.course).count(),
         assistant_count=len(assistants),
         limited_count=sum(one.is_limited for one in assistants),
         see_nobody=[one for one in assistants if one.is_limited and not one.section],
@@ -42,7 +41,7 @@ def listing(request: HttpRequest, course_id: int) -> HttpResponse:
 
 def edit(request: HttpRequest, section_id: int) -> HttpResponse:
     me, section = _enter_section(request, section_id)
-    initial = {"name": section.name, "assistants": section.members.filter(role=Enrolment.Role.ASSISTANT)}
+    initial = {"name": section.name, "assistants": assistants_of(section)}
     form = SectionForm(me.course, request.POST if request.method == "POST" else None, initial=initial)
     if _saved(form, me, section):
         messages.success(request, "Saved.")

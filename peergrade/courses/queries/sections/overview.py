@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from django.db.models import Count, Q, QuerySet
 
-from peergrade.courses.models import Enrolment, Section, SectionMember
+from peergrade.courses.models import Course, Enrolment, Section, SectionMember
 from peergrade.courses.queries.sections.names import in_order
 
 Role = Enrolment.Role
@@ -37,3 +37,20 @@ def summaries(sections: QuerySet[Section]) -> list[SectionSummary]:
         SectionSummary(section, vars(section)["students"], reviewing.get(section.pk, 0), assistants[section.pk])
         for section in in_order(with_students(sections))
     ]
+
+
+def counted(section: Section) -> Section:
+    """With `students`."""
+    return with_students(Section.objects.filter(pk=section.pk)).get()
+
+
+def assistants_in(course: Course) -> QuerySet[Enrolment]:
+    return course.enrolments.filter(role=Role.ASSISTANT, dropped=False).order_by("name", "pk")
+
+
+def assistants_of(section: Section) -> QuerySet[Enrolment]:
+    return section.members.filter(role=Role.ASSISTANT)
+
+
+def unplaced_students(course: Course) -> QuerySet[Enrolment]:
+    return course.enrolments.filter(role=Role.STUDENT, dropped=False, review_section=None)

@@ -2,7 +2,6 @@
 
 from django.contrib import messages
 from django.db import transaction
-from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -14,6 +13,7 @@ from peergrade.courses.actions.people import invitations, person_details, roster
 from peergrade.courses.actions.sections.membership import choose_review_section
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Enrolment
+from peergrade.courses.queries.people.class_list import GROUPS, group_sizes, people_in, people_to_invite
 from peergrade.web.forms.base import refusals
 from peergrade.web.pages import enter_course, paginate, show
 from peergrade.web.people.forms import AddPeopleForm, LinkForm, PersonForm
@@ -21,24 +21,15 @@ from peergrade.web.tables import ordered, scope_of, searched
 from peergrade.web.templatetags.ui import count_of
 
 NOTES_SHOWN = 5
-_STUDENT = Q(role=Enrolment.Role.STUDENT)
-GROUPS = {
-    "students": ("Students", _STUDENT & Q(dropped=False)),
-    "staff": ("Staff", ~_STUDENT & Q(dropped=False)),
-    "absent": ("Never signed in", Q(dropped=False, user__email__isnull=False, user__last_login=None)),
-    "unlinked": ("No account", Q(dropped=False, user=None)),
-    "dropped": ("Dropped", Q(dropped=True)),
-}
 COLUMNS = {"name": ("name", "external_id", "email"), "email": ("email",), "section": ("section", "name")}
 
 
 def listing(request: HttpRequest, course_id: int) -> HttpResponse:
     me = enter_course(request, course_id, STAFF)
-    everyone = me.course.enrolments.select_related("user")
     group = request.GET["show"] if request.GET.get("show") in GROUPS else "students"
-    counts, is_search = _counts(scope_of(request).narrow(me.course.enrolments.all())), bool(request.GET.get("q"))
+    counts, is_search = group_sizes(scope_of(request).narrow(me.course.enrolments.all())), bool(request.GET.get("q"))
     # A search looks through everyone, since whoever searches may not know the person's group.
-    rows = searched(request, everyone if is_search else everyone.filter(GROUPS[group][1]))
+    rows = searched(request, people_in(me.course, None if is_search else group))
     rows, sort = ordered(request, rows, COLUMNS, "name")
     return show(
         request,
@@ -53,17 +44,6 @@ def listing(request: HttpRequest, course_id: int) -> HttpResponse:
         uninvited=counts["uninvited"],
         join_link=site_link("join", me.course.join_code) if me.course.join_code else "",
     )
-
-
-def _counts(people: QuerySet[Enrolment]) -> dict[str, int]:
-    """Apart, so that the first two come from an index and only the last needs the accounts."""
-    by_role = {f"n_{key}": Count("role", filter=GROUPS[key][1]) for key in ("students", "staff", "dropped")}
-    absent = people.filter(GROUPS["absent"][1])
-    return {
-        **people.aggregate(**by_role),
-        "n_unlinked": people.filter(GROUPS["unlinked"][1]).count(),
-        **absent.aggregate(n_absent=Count("pk"), uninvited=Count("pk", filter=Q(invited_at=None))),
-    }
 
 
 def add(request: HttpRequest, course_id: int) -> HttpResponse:
@@ -98,8 +78,7 @@ def _report(request: HttpRequest, outcome: roster.Outcome) -> None:
 @require_POST
 def invite_all(request: HttpRequest, course_id: int) -> HttpResponse:
     me = enter_course(request, course_id, INSTRUCTORS)
-    absent = scope_of(request).narrow(me.course.enrolments.filter(GROUPS["absent"][1]))
-    _invite(request, me, list(absent if "again" in request.POST else absent.filter(invited_at=None)))
+    _invite(request, me, list(scope_of(request).narrow(people_to_invite(me.course, again="again" in request.POST))))
     return redirect("people", course_id)
 
 

@@ -1,15 +1,16 @@
 """The staff's view of one submission."""
 
 from django.contrib import messages
-from django.db.models import Prefetch
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
 from peergrade.courses.access import STAFF
 from peergrade.courses.actions.allocation import sharing_out
-from peergrade.courses.models import Answer, Assessment, Assignment, Enrolment, Submission
+from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
 from peergrade.courses.queries.assignments.deadlines import phase_now, reviewing_has_begun
+from peergrade.courses.queries.grades.rows import grades_by_work
 from peergrade.courses.queries.marks.scoring import scoring_status
+from peergrade.courses.queries.reviews.listing import finished_review_of, peer_reviews_of
 from peergrade.web.forms.base import refusals
 from peergrade.web.pages import enter_assignment, paginate, show
 from peergrade.web.reviews.forms import ReviewerForm
@@ -36,13 +37,7 @@ def submission(request: HttpRequest, submission_id: int) -> HttpResponse:
             scope_of(request).conceal([review])
             messages.success(request, f"{review.reviewer} has been asked to review this work.")
             return redirect("submission", work.pk)
-    answers = Answer.objects.select_related("criterion", "level").order_by("criterion__position", "criterion")
-    assessments = work.assessments.select_related("reviewer", "problem_report", "rating").prefetch_related(
-        Prefetch("answers", answers)
-    )
-    finished = assessments.filter(status=Assessment.Status.SUBMITTED)
-    staff_grade = finished.filter(kind=Kind.STAFF).first()
-    reviews = assessments.filter(kind=Kind.PEER).exclude(ended=Assessment.Ended.MOVED)
+    staff_grade = finished_review_of(work, Kind.STAFF)
     status = scoring_status(assignment)
     return show(
         request,
@@ -53,11 +48,11 @@ def submission(request: HttpRequest, submission_id: int) -> HttpResponse:
         submission=work,
         work=work_of(work),
         staff_grade=staff_grade,
-        self_assessment=finished.filter(kind=Kind.SELF).first(),
-        page=paginate(request, reviews.order_by("submitted_at", "pk")),
+        self_assessment=finished_review_of(work, Kind.SELF),
+        page=paginate(request, peer_reviews_of(work)),
         show_marks=staff_grade is not None or "marks" in request.GET,
         scoring=status,
-        grade=status.sheet and status.sheet.grades.filter(submission=work).first(),
+        grade=grades_by_work(status.sheet, [work.pk]).get(work.pk),
         may_grade=reviewing_has_begun(assignment),
         may_add=not assignment.imported and phase_now(assignment) in (Phase.REVIEWING, Phase.CLOSED),
         form=form,
