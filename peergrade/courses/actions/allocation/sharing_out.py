@@ -7,6 +7,7 @@ from django.db import transaction
 from django.db.models import Exists, Q, QuerySet
 from django.utils import timezone
 
+from peergrade.courses.actions.sections.pooling import place_work
 from peergrade.courses.actions import audit, notices
 from peergrade.courses.actions.allocation import mending, pair_storage
 from peergrade.courses.actions.locks import lock_assignment
@@ -16,7 +17,7 @@ from peergrade.courses.models import Assessment, Assignment, Enrolment, HeldWork
 from peergrade.courses.planning import Pair, plan
 from peergrade.courses.queries.allocation import pairs as find
 from peergrade.courses.queries.allocation import spares
-from peergrade.courses.queries.allocation.pools import pool_of_reviewer, pool_of_work, pools_in
+from peergrade.courses.queries.allocation.pools import Pool, pool_of_reviewer, pool_of_work, pools_in
 from peergrade.courses.queries.assignments.deadlines import deadlines_for, phase_now
 from peergrade.courses.queries.submissions.authors import authors_of, current_authors, is_too_close, too_close, work_by
 
@@ -28,10 +29,11 @@ GRACE = timedelta(hours=48)
 
 def share_out(assignment: Assignment) -> list[int]:
     """Bring everyone up to the quota, and return those who got reviews. The caller holds the lock."""
+    place_work(assignment)
     is_afresh = not find.peer_reviews(assignment).exclude(ended__in=pair_storage.HARMLESS).exists()
     pairs: list[Pair] = []
     if is_afresh:
-        pairs = _plan_afresh(assignment)
+        pairs = _plan_afresh(assignment, pools_in(assignment))
         pair_storage.store_pairs(assignment, pairs)
     else:
         for pool in pools_in(assignment):
@@ -42,11 +44,11 @@ def share_out(assignment: Assignment) -> list[int]:
     return list({reviewer for reviewer, _ in pairs})
 
 
-def _plan_afresh(assignment: Assignment) -> list[Pair]:
+def _plan_afresh(assignment: Assignment, pools: list[Pool]) -> list[Pair]:
     pairs, barred = [], defaultdict(list)
     for student, work in too_close(assignment) if assignment.team_set_id else ():
         barred[work].append((student, work))
-    for pool in pools_in(assignment):
+    for pool in pools:
         authors = defaultdict(list)
         for work, author in pool.work.order_by("pk").values_list("pk", "authorships__enrolment"):
             authors[work].append(author)
@@ -66,6 +68,7 @@ def take_in(submission: Submission) -> None:
         return
     if not find.work_in_play(assignment).filter(pk=submission.pk).exists():
         return
+    place_work(assignment)
     authors = [one for one in authors_of(submission) if deadlines_for(assignment, one).may_review]
     home, ids = pool_of_work(submission), {author.pk for author in authors}
     for pool in dict.fromkeys([home, *(pool_of_reviewer(assignment, author) for author in authors)]):

@@ -1,26 +1,15 @@
 """Pools: parts of a class that review only among themselves. Every allocation is made one pool at a time."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from django.db.models import Expression, F, QuerySet
 
+from peergrade.courses.queries.sections.pools import pool_of_a_student, pool_of_a_submission, students_of_pool
 from peergrade.courses.models import Assignment, Enrolment, Submission
 from peergrade.courses.queries.allocation.pairs import reviewers_in, work_in_play
-
-
-@dataclass(frozen=True)
-class Division:
-    """Expressions for the pool of a row of Submission and of Enrolment. Each is an integer, never null."""
-
-    of_work: Expression | F
-    of_reviewer: Expression | F
-
-
-def division_of(assignment: Assignment) -> Division | None:
-    """None where the whole class is one pool."""
-    return None
 
 
 @dataclass(frozen=True)
@@ -28,18 +17,18 @@ class Pool:
     """Its counts are read once, so take a new one after work or people have come or gone."""
 
     assignment: Assignment
-    # None for the whole class.
+    # A section's id, or None for the whole class.
     key: int | None = None
 
     @property
     def work(self) -> QuerySet[Submission]:
-        work, division = work_in_play(self.assignment), division_of(self.assignment)
-        return work.alias(in_pool=division.of_work).filter(in_pool=self.key) if division else work
+        work = work_in_play(self.assignment)
+        return work if self.key is None else work.filter(pool=self.key)
 
     @property
     def reviewers(self) -> QuerySet[Enrolment]:
-        people, division = reviewers_in(self.assignment), division_of(self.assignment)
-        return people.alias(in_pool=division.of_reviewer).filter(in_pool=self.key) if division else people
+        people = reviewers_in(self.assignment)
+        return people if self.key is None else people & students_of_pool(self.assignment, self.key)
 
     @cached_property
     def size(self) -> int:
@@ -62,22 +51,22 @@ class Pool:
 
 
 def pools_in(assignment: Assignment) -> list[Pool]:
-    division = division_of(assignment)
-    return _pools(assignment, work_in_play(assignment), division.of_work if division else None)
+    """Work has a pool once `place_work` has seen it."""
+    if not assignment.within_sections:
+        return [Pool(assignment)]
+    keys = work_in_play(assignment).exclude(pool=None).order_by("pool").values_list("pool", flat=True).distinct()
+    return [Pool(assignment, key) for key in keys]
 
 
 def pool_of_work(work: Submission) -> Pool:
-    division = division_of(work.assignment)
-    return _pools(work.assignment, Submission.objects.filter(pk=work.pk), division.of_work if division else None)[0]
+    return _pool_of(work.assignment, Submission.objects.filter(pk=work.pk), pool_of_a_submission)
 
 
 def pool_of_reviewer(assignment: Assignment, student: Enrolment) -> Pool:
-    division = division_of(assignment)
-    return _pools(assignment, Enrolment.objects.filter(pk=student.pk), division.of_reviewer if division else None)[0]
+    return _pool_of(assignment, Enrolment.objects.filter(pk=student.pk), pool_of_a_student)
 
 
-def _pools(assignment: Assignment, rows: QuerySet[Any], pool: Expression | F | None) -> list[Pool]:
-    if pool is None:
-        return [Pool(assignment)]
-    keys = rows.annotate(in_pool=pool).order_by("in_pool").values_list("in_pool", flat=True).distinct()
-    return [Pool(assignment, key) for key in keys]
+def _pool_of(assignment: Assignment, row: QuerySet[Any], rule: Callable[[Assignment], Expression]) -> Pool:
+    if not assignment.within_sections:
+        return Pool(assignment)
+    return Pool(assignment, row.values_list(rule(assignment), flat=True).get())

@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 
 from mechanisms.bulk import read_numbers
 from mechanisms.core import rubric
+from peergrade.courses.queries.sections.pools import pools_of
 from peergrade.courses.models import Answer, Assessment, Assignment, Criterion
 
 OPTIONS = ("mechanism", "excluded_criteria", "known_signs")
@@ -65,4 +66,5 @@ def report_table(assignment: Assignment, criteria: list[Criterion], kind: str = 
         criterion=index[row].astype(np.int64),
         level=position[row].astype(np.int64),
         points=np.where(np.isnan(exact), points[row], exact),
+        pool=pools_of(assignment, submission.astype(np.int64)),
     )
