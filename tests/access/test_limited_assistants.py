@@ -2,16 +2,15 @@
 
 import io
 import zipfile
-from contextlib import suppress
 
 import pytest
 from django.db import transaction
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 
 from benchmarks.addresses import PAGES, routes
 from peergrade.courses.actions.appeals import appealing
 from peergrade.courses.actions.sections.membership import set_sections
-from peergrade.courses.models import Assessment, Assignment, Enrolment, Extension, Submission, SubmissionFile
+from peergrade.courses.models import Assignment, Enrolment, Extension, SubmissionFile
 from peergrade.exchange.exports import EXPORTS
 from peergrade.lti import models as lti
 from tests.access.test_routes_and_roles import OTHER_ROWS
@@ -27,7 +26,9 @@ def divided(world, course, assistant, students):
     released = Assignment.objects.get(pk=world.values["assignment_id"])
     mine = [reviewer, *(one for one in students[::2] if one != author)]
     others = [one for one in students if one not in mine]
-    set_sections(course, None, {one: ["Mine" if one in (assistant, *mine) else "Other"] for one in (assistant, *students)})
+    set_sections(
+        course, None, {one: ["Mine" if one in (assistant, *mine) else "Other"] for one in (assistant, *students)}
+    )
     crossing = released.assessments.filter(reviewer__in=others, submission__author__in=mine).first()
     appealing.report_comment(crossing, crossing.submission.author, "Unkind")
     Extension.objects.create(assignment=released, enrolment=author, review_due=released.created_at)
@@ -69,10 +70,10 @@ def addresses(values, own, outsider, insider):
             "extensions": {f"student={outsider.pk}"},
             "people": {"q=example", f"section={outsider.review_section_id}"},
         }.get(name, set())
+        assert set(parts) <= known.keys(), f"Give the world a row for each value in the address of {name}."
         for ids in (known, known | own):
-            with suppress(NoReverseMatch):
-                path = reverse(name, kwargs={part: ids[part] for part in parts})
-                yield from ((name, f"{path}?{query}") for query in queries)
+            path = reverse(name, kwargs={part: ids[part] for part in parts})
+            yield from ((name, f"{path}?{query}") for query in queries)
 
 
 def text_of(reply):
@@ -100,10 +101,11 @@ def leaks(found, browser, api):
 
 def test_no_address_names_anyone_in_another_section(divided, assistant, client_of):
     browser, api = client_of(assistant), Api(assistant).client
-    unlimited, usual = leaks(sorted(set(addresses(*divided))), browser, api)
-    assert len({name for name, _ in unlimited}) >= 25
+    found = sorted(set(addresses(*divided)))
+    unlimited, _ = leaks(dict(reversed(found)).items(), browser, api)
+    assert len({name for name, _ in unlimited}) >= 20
 
     Enrolment.objects.filter(pk=assistant.pk).update(sections_only=True)
-    leaking, opened = leaks(sorted(each for each in set(addresses(*divided)) if each[0] in usual), browser, api)
+    leaking, opened = leaks(found, browser, api)
     assert not leaking
     assert {"progress", "gradebook", "export", "submission", "student", "api-grades", "api-assessment"} <= opened

@@ -74,6 +74,9 @@ def test_a_run_stores_its_pools_and_outlasts_the_sections(course, students, sect
     table, scores = runs.compute(run)
     assert sorted(np.unique(table.pool, return_counts=True)[1]) == [24, 48, 48]
     rows = table.criterion == 0
-    columns, options = (table.reviewer[rows], table.submission[rows], table.level[rows]), {"n_levels": 3, "seed": run.seed}
+    columns, options = (
+        (table.reviewer[rows], table.submission[rows], table.level[rows]),
+        {"n_levels": 3, "seed": run.seed},
+    )
     np.testing.assert_array_equal(scores.payments[rows], score(*columns, pool=table.pool[rows], **options).payments)
     assert not np.array_equal(scores.payments[rows], score(*columns, **options).payments)

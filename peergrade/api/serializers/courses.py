@@ -1,6 +1,7 @@
 from rest_framework import serializers as s
 
-from peergrade.api.serializers.base import Body, Key, Number, Record, RecordsQuery, Shape
+from peergrade.api.serializers.base import Body, Key, Number, Record, RecordsQuery, SectionQuery, Shape
+from peergrade.courses.actions.sections.membership import MOST_EACH
 from peergrade.courses.models import Enrolment as EnrolmentModel
 
 ROLES = EnrolmentModel.Role.values
@@ -40,7 +41,8 @@ class Enrolment(Record):
     email = s.CharField(allow_blank=True)
     lms_id = s.CharField(allow_blank=True)
     login = s.CharField(allow_blank=True)
-    section = s.CharField(allow_blank=True)
+    section = s.CharField(allow_blank=True, help_text="The names of their sections, with “; ” between several.")
+    sections_only = s.BooleanField(help_text="As an assistant, they see only their own sections.")
     role = s.ChoiceField(ROLES)
     dropped = s.BooleanField()
 
@@ -55,14 +57,21 @@ class EnrolmentInput(Body):
     name = s.CharField(required=False, allow_blank=True, max_length=200)
     lms_id = Key(required=False, allow_blank=True)
     login = Key(required=False, allow_blank=True)
-    section = s.CharField(required=False, allow_blank=True, max_length=200)
+    section = s.CharField(required=False, allow_blank=True, max_length=20_000, help_text="In place of any they had.")
+    sections = s.ListField(
+        child=s.CharField(max_length=200),
+        required=False,
+        max_length=MOST_EACH,
+        write_only=True,
+        help_text="All of their sections, in place of `section`. An empty list takes them out of every one.",
+    )
+    sections_only = s.BooleanField(required=False, help_text="Limit an assistant to their own sections.")
     role = s.ChoiceField(ROLES, required=False)
     dropped = s.BooleanField(required=False)
 
 
-class EnrolmentQuery(RecordsQuery):
+class EnrolmentQuery(RecordsQuery, SectionQuery):
     role = s.ChoiceField(ROLES, required=False)
-    section = Key(required=False)
     dropped = s.BooleanField(required=False)
 
 

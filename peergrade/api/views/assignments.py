@@ -83,7 +83,7 @@ class Extensions(Endpoint):
     def post(self, request: Request, assignment_id: int) -> Response:
         me, assignment = self.enter_assignment(assignment_id, STAFF)
         items, faults = self.items(shapes.ExtensionInput), Faults()
-        people = lookups.people_by_key(me.course, {item["student"] for item in items})
+        people = lookups.people_by_key(me.course, {item["student"] for item in items}, me)
         with transaction.atomic():
             for index, item in enumerate(items):
                 with faults.of_item(index):

@@ -77,7 +77,7 @@ class Endpoint(APIView):
         """
         scope = self._scope(query)
         lookups = {**COMMON_FILTERS, "after": f"{key}__gt", **(filters or {})}
-        wanted = {lookup: query[name] for name, lookup in lookups.items() if name in query and name != "section"}
+        wanted = {lookup: query[name] for name, lookup in lookups.items() if name in query}
         found = list(scope.narrow(rows).filter(**wanted).order_by(key)[: query["limit"] + 1])
         shown, following = found[: query["limit"]], None
         if len(found) > len(shown):

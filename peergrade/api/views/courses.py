@@ -18,6 +18,7 @@ from peergrade.courses.access import EVERYONE, INSTRUCTORS, STAFF, enrolments_of
 from peergrade.courses.actions.courses import course_settings, deleting
 from peergrade.courses.actions.marks import mark_rules
 from peergrade.courses.actions.people import roster
+from peergrade.courses.actions.sections.membership import set_sections
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Course, Enrolment
 
@@ -76,7 +77,7 @@ class Enrolments(Endpoint):
     @operation(TAG, "List enrolments", page_of(shapes.Enrolment), query=shapes.EnrolmentQuery)
     def get(self, request: Request, course_id: int) -> Response:
         people = self.enter_course(course_id, STAFF).course.enrolments.all()
-        filters = {name: name for name in ("role", "section", "dropped")}
+        filters = {name: name for name in ("role", "dropped")}
         return self.page(people, shapes.Enrolment, self.query(shapes.EnrolmentQuery), filters=filters)
 
     @operation(
@@ -91,6 +92,7 @@ class Enrolments(Endpoint):
         me = self.enter_course(course_id, INSTRUCTORS)
         items, faults = self.items(shapes.EnrolmentInput), Faults()
         dropped = [item.pop("dropped", None) for item in items]
+        items = [item | {"section": ""} if "sections" in item else item for item in items]
         people = [roster.Person(**item, row=index + 1) for index, item in enumerate(items)]
         for index, person in enumerate(people):
             with faults.of_item(index):
@@ -98,6 +100,8 @@ class Enrolments(Endpoint):
         faults.refuse_if_any()
         with transaction.atomic():
             saved = _upsert(me, people, invite=self.query(shapes.InviteQuery)["invite"])
+            unplaced = [one for one, item in zip(saved, items, strict=True) if item.get("sections") == []]
+            set_sections(me.course, me, dict.fromkeys(unplaced, ()))
             for index, enrolment in enumerate(saved):
                 if dropped[index] not in (None, enrolment.dropped):
                     with faults.of_item(index):

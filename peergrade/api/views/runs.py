@@ -7,10 +7,10 @@ from peergrade.api.schema import operation, page_of, results_of
 from peergrade.api.serializers import runs as shapes
 from peergrade.api.serializers.base import PageQuery
 from peergrade.api.views.base import Endpoint, Values
-from peergrade.courses.access import INSTRUCTORS, STAFF
+from peergrade.courses.access import INSTRUCTORS, STAFF, Scope
 from peergrade.courses.actions.diagnostics.diagnosing import try_options
 from peergrade.courses.actions.marks.scoring import score_now
-from peergrade.courses.models import Criterion, Level, Scoring
+from peergrade.courses.models import Criterion, Enrolment, Level, Scoring
 from peergrade.courses.queries.diagnostics.findings import as_data, progress_of, report_on
 from peergrade.courses.queries.diagnostics.reviewers import with_people
 from peergrade.courses.queries.marks.sheets import provisional_sheet
@@ -57,7 +57,8 @@ class Signs(_AboutRun):
 class RunDiagnostics(_AboutRun):
     @operation(TAG, "Get a run's diagnostics", shapes.Diagnostics, query=shapes.DiagnosticsQuery)
     def get(self, request: Request, run_id: int) -> Response:
-        return _diagnostics(self.enter_run(run_id), **self.query(shapes.DiagnosticsQuery))
+        scoring = self.enter_run(run_id)
+        return _diagnostics(self.me, scoring, **self.query(shapes.DiagnosticsQuery))
 
 
 class AssignmentDiagnostics(Endpoint):
@@ -66,7 +67,7 @@ class AssignmentDiagnostics(Endpoint):
         """Those of the run behind the provisional results."""
         me, assignment = self.enter_assignment(assignment_id, STAFF)
         sheet = provisional_sheet(me.course, assignment)
-        return _diagnostics(sheet.scoring if sheet else None, **self.query(shapes.DiagnosticsQuery))
+        return _diagnostics(me, sheet.scoring if sheet else None, **self.query(shapes.DiagnosticsQuery))
 
 
 def _signs(scoring: Scoring) -> list[Values]:
@@ -88,12 +89,14 @@ def _signs(scoring: Scoring) -> list[Values]:
     ]
 
 
-def _diagnostics(scoring: Scoring | None, limit: int) -> Response:
+def _diagnostics(me: Enrolment | None, scoring: Scoring | None, limit: int) -> Response:
     working, failure = progress_of(scoring) if scoring else (False, "")
     found: Values = {"run": scoring and scoring.pk, "working": working, "failure": failure}
     found |= {"criteria": [], "worth_a_look": [], "worth_a_look_count": 0}
     if report := scoring and report_on(scoring):
         found["criteria"] = [as_data(one) for one in report.criteria]
-        found["worth_a_look"] = with_people(report.scoring.assignment.course, report.results.flagged[:limit])
-        found["worth_a_look_count"] = report.results.flagged_count
+        scope = Scope(me)
+        flagged = with_people(report.scoring.assignment.course, report.results.flagged, scope)
+        found["worth_a_look"] = flagged[:limit]
+        found["worth_a_look_count"] = report.results.flagged_count if scope.is_whole else len(flagged)
     return Response(shapes.Diagnostics(found).data)

@@ -56,7 +56,7 @@ def progress(request: HttpRequest, assignment_id: int) -> HttpResponse:
         me,
         assignment,
         tab="progress",
-        totals=find.totals(assignment),
+        totals=find.totals(assignment, scope),
         behind=size_of("behind"),
         lacking=size_of("lacking") if under_review else 0,
         problems=problems,

@@ -11,7 +11,7 @@ from peergrade.web.forms.moments import MomentField
 from peergrade.web.forms.students import StudentField, StudentsForm, reason_field
 
 FOLDED = ("review_expiry_hours", "self_assessment", "grade_rule", "min_submissions", "min_percent_done")
-FOR_IMPORTED = ("title", "release_at", "grade_rule")
+FOR_IMPORTED = ("title", "release_at", "grade_rule", "within_sections")
 ONCE_PASSED = {
     "submit_due": (
         (Assignment.Phase.REVIEWING, Assignment.Phase.CLOSED, Assignment.Phase.RELEASED),
@@ -47,6 +47,11 @@ class AssignmentForm(forms.Form):
         max_value=30,
         help_text="Each piece of work gets this many too. Four is a good start, and more makes marks steadier. "
         "With one, reviewers cannot be compared, so reviewing is not scored.",
+    )
+    within_sections = forms.BooleanField(
+        label="Reviews stay within sections",
+        required=False,
+        help_text="Students review only their own section's work, and are compared only with that section's reviewers.",
     )
     review_expiry_hours = forms.IntegerField(
         label="Hours before an unstarted review moves",

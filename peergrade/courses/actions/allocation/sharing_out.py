@@ -7,11 +7,11 @@ from django.db import transaction
 from django.db.models import Exists, Q, QuerySet
 from django.utils import timezone
 
-from peergrade.courses.actions.sections.pooling import place_work
 from peergrade.courses.actions import audit, notices
 from peergrade.courses.actions.allocation import mending, pair_storage
 from peergrade.courses.actions.locks import lock_assignment
 from peergrade.courses.actions.marks.scoring import note_change, rescore
+from peergrade.courses.actions.sections.pooling import place_work
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Assignment, Enrolment, HeldWork, Scoring, Submission
 from peergrade.courses.planning import Pair, plan

@@ -42,6 +42,7 @@ SETTINGS = {
     "accepts_files": "uploads",
     "reviews_per_student": "reviews per student",
     "review_expiry_hours": "the hours before a review moves",
+    "within_sections": "reviewing within sections",
     "self_assessment": "self-assessment",
     "min_submissions": "the submissions needed for scoring",
     "min_percent_done": "the percentage of reviews needed for scoring",
@@ -95,6 +96,8 @@ def why_fixed(assignment: Assignment) -> dict[str, str]:
     if assignment.imported or phase == Assignment.Phase.DRAFT:
         return fixed
     fixed["opens_at"] = "The assignment has opened."
+    if phase != Assignment.Phase.SUBMITTING:
+        fixed["within_sections"] = "Reviews have been shared out. To change this, go back to taking submissions."
     if phase in (Assignment.Phase.CLOSED, Assignment.Phase.RELEASED):
         fixed["reviews_per_student"] = "Reviewing has closed, so what was asked of students cannot change."
         if results_were_seen(assignment):
@@ -149,7 +152,7 @@ def _update_results(assignment: Assignment, changed: set[str]) -> None:
     if changed & {"late_penalty", "grade_rule"}:
         request_refresh(assignment.course, assignment)
     thresholds = changed & {"min_submissions", "min_percent_done"} and not assignment.reviewing_is_over
-    if thresholds or changed & {"reviews_per_student", "rubric"}:
+    if thresholds or changed & {"reviews_per_student", "rubric", "within_sections"}:
         note_change(assignment)
 
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from django.db.models import Expression, F, QuerySet
+from django.db.models import Expression, QuerySet
 
-from peergrade.courses.queries.sections.pools import pool_of_a_student, pool_of_a_submission, students_of_pool
 from peergrade.courses.models import Assignment, Enrolment, Submission
 from peergrade.courses.queries.allocation.pairs import reviewers_in, work_in_play
+from peergrade.courses.queries.sections.pools import pool_of_a_student, pool_of_a_submission, students_of_pool
 
 
 @dataclass(frozen=True)

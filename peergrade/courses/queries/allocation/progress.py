@@ -6,9 +6,12 @@ from typing import Any
 from django.db.models import Count, Exists, F, FilteredRelation, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
+from mechanisms.core.pools import MIN_SHARED_SUBMISSIONS
+from peergrade.courses.access import WHOLE_CLASS, Scope
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
 from peergrade.courses.queries.allocation import pairs as find
 from peergrade.courses.queries.allocation.pairs import DONE, HELD, OPEN, how_many
+from peergrade.courses.queries.allocation.pools import pool_of_reviewer
 from peergrade.courses.queries.reviews.quota import owes_reviews, reviews_due
 
 Status = Assessment.Status
@@ -42,6 +45,7 @@ class Workload:
     open: int
     expired: int
     class_is_small: bool
+    section_is_too_small: bool
     awaits_reviews: bool
 
     @property
@@ -53,11 +57,16 @@ class Workload:
         return self.open > self.owed
 
 
-def totals(assignment: Assignment) -> Totals:
-    work = work_of_class(assignment).aggregate(all=Count("pk"), late=Count("pk", filter=Q(days_late__gt=0)))
-    reviews = dict(find.peer_reviews(assignment).order_by().values_list("status").annotate(n=Count("*")))
+def totals(assignment: Assignment, scope: Scope = WHOLE_CLASS) -> Totals:
+    """A section's reviews are those that its students write."""
+    work = scope.narrow(work_of_class(assignment)).aggregate(
+        all=Count("pk"), late=Count("pk", filter=Q(days_late__gt=0))
+    )
+    students, theirs = scope.narrow(students_of_class(assignment)), find.peer_reviews(assignment)
+    theirs = theirs if scope.is_whole else theirs.filter(reviewer__in=students)
+    reviews = dict(theirs.order_by().values_list("status").annotate(n=Count("*")))
     return Totals(
-        students=students_of_class(assignment).count(),
+        students=students.count(),
         handed_in=work["all"],
         late=work["late"],
         done=sum(reviews.get(status, 0) for status in Assessment.DONE),
@@ -175,7 +184,7 @@ def workload_of(assignment: Assignment, student: Enrolment) -> Workload:
     assessed = Assessment.objects.filter(
         COUNTED, submission__in=work, kind__in=(Assessment.Kind.PEER, Assessment.Kind.STAFF)
     )
-    handed_in = work.exists()
+    handed_in, pool = work.exists(), pool_of_reviewer(assignment, student)
     return Workload(
         handed_in=handed_in,
         held_back=work.exclude(held=None).exists(),
@@ -183,7 +192,9 @@ def workload_of(assignment: Assignment, student: Enrolment) -> Workload:
         done=counts["done"],
         open=counts["open"],
         expired=counts["expired"],
-        class_is_small=find.quota(assignment) < assignment.reviews_per_student,
+        class_is_small=(pool.quota if assignment.within_sections else find.quota(assignment))
+        < assignment.reviews_per_student,
+        section_is_too_small=assignment.within_sections and pool.size < MIN_SHARED_SUBMISSIONS,
         awaits_reviews=handed_in and not assessed.exists(),
     )
 

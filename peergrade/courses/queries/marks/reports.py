@@ -8,8 +8,8 @@ from django.db.models import QuerySet
 
 from mechanisms.bulk import read_numbers
 from mechanisms.core import rubric
-from peergrade.courses.queries.sections.pools import pools_of
 from peergrade.courses.models import Answer, Assessment, Assignment, Criterion
+from peergrade.courses.queries.sections.pools import pools_of
 
 OPTIONS = ("mechanism", "excluded_criteria", "known_signs")
 

@@ -1,6 +1,8 @@
 """Which section's pool each piece of work belongs to, where reviews stay within sections."""
 
+from collections import Counter
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from django.db.models import BigIntegerField, Count, Exists, Expression, F, OuterRef, QuerySet, Subquery, Value
@@ -9,8 +11,10 @@ from django.db.models.functions import Coalesce
 from mechanisms.bulk import read_numbers
 from mechanisms.core.arrays import Ints
 from mechanisms.core.pools import MIN_SHARED_SUBMISSIONS
+from peergrade.courses.access import Scope
 from peergrade.courses.models import Assessment, Assignment, Authorship, Enrolment, Submission
 from peergrade.courses.queries.allocation.pairs import work_in_play
+from peergrade.courses.queries.assignments.deadlines import reviewing_has_begun
 from peergrade.courses.queries.sections.names import natural
 from peergrade.courses.queries.sections.narrowing import NO_SECTION
 
@@ -18,7 +22,7 @@ from peergrade.courses.queries.sections.narrowing import NO_SECTION
 @dataclass(frozen=True)
 class SmallPool:
     name: str
-    work: int
+    size: int
 
 
 def pool_of_a_submission(assignment: Assignment) -> Expression:
@@ -56,27 +60,33 @@ def pools_of(assignment: Assignment, submissions: Ints) -> Ints | None:
     work = assignment.submissions.annotate(in_pool=pool_of_a_submission(assignment))
     ids, pools = read_numbers(work, "pk", "in_pool").astype(np.int64)
     order = np.argsort(ids)
-    return pools[order[np.searchsorted(ids, submissions, sorter=order)]]
-
-
-def work_by_pool(assignment: Assignment) -> dict[int, int]:
-    work = assignment.submissions.filter(is_sample=False)
-    work = work if assignment.imported else work.filter(Exists(work_in_play(assignment).filter(pk=OuterRef("pk"))))
-    pools = read_numbers(work.annotate(in_pool=pool_of_a_submission(assignment)), "in_pool")[0].astype(np.int64)
-    return dict(zip(*(each.tolist() for each in np.unique(pools, return_counts=True)), strict=True))
+    found: Ints = pools[order[np.searchsorted(ids, submissions, sorter=order)]]
+    return found
 
 
 def pool_name(pool: int, names: dict[int, str]) -> str:
     return names.get(pool, "A removed section" if pool else "Students with no section")
 
 
-def small_pools(assignment: Assignment) -> list[SmallPool]:
-    """Those with too little work for anyone's reviews to be scored."""
+def small_pools(assignment: Assignment, scope: Scope) -> list[SmallPool]:
+    """Those with too little work for their reviews to be scored. Before reviewing, those with too few students."""
     if not assignment.within_sections:
         return []
+    rows: QuerySet[Any] = (
+        assignment.submissions.filter(is_sample=False) if assignment.imported else work_in_play(assignment)
+    )
+    pool: Expression | F = pool_of_a_submission(assignment)
+    if not reviewing_has_begun(assignment):
+        rows = assignment.course.enrolments.filter(role=Enrolment.Role.STUDENT, dropped=False).exclude(
+            review_section=None
+        )
+        pool = F("review_section")
+    sizes = Counter(rows.values_list(pool, flat=True))
+    small = {pool: size for pool, size in sizes.items() if size < MIN_SHARED_SUBMISSIONS}
+    if small and not scope.is_whole:
+        small = {pool: small[pool] for pool in set(scope.narrow(rows).values_list(pool, flat=True)) if pool in small}
     names = dict(assignment.course.sections.values_list("pk", "name"))
-    sizes = work_by_pool(assignment).items()
-    found = [SmallPool(pool_name(pool, names), work) for pool, work in sizes if work < MIN_SHARED_SUBMISSIONS]
+    found = [SmallPool(pool_name(pool, names), size) for pool, size in small.items()]
     return sorted(found, key=lambda one: natural(one.name))
 
 

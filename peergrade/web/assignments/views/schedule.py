@@ -6,7 +6,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
-from peergrade.courses.access import INSTRUCTORS, STAFF
+from peergrade.courses.access import INSTRUCTORS, STAFF, visible
 from peergrade.courses.actions.assignments import extensions as extending
 from peergrade.courses.actions.assignments import phases
 from peergrade.courses.errors import Refused
@@ -68,10 +68,10 @@ def extensions(request: HttpRequest, assignment_id: int) -> HttpResponse:
     """`?student=` takes an enrolment's id, and fills the form with their present dates."""
     me, assignment = enter_assignment(request, assignment_id, STAFF)
     chosen = request.GET.get("student", "")
-    student = me.course.enrolments.filter(pk=int(chosen[:18]) if chosen.isdecimal() else 0).first()
+    student = visible(me, me.course.enrolments.filter(pk=int(chosen[:18]) if chosen.isdecimal() else 0)).first()
     dates = assignment.extensions.filter(enrolment=student).values("submit_due", "review_due").first()
     initial = {"student": student.email or student.key, "filled_for": student.pk, **(dates or {})} if student else {}
-    form = ExtensionForm(me.course, request.POST if request.method == "POST" else None, initial=initial)
+    form = ExtensionForm(me.course, request.POST if request.method == "POST" else None, initial=initial, seen_by=me)
     if not dates:
         form.fields["review_due"].help_text = "A date that they were given earlier stays, unless you give a new one."
     if form.is_valid():
