@@ -72,6 +72,7 @@ PAGES = [
     *_each("api-assignments api-assignment api-submissions api-allocations api-assessments api-assessment"),
     *_each("api-payments api-payments?assignment={assignment_id} api-grades api-explanation?reviewer={student}"),
     *_each("api-course-scoring api-assignment-scoring api-runs api-run api-signs api-run-diagnostics api-diagnostics"),
+    *_each("api-release api-calibration"),
     *_each("api-webhooks api-webhook api-deliveries"),
     *_each("api-extensions api-assignment-scoring api-assessments", "reviewing"),
     *_each("api-assignments api-mine api-my-reviews", "reviewing", as_student=True),
@@ -86,10 +87,11 @@ LEFT_OUT = {
         take-back-reviews score-now take-back self-assessment sample-delete practice review-draft rate-review
         people-invite join-link person-invite person-drop person-restore rubric-duplicate rubric-delete
         sections-limit section-delete api-section
+        checks-draw checks-chosen correction
         token-revoke webhook-ping webhook-remove delivery-again
         lti-platform-remove lti-link-cancel lti-rotate
         lti-sync lti-drop-missing lti-join lti-try-now lti-send-again
-        api-phase api-hand-in api-release api-take-back api-overrides api-ping api-send-again api-my-review
+        api-phase api-hand-in api-draw api-take-back api-overrides api-ping api-send-again api-my-review
         api-my-review-problem
     """,
     "reads nothing that grows with a class": """

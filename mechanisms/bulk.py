@@ -96,7 +96,7 @@ def read_numbers(query: QuerySet[Any], *fields: str) -> Floats:
 def nullable(values: Floats | Ints) -> list[Any]:
     """The values as Python numbers, with None for NaN."""
     listed: list[Any] = values.tolist()
-    for place in np.flatnonzero(np.isnan(values)).tolist():
+    for place in np.flatnonzero(np.isnan(values)).tolist() if values.dtype.kind == "f" else ():
         listed[place] = None
     return listed
 

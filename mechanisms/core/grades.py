@@ -66,6 +66,7 @@ class Grades:
     """What the line makes of `peer_mean`, whether or not it is used."""
     is_corrected: Bools
     margin: Floats
+    before_penalty: Floats
     grade: Floats
     wide_spread: float
     comparison: Comparison | None
@@ -105,6 +106,7 @@ def grade_work(
         typical = comparison.line.margin
         margin = np.minimum(comparison.uncorrected_margin * (margin / typical if typical else 0 * margin + 1), 100)
     by_staff = ~np.isnan(staff_grade)
+    before_penalty = np.where(by_staff, staff_grade, from_peers)
     kindest, harshest = np.full((2, size), np.nan)
     np.fmax.at(kindest, submission, percent)
     np.fmin.at(harshest, submission, percent)
@@ -118,7 +120,8 @@ def grade_work(
         corrected_grade=corrected,
         is_corrected=correct & ~by_staff & ~np.isnan(corrected),
         margin=np.where(by_staff, np.nan, margin),
-        grade=np.maximum(np.where(by_staff, staff_grade, from_peers) - penalty, 0),
+        before_penalty=before_penalty,
+        grade=np.maximum(before_penalty - penalty, 0),
         wide_spread=float(np.clip(WIDE_DEVIATIONS * np.sqrt(found.peers.noise), *WIDE_BOUNDS)),
         comparison=comparison,
     )
@@ -149,7 +152,9 @@ def _review_totals(table: Table, size: int, scale: Scale) -> tuple[Ints, Ints, F
 
 
 def _rows(table: Table, keep: Bools) -> Table:
-    return Table(*(column[keep] for column in vars(table).values()))
+    columns = (table.reviewer, table.submission, table.criterion, table.level)
+    reviewer, submission, criterion, level = (column[keep] for column in columns)
+    return Table(reviewer, submission, criterion, level, table.points[keep])
 
 
 def _compare(found: CalibratedGrades, peers: Floats, staff: Floats) -> Comparison | None:

@@ -10,6 +10,7 @@ from mechanisms.core.rubric import Earnings, earnings
 from mechanisms.models import Run
 from mechanisms.runs import compute
 from peergrade.courses.models import MarkSheet
+from peergrade.courses.queries.grades.grade_rule import regrade
 from peergrade.courses.queries.marks.mark_rule import compute_marks, effort_on
 
 # Far below anything shown, and above the rounding that differs between machines.
@@ -24,10 +25,13 @@ class Recomputer:
         self._earned: dict[int, Earnings] = {}
 
     def differences(self, sheet: MarkSheet) -> list[str]:
-        """Empty if every payment and mark on the sheet is what its runs' frozen input gives."""
+        """Empty if every payment, mark and grade on the sheet is what its runs' frozen input gives."""
         parts = [sheet] if sheet.assignment_id else list(sheet.parts.select_related("scoring__run"))
         inputs = [(self._earnings(p.scoring.run), effort_on(p)) for p in parts if p.scoring and p.scoring.run]
-        return list(_compare(sheet, compute_marks(inputs, base=sheet.base, target=sheet.target).columns))
+        return [
+            *_compare(sheet, compute_marks(inputs, base=sheet.base, target=sheet.target).columns),
+            *_compare_grades(sheet),
+        ]
 
     def _earnings(self, run: Run) -> Earnings:
         if run.pk not in self._earned:
@@ -51,3 +55,18 @@ def _compare(sheet: MarkSheet, fresh: Mapping[str, Floats | Ints]) -> Iterator[s
     for row_shown in rows.filter(overridden=False).values_list("enrolment", "mark", "earned_mark"):
         if row_shown[1] != row_shown[2]:
             yield f"enrolment {row_shown[0]}: the mark shown is not the mark earned, and there is no override"
+
+
+def _compare_grades(sheet: MarkSheet) -> Iterator[str]:
+    # The oldest sheets did not keep all that their grades were made with.
+    if not (sheet.calibration and sheet.scoring and sheet.scoring.run):
+        return
+    fresh = regrade(sheet, sheet.scoring.run)
+    stored = read_numbers(sheet.grades.all(), *fresh)
+    for name, old in zip(fresh, stored[:, np.argsort(stored[0])], strict=True):
+        for row in np.flatnonzero(~np.isclose(old, fresh[name], rtol=0, atol=TOLERANCE, equal_nan=True)):
+            work, new = fresh["submission"][row], fresh[name][row]
+            yield f"submission {work}: {name} is {old[row]:.6g}, but recomputes as {new:.6g}"
+    for pk, shown, earned in sheet.grades.filter(overridden=False).values_list("submission", "grade", "earned_grade"):
+        if shown != earned:
+            yield f"submission {pk}: the grade shown is not the grade earned, and there is no override"

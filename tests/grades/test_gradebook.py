@@ -22,7 +22,7 @@ def test_the_gradebook_keeps_released_and_provisional_apart(teacher, course, ins
     (line,) = page.context["lines"]
     first, second = line.cells
     assert (first.grade.value, first.grade.newer, first.days_late) == (seen.grade, seen.grade - 10, 1)
-    assert (second.column.released, second.grade.newer, second.reviews_done, second.reviews_due) == (None, None, 3, 4)
+    assert (second.column.shown, second.grade.newer, second.reviews_done, second.reviews_due) == ({}, None, 3, 4)
     assert line.course.mark.value == released_sheet(course).marks.get(enrolment=student).mark
     assert page.text.index(">Released<") < page.text.index(">Provisional<")
 

@@ -34,7 +34,7 @@ def test_staff_look_after_reviewing_and_spot_check_it(live_server, page, course,
     look(page, "extensions")
 
     visit("spot-checks")
-    page.get_by_role("link", name="Grade the next one").click()
+    page.get_by_role("button", name="Grade these ten").click()
     page.get_by_text("hidden until you save").wait_for()
     look(page, "staff-grade")
     for level in page.get_by_role("radio", name="Good").all():

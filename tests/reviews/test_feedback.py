@@ -51,13 +51,13 @@ def test_feedback_shows_the_grade_and_how_it_came_about(reviewing, received, stu
 
 
 @pytest.mark.parametrize(("rule", "words"), [("median", "Ideas 2 + Style 2 = <strong>4 of 4"), ("mean", "3.33 of 4")])
-def test_the_grade_is_added_up_unless_the_rubric_has_since_changed(reviewing, received, me, rule, words):
+def test_the_grade_is_added_up_as_it_was_released(reviewing, received, me, rule, words):
     Assignment.objects.update(grade_rule=rule)
     reviewing.refresh_from_db()
     close_and_release(reviewing)
     assert words in text_of(me, "my-feedback", reviewing.pk)
     Level.objects.filter(points=0).update(points=9)
-    assert "points</strong>" not in text_of(me, "my-feedback", reviewing.pk)
+    assert words in text_of(me, "my-feedback", reviewing.pk)
 
 
 def test_feedback_stays_as_released_until_staff_release_again(reviewing, received, instructor, me):

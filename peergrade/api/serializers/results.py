@@ -3,7 +3,7 @@ from rest_framework import serializers as s
 from peergrade.api.serializers.base import Body, ChangesQuery, Id, Key, Number, SectionQuery, Shape
 from peergrade.api.serializers.courses import PERSON
 from peergrade.api.serializers.students import ReviewNumber
-from peergrade.courses.models import Override
+from peergrade.courses.models import Override, Part
 
 SETTLED = s.BooleanField(help_text="False while an import or scoring that will change these rows is under way.")
 
@@ -50,6 +50,7 @@ class OwnGrade(Shape):
     grade = s.FloatField(allow_null=True, help_text="In percent.")
     out_of = s.FloatField(allow_null=True, help_text="The rubric's points, which 100% stands for.")
     reviews = s.IntegerField()
+    correction = s.FloatField(allow_null=True, help_text="What staff's correction added to the peers' grade.")
     penalty = s.FloatField(help_text="Percentage points taken off for lateness.")
     overridden = s.BooleanField()
     updated_at = s.DateTimeField()
@@ -60,6 +61,9 @@ class Grade(OwnGrade):
     author = s.CharField(source="submission.author.key", allow_null=True, help_text=PERSON)
     peer_grade = s.FloatField(allow_null=True)
     staff_grade = s.FloatField(allow_null=True, help_text="Where there is one, it replaces the peers'.")
+    margin = s.FloatField(allow_null=True, help_text="Half of a 90% interval for the grade that staff would give.")
+    corrected_grade = s.FloatField(allow_null=True, help_text="What the correction gives, applied or not.")
+    disputed = s.BooleanField(source="is_disputed", help_text="Its reviewers disagree widely.")
     spread = s.FloatField(allow_null=True, help_text="The gap between the kindest and the harshest review.")
 
 
@@ -120,11 +124,23 @@ class AssignmentScoring(CourseScoring):
     failure = s.CharField(allow_blank=True, help_text="Why the last run failed, if it did.")
     reviews_short = s.IntegerField(help_text="Until reviewing closes, scoring waits for this many more reviews…")
     submissions_short = s.IntegerField(help_text="…and for this many more submissions with two reviews.")
+    released_parts = s.ListField(child=s.ChoiceField(Part.values), help_text="What students can see.")
     why_not_releasable = s.CharField(allow_blank=True)
 
 
 class ReleaseInput(Body):
     assignments = s.ListField(child=Id(), allow_empty=False, max_length=1000)
+    parts = s.ListField(
+        child=s.ChoiceField(Part.values),
+        required=False,
+        allow_empty=False,
+        max_length=10,
+        help_text="By default, all. A part that is left out stays as students see it now, hidden or not.",
+    )
+
+
+class TakeBackQuery(Shape):
+    part = s.ChoiceField(Part.values, required=False, help_text="By default, all.")
 
 
 class OverrideInput(Body):

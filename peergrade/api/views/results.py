@@ -14,13 +14,24 @@ from peergrade.api.errors import Faults
 from peergrade.api.schema import operation, page_of, results_of
 from peergrade.api.serializers import results as shapes
 from peergrade.api.serializers.base import batch_of
+from peergrade.api.serializers.grades import ChecklistItem
 from peergrade.api.settling import is_settled
 from peergrade.api.views.base import Endpoint, Values
 from peergrade.courses.access import EVERYONE, INSTRUCTORS, STAFF, visible
 from peergrade.courses.actions.marks import mark_rules
 from peergrade.courses.actions.release import releasing
 from peergrade.courses.errors import Refused
-from peergrade.courses.models import Assessment, Assignment, Course, Enrolment, GradeRow, MarkRow, MarkSheet, Override
+from peergrade.courses.models import (
+    Assessment,
+    Assignment,
+    Course,
+    Enrolment,
+    GradeRow,
+    MarkRow,
+    MarkSheet,
+    Override,
+    Part,
+)
 from peergrade.courses.queries.marks.explanations import explain_reviews
 from peergrade.courses.queries.marks.scoring import readiness, scoring_status
 from peergrade.courses.queries.marks.sheets import (
@@ -29,6 +40,8 @@ from peergrade.courses.queries.marks.sheets import (
     released_sheet,
     released_sheets,
 )
+from peergrade.courses.queries.release.checklist import checklist
+from peergrade.courses.queries.release.parts import parts_shown
 
 TAG = "Results"
 
@@ -44,7 +57,7 @@ class Payments(Endpoint):
         """A row for each reviewer, over the whole course. A student gets only their own, once released."""
         me = self.enter_course(course_id, EVERYONE)
         query = self.query(shapes.PaymentsQuery)
-        sheets = _sheets(me, query).filter(assignment=query.get("assignment"))
+        sheets = _sheets(me, query, Part.MARKS).filter(assignment=query.get("assignment"))
         rows = MarkRow.objects.filter(sheet__in=sheets).select_related("enrolment")
         if person := _person(me, query, "reviewer"):
             rows = rows.filter(enrolment=person)
@@ -66,7 +79,7 @@ class Grades(Endpoint):
         """A row for each submission. A student gets only their own, once released."""
         me = self.enter_course(course_id, EVERYONE)
         query = self.query(shapes.GradesQuery)
-        rows = GradeRow.objects.filter(sheet__in=_sheets(me, query))
+        rows = GradeRow.objects.filter(sheet__in=_sheets(me, query, Part.GRADES))
         if person := _person(me, query, "author"):
             rows = rows.filter(submission__author=person)
         rows = rows.select_related("submission__author").defer("submission__text")
@@ -94,9 +107,9 @@ class Explanation(Endpoint):
         reviewer = _person(me, query, "reviewer")
         if reviewer is None:
             raise Refused("Say whose payment to explain.", "reviewer")
-        sheet = (released_sheet if _is_released(me, query) else provisional_sheet)(me.course, assignment)
-        explained = explain_reviews(sheet.scoring, reviewer) if sheet and sheet.scoring else []
         written = visible(me, assignment.assessments.filter(reviewer=reviewer, kind=Assessment.Kind.PEER))
+        sheet = _sheets(me, query, Part.MARKS).filter(assignment=assignment).select_related("scoring__run").first()
+        explained = explain_reviews(sheet.scoring, reviewer, sheet) if sheet and sheet.scoring else []
         about = {
             review.submission_id: {"review": review.pk, "submission": review.submission.key}
             for review in written.select_related("submission").defer("submission__text")
@@ -128,26 +141,37 @@ class AssignmentScoring(Endpoint):
             "failure": status.failure,
             "reviews_short": ready.reviews_short if waits else 0,
             "submissions_short": ready.submissions_short if waits else 0,
+            "released_parts": list(parts_shown(assignment)),
             "why_not_releasable": releasing.why_not_releasable(assignment),
         }
         return Response(shapes.AssignmentScoring(summary | details).data)
 
 
 class Release(Endpoint):
+    @operation(TAG, "Get the release checklist", results_of(ChecklistItem))
+    def get(self, request: Request, course_id: int) -> Response:
+        """A row for each assignment whose reviewing has closed."""
+        items = checklist(self.enter_course(course_id, INSTRUCTORS).course)
+        return Response({"results": ChecklistItem(items, many=True).data})
+
     @operation(TAG, "Release results", shapes.CourseScoring, body=shapes.ReleaseInput)
     def post(self, request: Request, course_id: int) -> Response:
         """Shows students these assignments' results, all or none. They stay as they are until released again."""
         me = self.enter_course(course_id, INSTRUCTORS)
-        wanted = sorted(set(self.body(shapes.ReleaseInput)["assignments"]))
-        releasing.release([lookups.assignment_in(me.course, pk, "assignments") for pk in wanted], me)
+        values = self.body(shapes.ReleaseInput)
+        wanted = sorted(set(values["assignments"]))
+        releasing.release(
+            [lookups.assignment_in(me.course, pk, "assignments") for pk in wanted], me, values.get("parts")
+        )
         return Response(shapes.CourseScoring(_scoring_summary(me.course)).data)
 
 
 class TakeBack(Endpoint):
-    @operation(TAG, "Take a release back", statuses=(204,))
+    @operation(TAG, "Take a release back", query=shapes.TakeBackQuery, statuses=(204,))
     def delete(self, request: Request, assignment_id: int) -> Response:
         me, assignment = self.enter_assignment(assignment_id, INSTRUCTORS)
-        releasing.take_back(assignment, me)
+        part = self.query(shapes.TakeBackQuery).get("part")
+        releasing.take_back(assignment, me, [part] if part else None)
         return Response(status=204)
 
 
@@ -175,10 +199,10 @@ def _is_released(me: Enrolment, query: Values) -> bool:
     return bool(query["released"]) or not me.is_staff
 
 
-def _sheets(me: Enrolment, query: Values) -> QuerySet[MarkSheet]:
+def _sheets(me: Enrolment, query: Values, part: Part) -> QuerySet[MarkSheet]:
     if "assignment" in query and me.is_staff:
         lookups.assignment_in(me.course, query["assignment"])
-    return released_sheets(me.course) if _is_released(me, query) else provisional_sheets(me.course)
+    return released_sheets(me.course, part) if _is_released(me, query) else provisional_sheets(me.course)
 
 
 def _person(me: Enrolment, query: Values, field: str) -> Enrolment | None:

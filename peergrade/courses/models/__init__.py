@@ -20,12 +20,14 @@ from peergrade.courses.models.effort import Excusal as Excusal
 from peergrade.courses.models.feedback import ProblemReport as ProblemReport
 from peergrade.courses.models.feedback import Rating as Rating
 from peergrade.courses.models.feedback import ReleasedCopy as ReleasedCopy
+from peergrade.courses.models.grades import SpotCheck as SpotCheck
 from peergrade.courses.models.journal import JournalEntry as JournalEntry
 from peergrade.courses.models.marks import GradeRow as GradeRow
 from peergrade.courses.models.marks import MarkRow as MarkRow
 from peergrade.courses.models.marks import MarkSheet as MarkSheet
 from peergrade.courses.models.marks import Override as Override
 from peergrade.courses.models.marks import StudentGrade as StudentGrade
+from peergrade.courses.models.release import Part as Part
 from peergrade.courses.models.rubric import Criterion as Criterion
 from peergrade.courses.models.rubric import Level as Level
 from peergrade.courses.models.rubric import Rubric as Rubric

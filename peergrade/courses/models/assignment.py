@@ -6,6 +6,7 @@ from django.db import models
 
 from peergrade.courses.models.base import Record, unique_when_set
 from peergrade.courses.models.course import Course, Enrolment
+from peergrade.courses.models.release import every_part
 from peergrade.courses.models.rubric import Rubric
 from peergrade.courses.models.team import TeamSet
 
@@ -55,6 +56,8 @@ class Assignment(Record):
     # Starting reviewing by hand brings `submit_due` forward to that moment. This keeps what students had been told.
     started_by_hand = models.BooleanField(default=False, db_default=False)
     stated_due = models.DateTimeField(null=True, blank=True)
+    # What that date releases.
+    release_parts = models.JSONField(default=every_part)
     late_policy = models.CharField(max_length=6, choices=LatePolicy, default=LatePolicy.ACCEPT)
     # Percentage points off the grade for each day or part of a day.
     late_penalty = models.PositiveSmallIntegerField(default=0, validators=[MaxValueValidator(100)])
@@ -69,6 +72,10 @@ class Assignment(Record):
     # Students who handed in nothing may ask for reviews to do.
     review_without_work = models.BooleanField(default=False, db_default=False)
     self_assessment = models.BooleanField(default=False)
+    # In all the comments of a review together. 0: they may be empty.
+    least_comment_words = models.PositiveSmallIntegerField(
+        default=0, db_default=0, validators=[MaxValueValidator(1000)]
+    )
     within_sections = models.BooleanField(default=False, db_default=False)
 
     seed = models.BigIntegerField(default=draw_seed, editable=False)
@@ -80,6 +87,8 @@ class Assignment(Record):
     min_submissions = models.PositiveIntegerField(default=8)
     min_percent_done = models.PositiveSmallIntegerField(default=60, validators=[MaxValueValidator(100)])
     grade_rule = models.CharField(max_length=6, choices=GradeRule, default=GradeRule.MEDIAN)
+    # Staff chose to correct the peers' grades with their random checks.
+    calibrated = models.BooleanField(default=False, db_default=False)
 
     class Meta:
         ordering = ["pk"]

@@ -1,3 +1,4 @@
+from collections.abc import Collection
 from typing import Any, ClassVar, Self
 
 from django.db import models
@@ -10,6 +11,7 @@ from mechanisms.core.steady import DEFAULT_LUCK
 from peergrade.courses.models.assignment import Assignment
 from peergrade.courses.models.authorship import Authorship
 from peergrade.courses.models.course import Course, Enrolment, RuleKind
+from peergrade.courses.models.release import Part
 from peergrade.courses.models.scoring import Scoring
 from peergrade.courses.models.submission import Submission
 
@@ -17,7 +19,8 @@ from peergrade.courses.models.submission import Submission
 class MarkSheet(models.Model):
     """Everyone's results for one assignment, or (with no assignment) for the whole course.
 
-    Staff see the provisional sheet, which is replaced as reviews arrive. Students see only the released one.
+    Staff see the provisional sheet, which is replaced as reviews arrive. Students see only released ones. Each part
+    of an assignment's results is shown from at most one, so releasing one part never moves another.
     """
 
     class Stage(models.TextChoices):
@@ -29,6 +32,9 @@ class MarkSheet(models.Model):
     assignment = models.ForeignKey(Assignment, models.CASCADE, null=True, related_name="sheets")
     stage = models.CharField(max_length=11, choices=Stage)
     scoring = models.ForeignKey(Scoring, models.RESTRICT, null=True, related_name="sheets")
+    shows_feedback = models.BooleanField(default=True)
+    shows_grades = models.BooleanField(default=True)
+    shows_marks = models.BooleanField(default=True)
     # For a course's sheet, the assignments' sheets that it adds up.
     parts = models.ManyToManyField("self", symmetrical=False, related_name="+")
     mark_rule = models.CharField(max_length=10, choices=RuleKind, default=LINEAR)
@@ -46,7 +52,13 @@ class MarkSheet(models.Model):
     # {"payment": {"edges": [...], "counts": [...]}, "mark": {...}}
     histograms = models.JSONField(default=dict)
     out_of = models.FloatField(null=True)
-    # Equal on two sheets that would show students the same. Overrides are left out, as they reach both at once.
+    # What the grades were made with: the rule, the rubric (see queries.rubrics.as_released), and how the peers
+    # compared with staff (see queries.grades.verdict).
+    grade_rule = models.CharField(max_length=6, blank=True)
+    rubric = models.JSONField(default=list)
+    calibration = models.JSONField(default=dict)
+    # A word for each part, equal on two sheets that would show students the same. Overrides reach both at once, so
+    # they are left out. The oldest sheets have one word for everything.
     fingerprint = models.CharField(max_length=64, blank=True)
     created_at = models.DateTimeField(default=timezone.now)
     # Moves when an override changes one of its rows.
@@ -56,8 +68,16 @@ class MarkSheet(models.Model):
         constraints = [
             models.UniqueConstraint(
                 fields=["assignment", "stage"],
-                condition=~models.Q(stage="superseded"),
-                name="one_sheet_per_stage",
+                condition=models.Q(stage="provisional"),
+                name="one_provisional_sheet",
+            ),
+            *(
+                models.UniqueConstraint(
+                    fields=["assignment"],
+                    condition=models.Q(stage="released", **{f"shows_{part}": True}),
+                    name=f"one_sheet_showing_{part}",
+                )
+                for part in Part.values
             ),
             models.UniqueConstraint(
                 fields=["course", "stage"],
@@ -80,8 +100,26 @@ class MarkSheet(models.Model):
             return False
         return self.honest_below_lazy is None or self.honest_below_lazy > NOISY_SHARE
 
-    def has_news_since(self, other: "MarkSheet") -> bool:
-        return self.created_at > other.created_at and self.fingerprint != other.fingerprint
+    @property
+    def parts_shown(self) -> list[str]:
+        return [part for part in Part.values if self.shows(part)]
+
+    @staticmethod
+    def showing(part: str) -> models.Q:
+        return models.Q(**{f"shows_{part}": True})
+
+    def shows(self, part: str) -> bool:
+        return bool(getattr(self, f"shows_{part}"))
+
+    def show_only(self, parts: Collection[str]) -> None:
+        for part in Part.values:
+            setattr(self, f"shows_{part}", part in parts)
+
+    def has_news_since(self, other: "MarkSheet", part: str) -> bool:
+        return self.created_at > other.created_at and self._fingerprint_of(part) != other._fingerprint_of(part)
+
+    def _fingerprint_of(self, part: str) -> str:
+        return dict(zip(Part.values, self.fingerprint.split(), strict=False)).get(part, self.fingerprint)
 
 
 class MarkRow(models.Model):
@@ -150,8 +188,20 @@ class GradeRow(models.Model):
     staff_grade = models.FloatField(null=True)
     # The gap between the kindest and the harshest review.
     spread = models.FloatField(null=True)
+    is_disputed = models.BooleanField(default=False)
+    # The points that peer_grade adds up, packed: a double for each scored criterion of the sheet's rubric.
+    criterion_points = models.BinaryField(default=b"")
+    # The mean review, without those set aside as far below the others, and what the correction makes of it.
+    peer_mean = models.FloatField(null=True)
+    set_aside = models.PositiveIntegerField(default=0)
+    corrected_grade = models.FloatField(null=True)
+    is_corrected = models.BooleanField(default=False)
+    # Half of a 90% interval for the grade that staff would give. Null where they gave one, or checked too few.
+    margin = models.FloatField(null=True)
+    # Its staff grade is one of those that the correction is fitted to.
+    is_check = models.BooleanField(default=False)
     penalty = models.FloatField()
-    # The staff's grade or else the peers', less the late penalty.
+    # The staff's grade or else the peers', corrected or not, less the late penalty.
     earned_grade = models.FloatField(null=True)
     grade = models.FloatField(null=True)
     overridden = models.BooleanField(default=False)
@@ -163,6 +213,13 @@ class GradeRow(models.Model):
         constraints = [
             models.UniqueConstraint("sheet", "submission", Coalesce("member", 0), name="one_grade_per_work_or_member")
         ]
+
+    @property
+    def correction(self) -> float | None:
+        """The points that the correction added to the peers' grade, if it was applied to this work."""
+        if not self.is_corrected or self.corrected_grade is None or self.peer_grade is None:
+            return None
+        return self.corrected_grade - self.peer_grade
 
 
 class StudentGradeQuerySet(models.QuerySet["StudentGrade"]):

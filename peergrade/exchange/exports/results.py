@@ -1,5 +1,6 @@
 """Payments and grades as plain tables. An empty cell is "not scored", never zero."""
 
+from peergrade.courses.models import Part
 from peergrade.exchange.exports.selection import CHUNK, Selection, rounded
 from peergrade.exchange.tables.writers import Rows
 
@@ -31,8 +32,9 @@ def grade_rows(selection: Selection) -> Rows:
     yield [
         *("assignment", "submission", "author", "name", "email", "section", "reviews"),
         *("peer_percent", "staff_percent", "late_penalty", "percent", "points", "out_of", "overridden", "status"),
+        *("correction", "margin"),
     ]
-    for title, sheet in selection.assignment_sheets():
+    for title, sheet in selection.assignment_sheets(Part.GRADES):
         rows = selection.scope.narrow(sheet.grades.all())
         for row in rows.select_related("submission__author").order_by("submission").iterator(CHUNK):
             author = row.submission.author
@@ -42,5 +44,5 @@ def grade_rows(selection: Selection) -> Rows:
                 *((author.key, author.name, author.email, author.section) if author else [""] * 4),
                 row.reviews,
                 *map(rounded, (row.peer_grade, row.staff_grade, row.penalty, row.grade, points, sheet.out_of)),
-                *("yes" * row.overridden, sheet.stage),
+                *("yes" * row.overridden, sheet.stage, rounded(row.correction), rounded(row.margin)),
             ]

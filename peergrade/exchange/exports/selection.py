@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from django.db.models import QuerySet
 
 from peergrade.courses.access import WHOLE_CLASS, Scope
-from peergrade.courses.models import Assignment, Course, MarkSheet
+from peergrade.courses.models import Assignment, Course, MarkSheet, Part
 
 # Rows are fetched this many at a time, so an export never holds a whole table.
 CHUNK = 2000
@@ -19,15 +19,17 @@ class Selection:
     stage: str = MarkSheet.Stage.PROVISIONAL
     scope: Scope = WHOLE_CLASS
 
-    def _sheets(self) -> QuerySet[MarkSheet]:
-        return self.course.sheets.filter(stage=self.stage).select_related("assignment", "scoring__run")
+    def _sheets(self, part: Part) -> QuerySet[MarkSheet]:
+        return self.course.sheets.filter(MarkSheet.showing(part), stage=self.stage).select_related(
+            "assignment", "scoring__run"
+        )
 
     def own_sheet(self) -> MarkSheet | None:
-        return self._sheets().filter(assignment=self.assignment).first()
+        return self._sheets(Part.MARKS).filter(assignment=self.assignment).first()
 
-    def assignment_sheets(self) -> list[tuple[str, MarkSheet]]:
-        """Each with a title that no other has."""
-        found = self._sheets().exclude(assignment=None).order_by("assignment")
+    def assignment_sheets(self, part: Part = Part.MARKS) -> list[tuple[str, MarkSheet]]:
+        """Those that show this part, each with a title that no other has."""
+        found = self._sheets(part).exclude(assignment=None).order_by("assignment")
         sheets = list(found.filter(assignment=self.assignment) if self.assignment else found)
         return list(zip(distinct(str(sheet.assignment) for sheet in sheets), sheets, strict=True))
 

@@ -41,9 +41,9 @@ def plan(link: CourseLink) -> None:
     CourseLink.objects.filter(pk=link.pk).update(grades_changed=False)
     sheets: dict[tuple[int | None, str], MarkSheet] = {}
     for sheet in released_sheets(link.course):
-        if sheet.assignment_id:
+        if sheet.assignment_id and sheet.shows_grades:
             sheets[sheet.assignment_id, Kind.GRADE] = sheet
-        if sheet.marks_per_assignment or not sheet.assignment_id:
+        if sheet.shows_marks and (sheet.marks_per_assignment or not sheet.assignment_id):
             sheets[sheet.assignment_id, Kind.MARK] = sheet
     new = sheets.keys() - set(link.columns.values_list("assignment", "kind"))
     Column.objects.bulk_create(

@@ -84,6 +84,6 @@ def _result(result: Result) -> dict[str, Any]:
     has_mark = sheet.assignment is None or sheet.marks_per_assignment
     return {
         "assignment": sheet.assignment.title if sheet.assignment else None,
-        **_pick(result.work, "grade", "penalty"),
+        **_pick(result.work, "grade", "correction", "penalty"),
         **_pick(result.reviewing, "reviews_due", "reviews_done", "payment", *(["mark"] if has_mark else [])),
     }

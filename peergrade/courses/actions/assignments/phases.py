@@ -97,9 +97,9 @@ def advance_by_date() -> None:
     for assignment in here.filter(Exists(out_of_time), phase__in=(Phase.CLOSED, Phase.RELEASED)):
         _on_its_own(_close_stragglers, assignment)
 
-    for assignment in Assignment.objects.filter(phase=Phase.CLOSED, release_at__lte=now):
+    for assignment in releasing.date_has_come():
         if not releasing.why_not_releasable(assignment):
-            _on_its_own(_release_by_date, assignment)
+            _on_its_own(releasing.release_by_date, assignment)
 
 
 def _on_its_own(step: Callable[[_Row], None], row: _Row) -> None:
@@ -110,15 +110,6 @@ def _on_its_own(step: Callable[[_Row], None], row: _Row) -> None:
         logger.info("%s waits for row %s: %s", step.__name__, row.pk, refusal)
     except Exception:
         logger.exception("%s failed on row %s", step.__name__, row.pk)
-
-
-@transaction.atomic
-def _release_by_date(assignment: Assignment) -> None:
-    lock_course(assignment.course)
-    lock_assignment(assignment)
-    # Another sweep may have released it, or staff may have moved the date.
-    if assignment.phase == Phase.CLOSED and assignment.release_at and assignment.release_at <= timezone.now():
-        releasing.release([assignment], None)
 
 
 @transaction.atomic

@@ -9,7 +9,13 @@ from django.db.models.deletion import get_candidate_relations_to_delete
 from peergrade.courses.models import MarkSheet
 
 # Links that are nobody's work, and so keep nothing. Nor do the rows of a sheet, which are made again.
-BYPRODUCTS = {"courses.auditentry.student", "courses.authorship.submission", "courses.reminder.enrolment"}
+BYPRODUCTS = {
+    "courses.auditentry.student",
+    "courses.authorship.submission",
+    "courses.reminder.enrolment",
+    "courses.spotcheck.grade",
+    "courses.spotcheck.submission",
+}
 
 
 def remove_unused(rows: QuerySet[Any]) -> None:

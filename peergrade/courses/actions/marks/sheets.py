@@ -1,12 +1,10 @@
 """Making mark sheets. The sums are done first, and the whole sheet is then stored in one transaction."""
 
-import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
-import numpy as np
 from django.db import transaction
 from django.db.models import Model
 from django.utils import timezone
@@ -26,12 +24,12 @@ from peergrade.courses.models import (
     MarkRow,
     MarkSheet,
     Override,
-    ReleasedCopy,
 )
 from peergrade.courses.queries.grades.grade_rule import compute_grades
 from peergrade.courses.queries.marks.mark_rule import compute_marks, effort_in, effort_on
 from peergrade.courses.queries.marks.scoring import current_scoring, parts_are_coming
 from peergrade.courses.queries.marks.sheets import provisional_sheet, provisional_sheets
+from peergrade.courses.queries.release.fingerprints import MARK_RULE, fingerprint
 from peergrade.courses.signals import scoring_finished
 
 Columns = Mapping[str, Floats | Ints]
@@ -113,19 +111,23 @@ def draft_for_assignment(assignment: Assignment, stage: str) -> Draft | None:
         return None
     marks = compute_marks([(earnings_of(scoring.run), effort_in(assignment))], base=sheet.base, target=sheet.target)
     grades = compute_grades(assignment, scoring.run)
-    _fill(sheet, {**marks.summary, "assignment": assignment, "scoring": scoring, "out_of": grades.out_of})
-    sheet.fingerprint = _fingerprint(sheet, marks.columns, grades.columns)
+    _fill(sheet, {**marks.summary, "assignment": assignment, "scoring": scoring, **grades.summary})
+    sheet.fingerprint = fingerprint(sheet, marks.columns, grades.columns)
     return Draft(sheet, {MarkRow: marks.columns, GradeRow: grades.columns}, [])
 
 
-def draft_for_course(course: Course, stage: str) -> Draft:
-    """Adds up the assignments' sheets of the same stage."""
+def draft_for_course(course: Course, stage: str, rule_of: MarkSheet | None = None) -> Draft:
+    """Adds up the assignments' marks of the same stage, by the course's present rule or by another sheet's."""
     sheet = _blank_sheet(course.pk, stage)
-    parts = list(course.sheets.filter(stage=stage).exclude(assignment=None).select_related("scoring__run"))
+    if rule_of:
+        _fill(sheet, {name: getattr(rule_of, name) for name in MARK_RULE})
+    parts = list(
+        course.sheets.filter(stage=stage, shows_marks=True).exclude(assignment=None).select_related("scoring__run")
+    )
     inputs = [(earnings_of(p.scoring.run), effort_on(p)) for p in parts if p.scoring and p.scoring.run]
     marks = compute_marks(inputs, base=sheet.base, target=sheet.target)
     _fill(sheet, marks.summary)
-    sheet.fingerprint = _fingerprint(sheet, marks.columns)
+    sheet.fingerprint = fingerprint(sheet, marks.columns)
     return Draft(sheet, {MarkRow: marks.columns}, parts)
 
 
@@ -187,16 +189,3 @@ def _blank_sheet(course_id: int, stage: str) -> MarkSheet:
 def _fill(sheet: MarkSheet, values: Mapping[str, Any]) -> None:
     for name, value in values.items():
         setattr(sheet, name, value)
-
-
-def _fingerprint(sheet: MarkSheet, *tables: Columns) -> str:
-    # A review whose words were rewritten changes no number, but its author sees the old ones until the next release.
-    held_back = ReleasedCopy.objects.filter(sheet__assignment=sheet.assignment, sheet__stage=MarkSheet.Stage.RELEASED)
-    has_new_words = sheet.stage == MarkSheet.Stage.PROVISIONAL and held_back.exists()
-    rules = (sheet.base, sheet.target, sheet.marks_per_assignment, sheet.out_of, has_new_words)
-    digest = hashlib.sha256(repr(rules).encode())
-    for table in tables:
-        for column in table.values():
-            # Sums differ in their last digits with the order of the rows. The cut is off centre to miss exact halves.
-            digest.update(np.nan_to_num(np.floor(column * 1e5 + 1 / np.pi), nan=0.5).tobytes())
-    return digest.hexdigest()

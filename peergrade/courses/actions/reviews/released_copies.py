@@ -11,7 +11,7 @@ def keep_released(assignment: Assignment, review_ids: Collection[int], *, are_ne
     """Call before rewriting reviews. Those that `are_new` were in no release, and get an empty copy to say so."""
     if not review_ids or assignment.phase != Assignment.Phase.RELEASED:
         return
-    for sheet in assignment.sheets.filter(stage=MarkSheet.Stage.RELEASED):
+    for sheet in assignment.sheets.filter(stage=MarkSheet.Stage.RELEASED, shows_feedback=True):
         for ids in batches(review_ids):
             copies = {pk: ReleasedCopy(sheet=sheet, assessment_id=pk, answers=[]) for pk in ids}
             for review in () if are_new else Assessment.objects.filter(pk__in=ids).prefetch_related("answers"):

@@ -9,6 +9,7 @@ from django.db import transaction
 from peergrade.courses.actions import audit
 from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.actions.marks.scoring import note_change
+from peergrade.courses.actions.marks.sheets import request_refresh
 from peergrade.courses.actions.rubrics.rubric_checks import check_same_levels, check_shape, cleaned
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment, Course, Criterion, Enrolment, Level, Rubric
@@ -128,3 +129,6 @@ def _follow(
     audit.record(assignment, actor, "rubric", " ".join(changes) or "Reworded or rearranged the rubric.")
     if changes:
         note_change(assignment)
+    elif assignment.phase == Assignment.Phase.RELEASED:
+        # Students keep the released wording, and staff are told that there is something new to release.
+        request_refresh(assignment.course, assignment)

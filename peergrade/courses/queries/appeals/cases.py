@@ -11,6 +11,7 @@ from peergrade.courses.models import (
     Course,
     Enrolment,
     Override,
+    Part,
     Submission,
 )
 from peergrade.courses.queries.marks.sheets import released_sheet
@@ -27,13 +28,11 @@ class Result:
 
 def appealable(student: Enrolment, assignment: Assignment) -> dict[str, Result]:
     """By kind, what the student can see of an assignment's results. A missing number can be appealed too."""
-    sheet = released_sheet(student.course, assignment)
-    if sheet is None:
-        return {}
+    graded, marked = (released_sheet(student.course, assignment, part) for part in (Part.GRADES, Part.MARKS))
     results: dict[str, Result] = {}
-    if grade := sheet.grades.filter(submission__author=student).first():
+    if graded and (grade := graded.grades.filter(submission__author=student).first()):
         results[Override.Kind.GRADE] = Result("The grade for my work", assignment, grade.grade)
-    marks = sheet if sheet.marks_per_assignment else released_sheet(student.course)
+    marks = released_sheet(student.course) if marked and not marked.marks_per_assignment else marked
     if marks and (row := marks.marks.filter(enrolment=student).first()):
         label = f"My reviewing mark for {'this assignment' if marks.assignment_id else 'the course'}"
         results[Override.Kind.MARK] = Result(label, marks.assignment, row.mark)

@@ -104,8 +104,12 @@ def due_next(user: Visitor) -> list[Task]:
 
 
 def lately_released(user: Visitor) -> QuerySet[Assignment]:
-    return Assignment.objects.filter(
-        course__in=enrolments_of(user, STUDENTS).values("course"),
-        sheets__stage=MarkSheet.Stage.RELEASED,
-        sheets__created_at__gte=timezone.now() - NEWS,
-    ).select_related("course")
+    return (
+        Assignment.objects.filter(
+            course__in=enrolments_of(user, STUDENTS).values("course"),
+            sheets__stage=MarkSheet.Stage.RELEASED,
+            sheets__created_at__gte=timezone.now() - NEWS,
+        )
+        .select_related("course")
+        .distinct()
+    )

@@ -1,9 +1,21 @@
 """The gradebook: for a page of students, their grades, what they completed and their reviewing marks."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from peergrade.courses.models import Assessment, Assignment, Course, Enrolment, GradeRow, MarkRow, MarkSheet, Submission
+from peergrade.courses.models import (
+    Assessment,
+    Assignment,
+    Course,
+    Enrolment,
+    GradeRow,
+    MarkRow,
+    MarkSheet,
+    Part,
+    Submission,
+)
+from peergrade.courses.queries.release.parts import Shown, by_part
 from peergrade.courses.queries.reviews.quota import due_and_done
 
 # By enrolment and sheet: the number, and whether staff overrode it.
@@ -15,13 +27,13 @@ class Column:
     """An assignment or, with None, the whole course."""
 
     assignment: Assignment | None
-    released: MarkSheet | None
+    shown: Shown
     provisional: MarkSheet | None
 
 
 @dataclass(frozen=True)
 class Figure:
-    """The released number if the column is released, and otherwise the provisional one."""
+    """The released number if that part is released, and otherwise the provisional one."""
 
     value: float | None
     overridden: bool
@@ -49,17 +61,20 @@ class Line:
 
 def columns_of(course: Course) -> list[Column]:
     """Every assignment that has opened, and lastly the course."""
-    live = course.sheets.exclude(stage=MarkSheet.Stage.SUPERSEDED)
-    sheets = {(sheet.assignment_id, sheet.stage): sheet for sheet in live}
-    stages = (MarkSheet.Stage.RELEASED, MarkSheet.Stage.PROVISIONAL)
-    return [
-        Column(each, *(sheets.get((each.pk if each else None, stage)) for stage in stages))
-        for each in (*course.assignments.exclude(phase=Assignment.Phase.DRAFT), None)
-    ]
+    sheets = defaultdict(list)
+    for sheet in course.sheets.exclude(stage=MarkSheet.Stage.SUPERSEDED):
+        sheets[sheet.assignment_id, sheet.stage].append(sheet)
+
+    def column(assignment: Assignment | None) -> Column:
+        pk = assignment.pk if assignment else None
+        provisional = next(iter(sheets[pk, MarkSheet.Stage.PROVISIONAL]), None)
+        return Column(assignment, by_part(sheets[pk, MarkSheet.Stage.RELEASED]), provisional)
+
+    return [column(each) for each in (*course.assignments.exclude(phase=Assignment.Phase.DRAFT), None)]
 
 
 def lines_of(students: Sequence[Enrolment], columns: Sequence[Column]) -> list[Line]:
-    sheets = [sheet for column in columns for sheet in (column.released, column.provisional) if sheet]
+    sheets = [sheet for column in columns for sheet in (*column.shown.values(), column.provisional) if sheet]
     handed_in = Submission.objects.filter(author__in=students).values_list("pk", "author", "assignment", "days_late")
     author_of = {pk: author for pk, author, _, _ in handed_in}
     lateness = {(author, assignment): days for _, author, assignment, days in handed_in}
@@ -78,17 +93,22 @@ def lines_of(students: Sequence[Enrolment], columns: Sequence[Column]) -> list[L
         key = (student, assignment.pk if assignment else 0)
         due, done = effort.get(key, (0, 0))
         return Cell(
-            column, _figure(grades, student, column), _figure(marks, student, column), lateness.get(key), done, due
+            column,
+            _figure(grades, student, column, Part.GRADES),
+            _figure(marks, student, column, Part.MARKS),
+            lateness.get(key),
+            done,
+            due,
         )
 
     rows = ((student, [cell(student.pk, column) for column in columns]) for student in students)
     return [Line(student, cells[:-1], cells[-1]) for student, cells in rows]
 
 
-def _figure(numbers: Numbers, student: int, column: Column) -> Figure:
+def _figure(numbers: Numbers, student: int, column: Column, part: Part) -> Figure:
     def on(sheet: MarkSheet | None) -> tuple[float | None, bool]:
         return numbers.get((student, sheet.pk if sheet else 0), (None, False))
 
-    (value, overridden), (latest, _) = on(column.released or column.provisional), on(column.provisional)
+    (value, overridden), (latest, _) = on(column.shown.get(part) or column.provisional), on(column.provisional)
     differs = latest is not None and (value is None or round(latest) != round(value))
     return Figure(value, overridden, latest if differs else None)

@@ -1,37 +1,34 @@
-"""Which work staff should grade themselves, and how their grades compare with the peers'."""
+"""Which work staff should grade themselves: a random sample, and whatever needs a look."""
 
 from collections import defaultdict
 from dataclasses import dataclass
-from math import ceil, sqrt
-from statistics import fmean, stdev
 
-from django.db.models import CharField, F, Value
-from django.db.models.functions import MD5, Cast, Concat
-from scipy.special import stdtrit
+from django.db.models import Q, QuerySet
 
-from mechanisms.core.diagnostics.unintended import MIN_SUBMISSIONS, UnintendedSignal
+from mechanisms.core.diagnostics.unintended import UnintendedSignal
 from peergrade.courses.access import WHOLE_CLASS, Scope
-from peergrade.courses.models import Assignment, Criterion, MarkSheet, Submission
+from peergrade.courses.models import Assignment, Criterion, GradeRow, MarkSheet, Submission
 from peergrade.courses.queries.allocation.progress import has_staff_grade
 from peergrade.courses.queries.diagnostics.findings import current_report
 from peergrade.courses.queries.diagnostics.reviewers import worth_a_look
+from peergrade.courses.queries.grades import random_checks
+from peergrade.courses.queries.grades.random_checks import ROUND
 from peergrade.courses.queries.marks.reports import counted_reviews
 from peergrade.courses.queries.marks.sheets import provisional_sheet
 
-# One round of the random sample is enough for the length diagnostic.
-ROUND = MIN_SUBMISSIONS
-LARGEST_SAMPLE = 10 * ROUND
-OF_EACH_OTHER_KIND = 5
-FEWEST_TO_JUDGE = 5
-# In points out of 100.
-DISPUTED = 25
-CLOSE = 10
-NOTICEABLE = 5
+REVIEWERS_SINGLED_OUT = 5
+MOST_PLOTTED = 300
 
 # No reason says which way the marks lie, as staff should grade with an open mind.
 RANDOM = "Drawn at random"
+UNREVIEWED = "Nobody reviewed it, so it has no grade"
 DISAGREED = "Its reviewers disagree widely"
 SINGLED_OUT = "The diagnostics single out one of its reviewers"
+
+# Grade rows that a person should look at, of students who are still in the course.
+_UNSETTLED = Q(staff_grade=None, overridden=False, submission__held=None) & ~Q(submission__author__dropped=True)
+LACKS_GRADE = _UNSETTLED & Q(grade=None)
+DISPUTED = _UNSETTLED & Q(is_disputed=True)
 
 
 @dataclass(frozen=True)
@@ -39,81 +36,66 @@ class Check:
     submission: Submission
     reasons: list[str]
     is_done: bool
+    # Only once staff have graded it.
+    row: GradeRow | None
 
 
 @dataclass(frozen=True)
 class Queue:
-    checks: list[Check]
-    sample: list[int]
-    # The size of the next larger sample, if there is more work to draw.
-    larger_sample: int | None
+    drawn: list[Check]
+    # False while `drawn` only shows what the first draw would take.
+    is_drawn: bool
+    can_draw_more: bool
+    # Those still to do. Grading them settles their own grades, and stays out of the correction.
+    doubtful: list[Check]
+    more_doubtful: int
 
     @property
     def waiting(self) -> list[Check]:
-        return [check for check in self.checks if not check.is_done]
+        return [check for check in self.drawn if not check.is_done]
+
+    def after(self, submission: Submission) -> Submission | None:
+        """The next piece of the same list, so that the last of the draw leads to the verdict."""
+        was_drawn = self.is_drawn and any(check.submission == submission for check in self.drawn)
+        return next((check.submission for check in (self.waiting if was_drawn else self.doubtful)), None)
 
 
-@dataclass(frozen=True)
-class Agreement:
-    """Peers' grades against staff grades, in points out of 100. `lean` is positive where peers are kinder."""
-
-    compared: int
-    at_random: bool
-    close: int
-    typical_gap: float
-    lean: float
-    # Half the width of a 95% interval for `lean`.
-    margin: float | None
-
-    @property
-    def verdict(self) -> str:
-        if self.compared < FEWEST_TO_JUDGE or self.margin is None:
-            return "unknown"
-        if abs(self.lean) > max(self.margin, NOTICEABLE):
-            return "kinder" if self.lean > 0 else "harsher"
-        return "agree" if self.typical_gap <= CLOSE else "scattered"
-
-
-def queue_for(assignment: Assignment, sample_size: int = ROUND, scope: Scope = WHOLE_CLASS) -> Queue:
-    """Takes from the random sample, the disputed work and the singled-out reviewers in turn."""
-    work = scope.narrow(assignment.submissions.filter(is_sample=False)).annotate(is_done=has_staff_grade())
-    # A hash keeps each piece's place in the draw, whatever is graded or handed in later.
-    lot = MD5(Concat(Value(f"{assignment.seed}:"), Cast("pk", CharField())))
-    drawn = list(work.order_by(lot).values_list("pk", "is_done")[:LARGEST_SAMPLE])
-    graded_in_turn = next((place for place, (_, is_done) in enumerate(drawn) if not is_done), len(drawn))
-    size = max(sample_size, ROUND, ceil(graded_in_turn / ROUND) * ROUND)
-    sample = [pk for pk, _ in drawn[:size]]
-
+def queue_for(assignment: Assignment, scope: Scope = WHOLE_CLASS) -> Queue:
+    """The draw is always from the whole class. `scope` says how much of it is listed."""
     sheet = provisional_sheet(assignment.course, assignment)
-    sources = {RANDOM: sample, DISAGREED: _disputed(sheet, scope), SINGLED_OUT: _singled_out(assignment)}
-    reasons: dict[int, list[str]] = defaultdict(list)
-    for place in range(max(map(len, sources.values()))):
-        for reason, pks in sources.items():
-            if place < len(pks):
-                reasons[pks[place]].append(reason)
+    drawn = list(random_checks.drawn_work(assignment).order_by("pk").values_list("pk", flat=True))
+    upcoming = sorted(random_checks.next_draw(assignment))
+    is_drawn = bool(drawn) or bool(sheet and (sheet.calibration.get("checks") or sheet.calibration.get("unasked")))
+    sample = drawn if is_drawn else upcoming
+
+    rows = scope.narrow(sheet.grades.all()) if sheet else GradeRow.objects.none()
+    lacking = rows.filter(LACKS_GRADE).order_by("submission") if assignment.reviewing_is_over else rows.none()
+    disputed = rows.filter(DISPUTED).order_by("-spread", "submission")
+    sources = {UNREVIEWED: _first(lacking), DISAGREED: _first(disputed), SINGLED_OUT: _singled_out(assignment)}
+    reasons: dict[int, list[str]] = defaultdict(list, {pk: [RANDOM] for pk in sample})
+    for reason, pks in sources.items():
+        for pk in pks:
+            reasons[pk].append(reason)
+
+    work = scope.narrow(random_checks.gradable_work(assignment)).annotate(is_done=has_staff_grade())
     found = work.select_related("author").defer("text").in_bulk(reasons)
-    checks = [Check(found[pk], why, found[pk].is_done) for pk, why in reasons.items() if pk in found]
-    return Queue(checks, sample, size + ROUND if size < len(drawn) else None)
-
-
-def agreement_on(sheet: MarkSheet, sample: list[int]) -> Agreement | None:
-    """From the random sample once it is large enough, since work picked as doubtful overstates the gap."""
-    both = sheet.grades.filter(peer_grade__isnull=False, staff_grade__isnull=False)
-    every: dict[int, float] = dict(both.values_list("submission", F("peer_grade") - F("staff_grade")))
-    drawn = [every[pk] for pk in sample if pk in every]
-    at_random = len(drawn) >= FEWEST_TO_JUDGE or len(drawn) == len(every)
-    gaps = drawn if at_random else list(every.values())
-    if not gaps:
-        return None
-    n = len(gaps)
-    return Agreement(
-        compared=n,
-        at_random=at_random,
-        close=sum(abs(gap) <= CLOSE for gap in gaps),
-        typical_gap=fmean(map(abs, gaps)),
-        lean=fmean(gaps),
-        margin=float(stdtrit(n - 1, 0.975)) * stdev(gaps) / sqrt(n) if n > 1 else None,
+    graded = {row.submission_id: row for row in rows.filter(submission__in=sample, staff_grade__isnull=False)}
+    checks = [Check(found[pk], why, found[pk].is_done, graded.get(pk)) for pk, why in reasons.items() if pk in found]
+    return Queue(
+        drawn=[check for check in checks if RANDOM in check.reasons],
+        is_drawn=is_drawn,
+        can_draw_more=bool(upcoming),
+        doubtful=[check for check in checks if RANDOM not in check.reasons and not check.is_done],
+        more_doubtful=sum(max(one.count() - ROUND, 0) for one in (lacking, disputed)),
     )
+
+
+def compared_work(assignment: Assignment, sheet: MarkSheet) -> list[tuple[float, float]]:
+    """The peers' mean and the staff's grade, for the work that the verdict's evidence comes from."""
+    unasked = random_checks.grades_of_unknown_choice(assignment).values("submission")
+    rows = sheet.grades.filter(Q(is_check=True) | Q(submission__in=unasked)).order_by("submission")
+    pairs = rows.values_list("peer_mean", "staff_grade")[:MOST_PLOTTED]
+    return [(peers, staff) for peers, staff in pairs if peers is not None and staff is not None]
 
 
 def length_signals(assignment: Assignment) -> list[tuple[Criterion, UnintendedSignal]]:
@@ -126,16 +108,13 @@ def length_signals(assignment: Assignment) -> list[tuple[Criterion, UnintendedSi
     ]
 
 
-def _disputed(sheet: MarkSheet | None, scope: Scope) -> list[int]:
-    if sheet is None:
-        return []
-    rows = scope.narrow(sheet.grades.filter(spread__gte=DISPUTED)).order_by("-spread", "submission")
-    return list(rows.values_list("submission", flat=True)[:OF_EACH_OTHER_KIND])
+def _first(rows: QuerySet[GradeRow]) -> list[int]:
+    return list(rows.values_list("submission", flat=True)[:ROUND])
 
 
 def _singled_out(assignment: Assignment) -> list[int]:
     """One piece of work for each such reviewer."""
-    people = [report.person.pk for report in worth_a_look(assignment, OF_EACH_OTHER_KIND)]
+    people = [report.person.pk for report in worth_a_look(assignment, REVIEWERS_SINGLED_OUT)]
     reviews = counted_reviews(assignment).filter(reviewer__in=people).order_by("pk")
     chosen: dict[int, int] = {}
     for reviewer, submission in reviews.values_list("reviewer", "submission"):

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from mechanisms.runs import ExplainedReport, explain
-from peergrade.courses.models import Assessment, Criterion, Enrolment, Scoring
+from peergrade.courses.models import Assessment, Criterion, Enrolment, MarkSheet, Scoring
 from peergrade.courses.queries.reviews.order import in_reviewers_order
+from peergrade.courses.queries.rubrics.as_released import rubric_on
 
 # How often a pair of levels counted as agreeing, over the tables that the class was paid with.
 USUALLY, SOMETIMES = 0.75, 0.1
@@ -64,17 +65,19 @@ def _as_paid(usual: list[float], report: ExplainedReport) -> list[float]:
     return [report.agreement if others else share for share, others in zip(usual, report.others, strict=True)]
 
 
-def explain_reviews(scoring: Scoring, reviewer: Enrolment) -> list[ReviewExplanation]:
-    """In the order in which the reviewer was given them."""
+def explain_reviews(scoring: Scoring, reviewer: Enrolment, sheet: MarkSheet | None = None) -> list[ReviewExplanation]:
+    """In the order in which the reviewer was given them, and in the rubric's words as `sheet` kept them."""
     run = scoring.run
     if run is None:
         return []
     weights = {stored["id"]: stored["weight"] for stored in run.criteria}
-    criteria = Criterion.objects.prefetch_related("levels").in_bulk(list(weights))
+    live = Criterion.objects.filter(pk__in=weights).prefetch_related("levels")
+    rubric = rubric_on(sheet) if sheet and sheet.rubric else {one: list(one.levels.all()) for one in live}
+    criteria = {criterion.pk: criterion for criterion in rubric}
 
     def described(report: ExplainedReport) -> CriterionExplanation:
         key, criterion = str(report.criterion), criteria.get(report.criterion)
-        names = {level.pk: level.name for level in criterion.levels.all()} if criterion else {}
+        names = {level.pk: level.name for level in rubric[criterion]} if criterion else {}
         usual = run.matrices[key][report.level] if key in run.matrices else [0] * len(report.others)
         agreeing = _as_paid(usual, report)
         levels = [

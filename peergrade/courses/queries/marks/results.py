@@ -1,5 +1,6 @@
 """One person's results across a course, and where each assignment stands."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 from django.db.models import QuerySet
@@ -16,11 +17,13 @@ from peergrade.courses.models import (
     MarkRow,
     MarkSheet,
     Override,
+    Part,
     Scoring,
     ScoringState,
 )
 from peergrade.courses.queries.marks.scoring import IN_PROGRESS
 from peergrade.courses.queries.marks.sheets import provisional_sheet
+from peergrade.courses.queries.release.parts import Shown, by_part, parts_offered
 
 # Where no stored sheet has the figure, a thousand people give it closely enough, and keep the page quick.
 TRUST_SAMPLE = 1000
@@ -28,10 +31,13 @@ TRUST_SAMPLE = 1000
 
 @dataclass(frozen=True)
 class Result:
+    """`sheet` is the one that shows the marks, if any does."""
+
     sheet: MarkSheet
     reviewing: MarkRow | None
     work: GradeRow | None
     override_reason: str
+    shows_grade: bool
 
 
 @dataclass(frozen=True)
@@ -44,7 +50,7 @@ class Transcript:
 class AssignmentState:
     assignment: Assignment
     provisional: MarkSheet | None
-    released: MarkSheet | None
+    shown: Shown
     is_scoring: bool
     out_of_date: bool
 
@@ -53,19 +59,33 @@ class AssignmentState:
         return bool(self.provisional) and self.assignment.reviewing_is_over and not self.out_of_date
 
     @property
+    def released(self) -> MarkSheet | None:
+        """The latest release that still shows anything."""
+        return max(self.shown.values(), key=lambda sheet: sheet.created_at, default=None)
+
+    @property
+    def withheld(self) -> list[Part]:
+        return [part for part in parts_offered(self.assignment) if part not in self.shown]
+
+    @property
     def changed_since_release(self) -> bool:
-        return bool(self.provisional and self.released and self.provisional.has_news_since(self.released))
+        return any(map(self.has_changed, self.shown))
+
+    def has_changed(self, part: str) -> bool:
+        return bool(self.provisional and part in self.shown and self.provisional.has_news_since(self.shown[part], part))
 
 
 def transcript_of(person: Enrolment, sheets: QuerySet[MarkSheet]) -> Transcript:
     """Give `released_sheets` for a student's eyes, and `provisional_sheets` only for staff's."""
-    found = list(sheets.select_related("assignment", "scoring__run").order_by("assignment"))
-    marks = {row.sheet_id: row for row in MarkRow.objects.filter(sheet__in=found, enrolment=person)}
-    grades = {row.sheet_id: row for row in GradeRow.objects.filter(sheet__in=found, submission__author=person)}
+    found = list(sheets.select_related("assignment", "scoring__run").order_by("assignment", "shows_marks"))
+    marked, graded = [one for one in found if one.shows_marks], [one for one in found if one.shows_grades]
+    marks = {row.sheet_id: row for row in MarkRow.objects.filter(sheet__in=marked, enrolment=person)}
+    rows = {row.sheet_id: row for row in GradeRow.objects.filter(sheet__in=graded, submission__author=person)}
+    grades = {sheet.assignment_id: rows.get(sheet.pk) for sheet in graded}
     reasons = {one.assignment_id: one.reason for one in person.overrides.filter(kind=Override.Kind.MARK)}
     results = [
-        Result(sheet, marks.get(sheet.pk), grades.get(sheet.pk), reasons.get(sheet.assignment_id, ""))
-        for sheet in found
+        Result(sheet, marks.get(sheet.pk), grades.get(pk), reasons.get(pk, ""), pk in grades)
+        for pk, sheet in {sheet.assignment_id: sheet for sheet in found}.items()
     ]
     overall = next((result for result in results if result.sheet.assignment_id is None), None)
     return Transcript(overall, [result for result in results if result is not overall])
@@ -79,14 +99,16 @@ def assignment_states(course: Course) -> list[AssignmentState]:
     )
     live = course.sheets.exclude(stage=MarkSheet.Stage.SUPERSEDED).select_related("scoring__run")
     revisions = dict(ScoringState.objects.filter(assignment__course=course).values_list("assignment", "revision"))
-    sheets = {(sheet.assignment_id, sheet.stage): sheet for sheet in live}
+    sheets = defaultdict(list)
+    for sheet in live:
+        sheets[sheet.assignment_id, sheet.stage].append(sheet)
     states = []
     for assignment in course.assignments.all():
-        provisional = sheets.get((assignment.pk, MarkSheet.Stage.PROVISIONAL))
-        released = sheets.get((assignment.pk, MarkSheet.Stage.RELEASED))
+        provisional = next(iter(sheets[assignment.pk, MarkSheet.Stage.PROVISIONAL]), None)
+        shown = by_part(sheets[assignment.pk, MarkSheet.Stage.RELEASED])
         scoring = provisional.scoring if provisional else None
         out_of_date = scoring is not None and scoring.revision != revisions.get(assignment.pk, 0)
-        states.append(AssignmentState(assignment, provisional, released, assignment.pk in busy, out_of_date))
+        states.append(AssignmentState(assignment, provisional, shown, assignment.pk in busy, out_of_date))
     return states
 
 

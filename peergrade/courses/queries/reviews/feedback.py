@@ -1,9 +1,7 @@
 """What an author is shown about their work, as it stood at the release. Nothing here names a reviewer."""
 
 from collections import Counter
-from dataclasses import dataclass
-from math import isclose
-from statistics import mean, median
+from dataclasses import dataclass, field
 
 from django.utils.crypto import salted_hmac
 
@@ -17,15 +15,17 @@ from peergrade.courses.models import (
     GradeRow,
     Level,
     MarkSheet,
-    Override,
+    Part,
     Rating,
     ReleasedCopy,
 )
 from peergrade.courses.queries.appeals.cases import comment_reports
 from peergrade.courses.queries.marks.sheets import released_sheet
-from peergrade.courses.queries.reviews.answers import Choice, Said, answers_of, criteria_of, in_rubric_words
+from peergrade.courses.queries.reviews.answers import Choice, Said, answers_of
+from peergrade.courses.queries.rubrics.as_released import rubric_on
 
 Kind = Assessment.Kind
+Rubric = dict[Criterion, list[Level]]
 
 
 @dataclass(frozen=True)
@@ -51,22 +51,11 @@ class LevelTally:
 
 
 @dataclass(frozen=True)
-class GradeSum:
-    parts: list[tuple[Criterion, float]]
-    points: float
-    out_of: float
-
-
-@dataclass(frozen=True)
 class Feedback:
-    """`grade` is None for a student who had handed in nothing."""
-
-    sheet: MarkSheet
-    grade: GradeRow | None
-    override: Override | None
-    peers: list[ShownReview]
-    staff: ShownReview | None
-    own: ShownReview | None
+    rubric: Rubric = field(default_factory=dict)
+    peers: list[ShownReview] = field(default_factory=list)
+    staff: ShownReview | None = None
+    own: ShownReview | None = None
 
     def tallies(self) -> list[tuple[Criterion, list[LevelTally]]]:
         """Who chose each level, for every criterion on which a classmate or staff chose one."""
@@ -74,38 +63,23 @@ class Feedback:
             Counter(said.level for review in reviews if review for said in review.answers if said.level)
             for reviews in (self.peers, [self.staff], [self.own])
         )
-        criteria = sorted({level.criterion for level in peers + staff}, key=lambda one: (one.position, one.pk))
         return [
-            (one, [LevelTally(level, peers[level], level in staff, level in own) for level in one.levels.all()])
-            for one in criteria
+            (criterion, [LevelTally(level, peers[level], level in staff, level in own) for level in levels])
+            for criterion, levels in self.rubric.items()
+            if any(level in peers or level in staff for level in levels)
         ]
-
-    def grade_sum(self, rule: str) -> GradeSum | None:
-        """How the classmates' grade adds up. None if today's rubric or rule no longer gives the released grade."""
-        middle = mean if rule == Assignment.GradeRule.MEAN else median
-        parts, out_of = [], 0.0
-        for criterion, levels in self.tallies():
-            if given := [one.level.points for one in levels for _ in range(one.classmates)]:
-                parts.append((criterion, middle(given)))
-                out_of += criterion.weight * max(one.level.points for one in levels)
-        points = sum(criterion.weight * earned for criterion, earned in parts)
-        released = self.grade.peer_grade if self.grade else None
-        if released is None or not out_of or not isclose(100 * points / out_of, released):
-            return None
-        return GradeSum(parts, points, out_of)
 
 
 def feedback_for(assignment: Assignment, author: Enrolment) -> Feedback | None:
-    """None until the assignment is released."""
-    sheet = released_sheet(assignment.course, assignment)
+    """None until the feedback is released; empty for a student who had handed in nothing."""
+    sheet = released_sheet(assignment.course, assignment, Part.FEEDBACK)
     if sheet is None:
         return None
-    override = author.overrides.filter(assignment=assignment, kind=Override.Kind.GRADE).first()
-    grade = sheet.grades.filter(submission__author=author).select_related("submission").first()
+    grade = sheet.grades.filter(submission__authors=author).select_related("submission").first()
     if grade is None:
-        return Feedback(sheet, None, override, [], None, None)
+        return Feedback()
 
-    criteria, reports = criteria_of(assignment), comment_reports(grade.submission)
+    rubric, reports = rubric_on(sheet), comment_reports(grade.submission)
     reviews = list(grade.submission.assessments.prefetch_related("answers"))
     copies = {copy.assessment_id: copy for copy in ReleasedCopy.objects.filter(sheet=sheet, assessment__in=reviews)}
     ratings = dict(Rating.objects.filter(assessment__in=reviews).values_list("assessment", "helpfulness"))
@@ -114,10 +88,10 @@ def feedback_for(assignment: Assignment, author: Enrolment) -> Feedback | None:
     for review in sorted(reviews, key=_shuffled):
         if _was_released(review, sheet, copies.get(review.pk), counted):
             reported = reports.get(review.pk, "")
-            answers, comment = _content(review, copies.get(review.pk), criteria, reported)
+            answers, comment = _content(review, copies.get(review.pk), rubric, reported)
             shown[review.kind].append(ShownReview(review.pk, answers, comment, reported, ratings.get(review.pk)))
     staff, own = (next(iter(shown[kind]), None) for kind in (Kind.STAFF, Kind.SELF))
-    return Feedback(sheet, grade, override, shown[Kind.PEER], staff, own)
+    return Feedback(rubric, shown[Kind.PEER], staff, own)
 
 
 def _shuffled(review: Assessment) -> bytes:
@@ -142,10 +116,11 @@ def _was_released(review: Assessment, sheet: MarkSheet, copy: ReleasedCopy | Non
     return review.status == Assessment.Status.SUBMITTED and written <= sheet.created_at
 
 
-def _content(
-    review: Assessment, copy: ReleasedCopy | None, criteria: list[Criterion], reported: str
-) -> tuple[list[Said], str]:
+def _content(review: Assessment, copy: ReleasedCopy | None, rubric: Rubric, reported: str) -> tuple[list[Said], str]:
     answers = {pk: Choice(level, text) for pk, level, text in copy.answers} if copy else answers_of(review)
-    if reported == CommentReport.Status.HIDDEN:
-        return in_rubric_words(criteria, {pk: Choice(choice.level) for pk, choice in answers.items()}), ""
-    return in_rubric_words(criteria, answers), (copy or review).comment
+    is_hidden, said = reported == CommentReport.Status.HIDDEN, []
+    for criterion, levels in rubric.items():
+        choice = answers.get(criterion.pk, Choice())
+        level = next((level for level in levels if level.pk == choice.level), None)
+        said.append(Said(criterion, level, "" if is_hidden else choice.comment))
+    return said, "" if is_hidden else (copy or review).comment

@@ -11,7 +11,7 @@ from peergrade.courses.models import Assignment, Enrolment
 from peergrade.courses.queries.diagnostics.findings import progress_of, report_on
 from peergrade.courses.queries.marks.results import AssignmentState
 from peergrade.courses.queries.marks.scoring import readiness, scoring_status, scorings_of
-from peergrade.courses.queries.marks.sheets import released_sheet
+from peergrade.courses.queries.release.parts import parts_shown
 from peergrade.web.marks.histogram import histogram
 from peergrade.web.pages import enter_assignment, show
 
@@ -35,7 +35,7 @@ def assignment(request: HttpRequest, assignment_id: int) -> HttpResponse:
         scoring=scoring,
         sheet=scoring.sheet,
         state=AssignmentState(
-            assignment, scoring.sheet, released_sheet(me.course, assignment), scoring.in_progress, scoring.out_of_date
+            assignment, scoring.sheet, parts_shown(assignment), scoring.in_progress, scoring.out_of_date
         ),
         needs=readiness(assignment) if is_waiting else None,
         chart=histogram(scoring.sheet, "payment"),

@@ -5,6 +5,7 @@ from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
 from peergrade.courses.access import STAFF
+from peergrade.courses.models import Part
 from peergrade.exchange.exports import EXPORTS, exports_for
 from peergrade.exchange.tables.writers import XLSX_TYPE
 from peergrade.web.exchange.forms.exports import ExportForm
@@ -29,7 +30,7 @@ def _stream(request: HttpRequest, course_id: int, file: str) -> HttpResponseBase
     if EXPORTS[name].whole_class and not selection.scope.is_whole:
         messages.warning(request, "Research data always covers the whole class. Choose “All sections” to download it.")
         return redirect("files", course_id)
-    if name != "reviews" and not selection.assignment_sheets():
+    if name != "reviews" and not any(map(selection.assignment_sheets, (Part.GRADES, Part.MARKS))):
         what = "released" if selection.stage == "released" else "scored"
         messages.warning(
             request, f"There is nothing to download: {selection.assignment or me.course} has no {what} results yet."

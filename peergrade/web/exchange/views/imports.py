@@ -5,6 +5,7 @@ from django.views.decorators.http import require_POST
 
 from peergrade.courses.access import INSTRUCTORS, STAFF, UNLIMITED_STAFF, Roles
 from peergrade.courses.models import Enrolment
+from peergrade.courses.queries.grades.verdict import verdicts_on
 from peergrade.exchange.exports import exports_for
 from peergrade.exchange.exports.gradebooks import moodle_identity
 from peergrade.exchange.importing import actions
@@ -78,6 +79,7 @@ def one_import(request: HttpRequest, import_id: int) -> HttpResponse:
         with refusals(form):
             actions.confirm_import(record, me, form.choices(), preview="preview" in request.POST)
             return redirect("import", record.pk)
+    has_staff_grades = record.state == Import.Outcome.IMPORTED and record.counts.get("staff_grades")
     return show(
         request,
         "exchange/import.html",
@@ -87,6 +89,7 @@ def one_import(request: HttpRequest, import_id: int) -> HttpResponse:
         form=form,
         figures=[(label, record.counts[name]) for name, label in _FIGURES.items() if record.counts.get(name)],
         changes=record.changes.select_related("assignment").order_by("pk"),
+        imported=verdicts_on(me.course, record.changes.values("assignment")) if has_staff_grades else None,
         why_not_undoable=why_not_undoable(record),
         unlisted_problems=record.problem_count - len(record.problems),
     )

@@ -8,7 +8,7 @@ from django.views.decorators.http import require_POST
 
 from peergrade.courses.access import INSTRUCTORS, STAFF, about_person, visible
 from peergrade.courses.actions.marks.mark_rules import set_override
-from peergrade.courses.models import Assignment, Enrolment, Override, Submission
+from peergrade.courses.models import Assignment, Enrolment, Override, Part, Submission
 from peergrade.courses.queries.grades.gradebook import columns_of, lines_of
 from peergrade.web.forms.base import refusals
 from peergrade.web.grades.forms import OverrideForm
@@ -69,7 +69,7 @@ def _targets(student: Enrolment) -> dict[str, tuple[str, Assignment | None, str]
     line = lines_of([student], columns_of(student.course))[0]
     targets: dict[str, tuple[str, Assignment | None, str]] = {}
     for cell in (*line.cells, line.course):
-        assignment, released = cell.column.assignment, cell.column.released
+        assignment, released = cell.column.assignment, cell.column.shown.get(Part.MARKS)
         has_mark = not assignment or student.course.marks_per_assignment or (released and released.marks_per_assignment)
         for kind, applies in ((Override.Kind.GRADE, cell.days_late is not None), (Override.Kind.MARK, has_mark)):
             if applies:

@@ -3,15 +3,20 @@
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.urls import reverse
 
+from mechanisms.core.diagnostics.unintended import MIN_SUBMISSIONS
 from peergrade.courses.access import STAFF
 from peergrade.courses.actions.reviews.review_rules import TOO_EARLY_TO_GRADE
 from peergrade.courses.actions.reviews.review_writing import save_staff_grade
 from peergrade.courses.models import Assessment
 from peergrade.courses.queries.assignments.deadlines import reviewing_has_begun
 from peergrade.courses.queries.grades import spot_checks as find
+from peergrade.courses.queries.grades.random_checks import ROUND, said_to_be_random
+from peergrade.courses.queries.grades.verdict import verdict_on
 from peergrade.courses.queries.marks.scoring import scoring_status
 from peergrade.web.forms.base import refusals
+from peergrade.web.grades.plot import Plot
 from peergrade.web.pages import enter_assignment, show
 from peergrade.web.reviews.forms import RubricForm
 from peergrade.web.submissions.shown_work import work_of
@@ -23,27 +28,28 @@ def spot_checks(request: HttpRequest, assignment_id: int) -> HttpResponse:
     me, assignment = enter_assignment(request, assignment_id, STAFF)
     if not reviewing_has_begun(assignment):
         return show(request, "grades/spot_checks.html", me, assignment, tab="spot-checks")
-    size = request.GET.get("sample", "")[:4]
-    queue = find.queue_for(assignment, int(size) if size.isdecimal() else find.ROUND, scope_of(request))
-    status = scoring_status(assignment)
-    graded = [check.submission.pk for check in queue.checks if check.is_done]
-    grades = status.sheet.grades.filter(submission__in=graded) if status.sheet else []
-    by_work = {row.submission_id: row for row in grades}
+    status, queue = scoring_status(assignment), find.queue_for(assignment, scope_of(request))
+    verdict = verdict_on(status.sheet) if status.sheet else None
+    evidence = verdict.evidence if verdict else None
     return show(
         request,
         "grades/spot_checks.html",
         me,
         assignment,
         tab="spot-checks",
-        under_review=True,
-        queue=queue,
-        rows=[(check, by_work.get(check.submission.pk)) for check in queue.checks],
         scoring=status,
-        agreement=status.sheet and find.agreement_on(status.sheet, queue.sample),
+        queue=queue,
+        round=ROUND,
+        may_draw=scope_of(request).is_whole,
+        has_work=bool(queue.drawn or queue.doubtful or queue.can_draw_more or (verdict and verdict.by_staff)),
+        verdict=verdict,
+        plot=status.sheet and evidence and Plot(find.compared_work(assignment, status.sheet), evidence.line),
+        lean=evidence and abs(evidence.lean),
+        asked=[assignment],
+        answer=said_to_be_random(assignment),
+        release_url=f"{reverse('release', args=[me.course_id])}?assignment={assignment.pk}",
         on_length=find.length_signals(assignment),
-        round=find.ROUND,
-        close=find.CLOSE,
-        fewest=find.FEWEST_TO_JUDGE,
+        for_length=MIN_SUBMISSIONS,
     )
 
 
@@ -62,9 +68,8 @@ def staff_grade(request: HttpRequest, submission_id: int) -> HttpResponse:
             messages.success(request, f"Your grade for the work of {submission} is saved.")
             if "next" not in request.POST:
                 return redirect("submission", submission.pk)
-            waiting = find.queue_for(assignment, scope=scope_of(request)).waiting
-            if waiting:
-                return redirect("staff-grade", waiting[0].submission.pk)
+            if following := find.queue_for(assignment, scope_of(request)).after(submission):
+                return redirect("staff-grade", following.pk)
             return redirect("spot-checks", assignment.pk)
     return show(
         request,

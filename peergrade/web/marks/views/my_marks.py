@@ -5,6 +5,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from peergrade.courses.access import STUDENTS
+from peergrade.courses.models import Part
 from peergrade.courses.queries.marks.explanations import explain_reviews
 from peergrade.courses.queries.marks.results import transcript_of
 from peergrade.courses.queries.marks.sheets import released_sheets
@@ -20,10 +21,10 @@ def my_marks(request: HttpRequest, course_id: int) -> HttpResponse:
 
 def my_payments(request: HttpRequest, assignment_id: int) -> HttpResponse:
     me, assignment = enter_assignment(request, assignment_id, STUDENTS)
-    results = transcript_of(me, released_sheets(me.course).filter(assignment=assignment)).assignments
+    results = transcript_of(me, released_sheets(me.course, Part.MARKS).filter(assignment=assignment)).assignments
     if not results or not results[0].sheet.scoring:
         raise Http404
-    reviews = explain_reviews(results[0].sheet.scoring, me)
+    reviews = explain_reviews(results[0].sheet.scoring, me, results[0].sheet)
     return show(request, "marks/my_payments.html", me, assignment, tab="my-marks", result=results[0], reviews=reviews)
 
 

@@ -7,7 +7,9 @@ from django.views.decorators.http import require_POST
 
 from peergrade.courses.access import STUDENTS
 from peergrade.courses.actions.reviews import ratings
-from peergrade.courses.models import Assessment, Rating
+from peergrade.courses.models import Assessment, Part, Rating
+from peergrade.courses.queries.grades.own_grade import grade_for
+from peergrade.courses.queries.release.parts import parts_offered
 from peergrade.courses.queries.reviews.feedback import feedback_for
 from peergrade.courses.review_numbers import number_of
 from peergrade.web.pages import enter_assignment, show
@@ -15,8 +17,8 @@ from peergrade.web.pages import enter_assignment, show
 
 def my_feedback(request: HttpRequest, assignment_id: int) -> HttpResponse:
     me, assignment = enter_assignment(request, assignment_id, STUDENTS)
-    feedback = feedback_for(assignment, me)
-    if feedback is None:
+    feedback, own = feedback_for(assignment, me), grade_for(assignment, me)
+    if feedback is None and own is None:
         raise Http404
     return show(
         request,
@@ -24,7 +26,9 @@ def my_feedback(request: HttpRequest, assignment_id: int) -> HttpResponse:
         me,
         assignment,
         feedback=feedback,
-        grade_sum=feedback.grade_sum(assignment.grade_rule),
+        own=own,
+        is_graded=Part.GRADES in parts_offered(assignment),
+        hide_points=own is None,
         scale=Rating.Helpfulness.choices,
     )
 
