@@ -1,4 +1,3 @@
-from django.db.models import QuerySet
 from django.db.models.fields.files import FieldFile
 from django.http import FileResponse, Http404
 from django.shortcuts import get_object_or_404
@@ -18,7 +17,8 @@ from peergrade.courses.access import EVERYONE, INSTRUCTORS, STAFF, STUDENTS
 from peergrade.courses.actions import audit
 from peergrade.courses.actions.submissions.handing_in import submit
 from peergrade.courses.errors import Refused
-from peergrade.courses.models import Assignment, Submission, SubmissionFile
+from peergrade.courses.models import SubmissionFile
+from peergrade.courses.queries.submissions.listing import work_in
 
 TAG = "Submissions"
 DOWNLOAD = {(200, "application/octet-stream"): OpenApiTypes.BINARY}
@@ -28,17 +28,16 @@ class Submissions(Endpoint):
     @operation(TAG, "List submissions", page_of(shapes.Submission), query=shapes.SubmissionQuery)
     def get(self, request: Request, assignment_id: int) -> Response:
         me, assignment = self.enter_assignment(assignment_id, STAFF)
-        query, rows = self.query(shapes.SubmissionQuery), _submissions(assignment)
-        if "author" in query:
-            rows = rows.filter(author=lookups.person(me.course, query["author"], "author", me))
-        return self.page(rows, shapes.Submission, query)
+        query = self.query(shapes.SubmissionQuery)
+        author = lookups.person(me.course, query["author"], "author", me) if "author" in query else None
+        return self.page(work_in(assignment, author), shapes.Submission, query)
 
     @operation(TAG, "Save submissions", results_of(shapes.Submission), body=batch_of(shapes.SubmissionInput))
     def post(self, request: Request, assignment_id: int) -> Response:
         """An `imported` assignment needs only ids. In any other, each is handed in as its author would hand it in."""
         me, assignment = self.enter_assignment(assignment_id, INSTRUCTORS)
         ids = push_submissions(assignment, me, self.items(shapes.SubmissionInput))
-        return in_order(ids, _submissions(assignment), shapes.Submission)
+        return in_order(ids, work_in(assignment), shapes.Submission)
 
 
 class HandIn(Endpoint):
@@ -73,7 +72,3 @@ def download(stored: FieldFile, name: str) -> FileResponse:
     if not stored.name or not stored.storage.exists(stored.name):
         raise Http404
     return FileResponse(stored.open("rb"), as_attachment=True, filename=name, content_type="application/octet-stream")
-
-
-def _submissions(assignment: Assignment) -> QuerySet[Submission]:
-    return assignment.submissions.filter(is_sample=False).select_related("author").prefetch_related("files")

@@ -6,11 +6,13 @@ from django.http import HttpRequest, HttpResponse
 
 from peergrade.courses import access
 from peergrade.courses.access import STAFF
-from peergrade.courses.models import Assignment, Course, MarkSheet, Submission
+from peergrade.courses.models import MarkSheet
 from peergrade.courses.queries.marks.explanations import explain_reviews
 from peergrade.courses.queries.marks.results import transcript_of
+from peergrade.courses.queries.marks.rows import marks_with_people, scored_while_open
 from peergrade.courses.queries.marks.scoring import course_is_scoring, scoring_status
 from peergrade.courses.queries.marks.sheets import provisional_sheet, provisional_sheets, released_sheet
+from peergrade.courses.queries.submissions.listing import work_in_course
 from peergrade.web.marks.histogram import histogram
 from peergrade.web.pages import enter_assignment, enter_course, paginate, show
 from peergrade.web.tables import ordered, searched
@@ -42,7 +44,7 @@ def course_payments(request: HttpRequest, course_id: int) -> HttpResponse:
         tab="course-payments",
         is_scoring=is_scoring,
         released=released,
-        still_open=_scored_while_open(me.course),
+        still_open=scored_while_open(me.course),
         **table,
     )
 
@@ -54,9 +56,8 @@ def student(request: HttpRequest, enrolment_id: int) -> HttpResponse:
     asked_for = [result for result in reviewed if str(result.sheet.assignment_id) == request.GET.get("assignment")]
     chosen = (asked_for or reviewed)[-1] if reviewed else None
     reviews = explain_reviews(chosen.sheet.scoring, person) if chosen and chosen.sheet.scoring else []
-    work = access.visible(me, Submission.objects.select_related("author")).in_bulk(
-        [review.submission_id for review in reviews]
-    )
+    reviewed_work = work_in_course(me.course, [review.submission_id for review in reviews])
+    work = {one.pk: one for one in access.visible(me, reviewed_work)}
     return show(
         request,
         "marks/student.html",
@@ -65,20 +66,14 @@ def student(request: HttpRequest, enrolment_id: int) -> HttpResponse:
         person=person,
         transcript=transcript,
         chosen=chosen,
-        still_open=_scored_while_open(me.course),
+        still_open=scored_while_open(me.course),
         reviews=[(review, work.get(review.submission_id)) for review in reviews],
     )
-
-
-def _scored_while_open(course: Course) -> list[str]:
-    """The titles of assignments whose unfinished reviews lower the provisional marks, though they are not yet due."""
-    sheets = course.sheets.filter(stage=MarkSheet.Stage.PROVISIONAL, assignment__phase=Assignment.Phase.REVIEWING)
-    return list(sheets.order_by("assignment").values_list("assignment__title", flat=True))
 
 
 def _mark_table(request: HttpRequest, sheet: MarkSheet | None, chart_of: str) -> dict[str, Any]:
     if sheet is None:
         return {}
-    rows, sort = ordered(request, searched(request, sheet.marks.all(), "enrolment"), MARK_COLUMNS, "name")
-    page = paginate(request, rows.prefetch_related("enrolment"))
+    rows, sort = ordered(request, searched(request, marks_with_people(sheet), "enrolment"), MARK_COLUMNS, "name")
+    page = paginate(request, rows)
     return {"sheet": sheet, "chart": histogram(sheet, chart_of), "page": page, "sort": sort}

@@ -12,6 +12,7 @@ from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Assignment, Enrolment
 from peergrade.courses.queries.assignments.deadlines import deadlines_for
 from peergrade.courses.queries.assignments.due import position_in
+from peergrade.courses.queries.grades.staff_grades import staff_grade_of
 from peergrade.courses.queries.reviews.answers import answers_of, in_rubric_words
 from peergrade.courses.queries.reviews.writing import may_see_work, reviews_given_to, why_closed
 from peergrade.web.forms.base import refusals
@@ -97,7 +98,7 @@ def _page(
     mine = in_rubric_words(form.criteria, answers)
     model = None
     if review.kind == Kind.PRACTICE and review.status in Assessment.DONE:
-        model = review.submission.assessments.filter(kind=Kind.STAFF).first()
+        model = staff_grade_of(review.submission)
     pairs = list(zip(mine, in_rubric_words(form.criteria, answers_of(model)), strict=True)) if model else []
     matches = [ours.level == staffs.level for ours, staffs in pairs if staffs.level]
     return show(

@@ -8,6 +8,7 @@ from peergrade.courses.access import EVERYONE, STUDENTS
 from peergrade.courses.actions.submissions.work_files import page_picture
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission, SubmissionFile
 from peergrade.courses.queries.reviews.writing import may_see_work
+from peergrade.courses.queries.submissions.listing import files_of
 from peergrade.courses.uploads.types import CONTENT_TYPES, Unusable
 from peergrade.web.pages import enter_assignment
 from peergrade.web.submissions.shown_work import neutral_name
@@ -50,7 +51,7 @@ def _own_file(request: HttpRequest, submission_id: int, number: int) -> Submissi
 
 
 def _file(submission_id: int, number: int) -> SubmissionFile:
-    files = list(SubmissionFile.objects.filter(submission=submission_id).defer("excerpt"))
+    files = files_of(submission_id)
     if not 1 <= number <= len(files):
         raise Http404
     return files[number - 1]

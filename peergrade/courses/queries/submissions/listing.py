@@ -1,0 +1,20 @@
+"""Pieces of work, loaded for showing."""
+
+from django.db.models import QuerySet
+
+from peergrade.courses.models import Assignment, Course, Enrolment, Submission, SubmissionFile
+
+
+def work_in(assignment: Assignment, author: Enrolment | None = None) -> QuerySet[Submission]:
+    """Without the samples."""
+    rows = assignment.submissions.filter(is_sample=False).select_related("author").prefetch_related("files")
+    return rows.filter(authors=author) if author else rows
+
+
+def work_in_course(course: Course, ids: list[int]) -> QuerySet[Submission]:
+    return Submission.objects.filter(assignment__course=course, pk__in=ids).select_related("author")
+
+
+def files_of(submission_id: int) -> list[SubmissionFile]:
+    """For sending, so without their text."""
+    return list(SubmissionFile.objects.filter(submission=submission_id).defer("excerpt"))
