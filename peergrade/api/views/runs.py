@@ -10,10 +10,12 @@ from peergrade.api.views.base import Endpoint, Values
 from peergrade.courses.access import INSTRUCTORS, STAFF, Scope
 from peergrade.courses.actions.diagnostics.diagnosing import try_options
 from peergrade.courses.actions.marks.scoring import score_now
-from peergrade.courses.models import Criterion, Enrolment, Level, Scoring
+from peergrade.courses.models import Enrolment, Scoring
 from peergrade.courses.queries.diagnostics.findings import as_data, progress_of, report_on
 from peergrade.courses.queries.diagnostics.reviewers import with_people
+from peergrade.courses.queries.marks.rows import scorings_with_trials
 from peergrade.courses.queries.marks.sheets import provisional_sheet
+from peergrade.courses.queries.rubrics.listing import names_in
 
 TAG = "Runs and diagnostics"
 
@@ -22,7 +24,7 @@ class Runs(Endpoint):
     @operation(TAG, "List runs", page_of(shapes.Run), query=PageQuery)
     def get(self, request: Request, assignment_id: int) -> Response:
         """The latest ten are kept, and every one that results were released from."""
-        rows = self.enter_assignment(assignment_id, STAFF)[1].scorings.select_related("run")
+        rows = scorings_with_trials(self.enter_assignment(assignment_id, STAFF)[1])
         return self.page(rows, shapes.Run, self.query(PageQuery))
 
     @operation(TAG, "Start a run", shapes.Run, body=shapes.RunInput, statuses=(202,))
@@ -73,9 +75,7 @@ class AssignmentDiagnostics(Endpoint):
 def _signs(scoring: Scoring) -> list[Values]:
     if scoring.run is None:
         return []
-    rubric = scoring.assignment.rubric_id
-    criteria = dict(Criterion.objects.filter(rubric=rubric).values_list("pk", "name"))
-    levels = dict(Level.objects.filter(criterion__rubric=rubric).values_list("pk", "name"))
+    criteria, levels = names_in(scoring.assignment.rubric_id)
     return [
         {
             "criterion": one.id,

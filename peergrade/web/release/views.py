@@ -8,9 +8,10 @@ from django.views.decorators.http import require_POST
 from peergrade.courses.access import INSTRUCTORS
 from peergrade.courses.actions.release import releasing
 from peergrade.courses.errors import Refused
-from peergrade.courses.models import Assignment, Course, Enrolment, Part
+from peergrade.courses.models import Assignment, Course, Part
 from peergrade.courses.queries.marks.results import trust_if_released
 from peergrade.courses.queries.marks.scoring import course_is_scoring
+from peergrade.courses.queries.people.class_list import students_without_accounts
 from peergrade.courses.queries.release.checklist import checklist
 from peergrade.courses.queries.release.parts import in_words
 from peergrade.web.pages import enter_assignment, enter_course, show
@@ -32,7 +33,6 @@ def release(request: HttpRequest, course_id: int) -> HttpResponse:
     in_question = only or [item for item in items if item.has_news] or items
     rows = [row_for(item, may_tick=item in in_question, was_asked_for=bool(only)) for item in items]
     marked = [item.state for item in items if Part.MARKS in item.state.shown or item in in_question]
-    students = course.enrolments.filter(role=Enrolment.Role.STUDENT, dropped=False)
     return show(
         request,
         "release/release.html",
@@ -44,7 +44,7 @@ def release(request: HttpRequest, course_id: int) -> HttpResponse:
         graded=[item for item in in_question if item.verdict],
         trust=trust_if_released(course, marked),
         needing_looks=[item for item in in_question if item.looks],
-        unlinked=students.filter(user=None).count(),
+        unlinked=students_without_accounts(course).count(),
     )
 
 

@@ -2,7 +2,7 @@
 
 from django.db.models import QuerySet
 
-from peergrade.courses.models import Assignment, Enrolment
+from peergrade.courses.models import Assignment, Course, Enrolment
 from peergrade.courses.queries.assignments.deadlines import phase_now
 
 
@@ -13,3 +13,11 @@ def assignments_for(person: Enrolment) -> QuerySet[Assignment]:
         return rows
     drafts = rows.filter(phase=Assignment.Phase.DRAFT)
     return rows.exclude(pk__in=[one.pk for one in drafts if phase_now(one) == Assignment.Phase.DRAFT])
+
+
+def assignment_titles(course: Course) -> QuerySet[Assignment]:
+    return course.assignments.only("title", "course")
+
+
+def assignment_known_as(course: Course, external_id: str) -> Assignment | None:
+    return course.assignments.filter(external_id=external_id).first() if external_id else None

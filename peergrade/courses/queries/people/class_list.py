@@ -52,3 +52,7 @@ def group_sizes(people: QuerySet[Enrolment]) -> dict[str, int]:
         "n_unlinked": people.filter(GROUPS["unlinked"][1]).count(),
         **absent.aggregate(n_absent=Count("pk"), uninvited=Count("pk", filter=Q(invited_at=None))),
     }
+
+
+def any_in_a_section(people: QuerySet[Enrolment]) -> bool:
+    return people.exclude(section="").exists()

@@ -7,11 +7,13 @@ from django.views.decorators.http import require_POST
 
 from peergrade.courses.access import EVERYONE, STAFF
 from peergrade.courses.actions.marks import scoring as scoring_actions
-from peergrade.courses.models import Assignment, Enrolment
+from peergrade.courses.models import Assignment
 from peergrade.courses.queries.diagnostics.findings import progress_of, report_on
 from peergrade.courses.queries.marks.results import AssignmentState
 from peergrade.courses.queries.marks.scoring import readiness, scoring_status, scorings_of
+from peergrade.courses.queries.people.class_list import has_students
 from peergrade.courses.queries.release.parts import parts_shown
+from peergrade.courses.queries.submissions.listing import work_in
 from peergrade.web.marks.histogram import histogram
 from peergrade.web.pages import enter_assignment, show
 
@@ -42,8 +44,8 @@ def assignment(request: HttpRequest, assignment_id: int) -> HttpResponse:
         report=report_on(scored_by) if scored_by else None,
         is_diagnosing=is_diagnosing,
         # Counted only if the template shows it.
-        handed_in=assignment.submissions.filter(is_sample=False).count,
-        has_students=me.course.enrolments.filter(role=Enrolment.Role.STUDENT).exists(),
+        handed_in=work_in(assignment).count,
+        has_students=has_students(me.course),
         runs=scorings_of(assignment)[:RUNS_SHOWN],
     )
 

@@ -11,6 +11,7 @@ from peergrade.exchange.exports.gradebooks import moodle_identity
 from peergrade.exchange.importing import actions
 from peergrade.exchange.importing.undo import why_not_undoable
 from peergrade.exchange.models import Import
+from peergrade.exchange.queries import changes_by, imports_of
 from peergrade.exchange.reviews import Choices
 from peergrade.web.exchange.forms.exports import ExportForm
 from peergrade.web.exchange.forms.imports import CorrectionForm, UploadForm
@@ -55,7 +56,7 @@ def files(request: HttpRequest, course_id: int) -> HttpResponse:
         me,
         tab="files",
         form=form,
-        page=None if me.is_limited else paginate(request, me.course.imports.defer("preview", "problems", "notes"), 10),
+        page=None if me.is_limited else paginate(request, imports_of(me.course, with_notes=False), 10),
         exports=exports_for(me),
         export_form=ExportForm(me),
         has_reviews=me.course.assignments.exists(),
@@ -88,7 +89,7 @@ def one_import(request: HttpRequest, import_id: int) -> HttpResponse:
         record=record,
         form=form,
         figures=[(label, record.counts[name]) for name, label in _FIGURES.items() if record.counts.get(name)],
-        changes=record.changes.select_related("assignment").order_by("pk"),
+        changes=changes_by(record),
         imported=verdicts_on(me.course, record.changes.values("assignment")) if has_staff_grades else None,
         why_not_undoable=why_not_undoable(record),
         unlisted_problems=record.problem_count - len(record.problems),

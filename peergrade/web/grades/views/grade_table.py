@@ -5,6 +5,7 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 
 from peergrade.courses.access import STAFF
+from peergrade.courses.queries.grades.rows import grades_with_authors
 from peergrade.courses.queries.grades.verdict import verdict_on
 from peergrade.courses.queries.marks.scoring import scoring_status
 from peergrade.web.pages import enter_assignment, paginate, show
@@ -27,9 +28,9 @@ def grades(request: HttpRequest, assignment_id: int) -> HttpResponse:
     scoring = scoring_status(assignment)
     table: dict[str, Any] = {}
     if scoring.sheet:
-        rows = searched(request, scoring.sheet.grades.all(), "submission__author", ("submission__external_id",))
+        rows = searched(request, grades_with_authors(scoring.sheet), "submission__author", ("submission__external_id",))
         rows, sort = ordered(request, rows, GRADE_COLUMNS, "name")
-        table = {"page": paginate(request, rows.prefetch_related("submission__author")), "sort": sort}
+        table = {"page": paginate(request, rows), "sort": sort}
         table["verdict"] = verdict_on(scoring.sheet)
     return show(
         request, "grades/grades.html", me, assignment, tab="grades", scoring=scoring, sheet=scoring.sheet, **table

@@ -1,15 +1,18 @@
 """The gradebook, overrides, and the log of all that changed a grade."""
 
 from django.contrib import messages
-from django.db.models import Exists, OuterRef
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
 from peergrade.courses.access import INSTRUCTORS, STAFF, about_person, visible
 from peergrade.courses.actions.marks.mark_rules import set_override
-from peergrade.courses.models import Assignment, Enrolment, Override, Part, Submission
+from peergrade.courses.models import Assignment, Enrolment, Override, Part
+from peergrade.courses.queries.assignments.listing import assignment_titles
+from peergrade.courses.queries.grades.audit_log import entries_in
 from peergrade.courses.queries.grades.gradebook import columns_of, lines_of
+from peergrade.courses.queries.grades.rows import graded_for_nobody, overrides_of
+from peergrade.courses.queries.people.class_list import any_in_a_section, current_students, person_numbered
 from peergrade.web.forms.base import refusals
 from peergrade.web.grades.forms import OverrideForm
 from peergrade.web.pages import enter_course, paginate, show
@@ -22,10 +25,9 @@ COLUMNS = {"name": ("name", "external_id", "email"), "section": ("section", "nam
 
 def gradebook(request: HttpRequest, course_id: int) -> HttpResponse:
     me = enter_course(request, course_id, STAFF)
-    students = me.course.enrolments.filter(role=Enrolment.Role.STUDENT, dropped=False)
+    students = current_students(me.course)
     rows, sort = ordered(request, searched(request, students), COLUMNS, "name")
     page, columns = paginate(request, rows), columns_of(me.course)
-    unowned = Submission.objects.filter(assignment=OuterRef("pk"), author=None, is_sample=False)
     return show(
         request,
         "grades/gradebook.html",
@@ -38,8 +40,8 @@ def gradebook(request: HttpRequest, course_id: int) -> HttpResponse:
         columns=columns[:-1],
         whole=columns[-1],
         lines=lines_of(list(page), columns),
-        has_sections=students.exclude(section="").exists(),
-        authorless=me.course.assignments.filter(Exists(unowned), imported=True),
+        has_sections=any_in_a_section(students),
+        authorless=graded_for_nobody(me.course),
     )
 
 
@@ -60,7 +62,7 @@ def override(request: HttpRequest, enrolment_id: int) -> HttpResponse:
             set_override(student, assignment, me, kind=kind, value=value, reason=reason)
             messages.success(request, "The override is in place.")
             return redirect("override", student.pk)
-    overrides = student.overrides.select_related("assignment").order_by("pk")
+    overrides = overrides_of(student)
     return show(request, "grades/override.html", me, tab="gradebook", student=student, form=form, overrides=overrides)
 
 
@@ -91,18 +93,15 @@ def remove_override(request: HttpRequest, override_id: int) -> HttpResponse:
 
 def audit_log(request: HttpRequest, course_id: int) -> HttpResponse:
     me = enter_course(request, course_id, STAFF)
-    entries = searched(request, me.course.audit_entries.select_related("assignment", "actor", "student"), "student")
-    assignments = {str(each.pk): each for each in me.course.assignments.only("title", "course")}
-    if chosen := assignments.get(request.GET.get("assignment", "")):
-        entries = entries.filter(assignment=chosen)
-    wanted = request.GET.get("student", "")[:18]
-    student = visible(me, me.course.enrolments.filter(pk=wanted)).first() if wanted.isdecimal() else None
+    assignments = {str(each.pk): each for each in assignment_titles(me.course)}
+    chosen = assignments.get(request.GET.get("assignment", ""))
+    student = person_numbered(visible(me, me.course.enrolments.all()), request.GET.get("student", ""))
     return show(
         request,
         "grades/audit_log.html",
         me,
         tab="gradebook",
-        page=paginate(request, entries.filter(student=student) if student else entries),
+        page=paginate(request, searched(request, entries_in(me.course, chosen, student), "student")),
         assignments=assignments.values(),
         chosen=chosen,
         student=student,

@@ -9,10 +9,10 @@ from mechanisms.core.diagnostics.unintended import MIN_SUBMISSIONS
 from peergrade.courses.access import STAFF
 from peergrade.courses.actions.reviews.review_rules import TOO_EARLY_TO_GRADE
 from peergrade.courses.actions.reviews.review_writing import save_staff_grade
-from peergrade.courses.models import Assessment
 from peergrade.courses.queries.assignments.deadlines import reviewing_has_begun
 from peergrade.courses.queries.grades import spot_checks as find
 from peergrade.courses.queries.grades.random_checks import ROUND, said_to_be_random
+from peergrade.courses.queries.grades.staff_grades import staff_grade_of
 from peergrade.courses.queries.grades.verdict import verdict_on
 from peergrade.courses.queries.marks.scoring import scoring_status
 from peergrade.web.forms.base import refusals
@@ -60,7 +60,7 @@ def staff_grade(request: HttpRequest, submission_id: int) -> HttpResponse:
     if not reviewing_has_begun(assignment):
         messages.info(request, TOO_EARLY_TO_GRADE)
         return redirect("submission", submission.pk)
-    earlier = submission.assessments.filter(kind=Assessment.Kind.STAFF).first()
+    earlier = staff_grade_of(submission)
     form = RubricForm(assignment, request.POST if request.method == "POST" else None, earlier)
     if form.is_valid():
         with refusals(form):

@@ -8,6 +8,7 @@ from peergrade.courses.access import STUDENTS
 from peergrade.courses.models import Part
 from peergrade.courses.queries.marks.explanations import explain_reviews
 from peergrade.courses.queries.marks.results import transcript_of
+from peergrade.courses.queries.marks.rows import sheets_for
 from peergrade.courses.queries.marks.sheets import released_sheets
 from peergrade.web.pages import enter_assignment, enter_course, show
 
@@ -21,7 +22,7 @@ def my_marks(request: HttpRequest, course_id: int) -> HttpResponse:
 
 def my_payments(request: HttpRequest, assignment_id: int) -> HttpResponse:
     me, assignment = enter_assignment(request, assignment_id, STUDENTS)
-    results = transcript_of(me, released_sheets(me.course, Part.MARKS).filter(assignment=assignment)).assignments
+    results = transcript_of(me, sheets_for(released_sheets(me.course, Part.MARKS), assignment.pk)).assignments
     if not results or not results[0].sheet.scoring:
         raise Http404
     reviews = explain_reviews(results[0].sheet.scoring, me, results[0].sheet)
