@@ -6,4 +6,5 @@ urlpatterns = [
     path("", include("peergrade.lti.urls")),
     path("", include("peergrade.operations.urls")),
 ]
+handler400 = "peergrade.operations.failures.bad_request"
 handler500 = "peergrade.operations.failures.server_error"

@@ -1,15 +1,4 @@
-// The work beside the rubric. Without this script the two are simply stacked, and PDFs are pictures.
-
-const sideBySide = matchMedia("(min-width: 56rem)");
-
-// A laptop's own PDF viewer can search and zoom. A phone's cannot be put inside a page.
-if (navigator.pdfViewerEnabled && sideBySide.matches && matchMedia("(pointer: fine)").matches) {
-  for (const pages of document.querySelectorAll("[data-pdf]")) {
-    const frame = document.createElement("iframe");
-    Object.assign(frame, { title: pages.dataset.name, loading: "lazy", src: `${pages.dataset.pdf}#navpanes=0&view=FitH` });
-    pages.replaceChildren(frame);
-  }
-}
+// The work beside the rubric. Without this script the two are simply stacked.
 
 // On a phone the work and the rubric take turns, and each keeps its place.
 const desk = document.querySelector(".desk:has(.desk-switch)");

@@ -62,7 +62,7 @@ def test_a_student_goes_from_handing_in_to_rating_feedback(live_server, page, vi
     page.get_by_label("Text").fill("My essay.")
     page.reload()
     expect(page.get_by_label("Text")).to_have_value("My essay.")
-    choose_files(page, {"slides.pptx": b"PK"})
+    choose_files(page, {"slides.key": b"PK"})
     assert "not an accepted type" in page.get_by_label("Files").evaluate("input => input.validationMessage")
     choose_files(page, {"mean.py": work_files.CODE})
     look(page, "student-submit")
@@ -130,7 +130,7 @@ def test_on_a_phone_the_work_and_the_rubric_take_turns(live_server, page, visit,
     page.set_viewport_size(PHONE)
     visit("review", review.pk)
 
-    for name, width in (("Page 1 of file-1.pdf", 1400), ("Page 2 of file-1.pdf", 1400), ("file-2.png", 600)):
+    for name, width in (("Page 1", 1400), ("Page 2", 1400), ("The picture that was handed in", 600)):
         picture = page.get_by_role("img", name=name)
         picture.scroll_into_view_if_needed()
         expect(picture).to_have_js_property("naturalWidth", width)

@@ -4,6 +4,7 @@ from zipfile import ZipFile
 import pytest
 from django.test import Client
 from django.urls import reverse
+from django.utils.html import strip_tags
 from PIL import Image
 from pypdf import PdfReader
 
@@ -120,7 +121,7 @@ def test_work_never_runs_as_page_content(under_review, assistant, client_of):
     review = under_review(upload("page.html", SCRIPT), upload("notes.md", SCRIPT), text=SCRIPT.decode())
     reviewer, staff = client_of(review.reviewer), client_of(assistant)
     for page in (text_of(reviewer, "review", review.pk), text_of(staff, "submission", review.submission_id)):
-        assert page.count("&lt;script&gt;document.title") == 3
+        assert strip_tags(page).count("&lt;script&gt;document.title") == 3
     for file, content_type in (
         (reviewer.get(reverse("review-file", args=[review.pk, 1])), "text/plain; charset=utf-8"),
         (staff.get(reverse("original-file", args=[review.submission_id, 1])), "application/octet-stream"),

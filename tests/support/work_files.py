@@ -76,7 +76,9 @@ def word(author="Nobody", header="Page header"):
         "word/people.xml": f'<people><person name="{author}"/></people>',
         "word/header1.xml": f"<w:hdr {main}><w:p><w:r><w:t>{header}</w:t></w:r></w:p></w:hdr>",
         "word/media/image1.png": picture(author=author),
-        "word/_rels/document.xml.rels": links(("image", "media/image1.png"), ("attachedTemplate", f"C:/{author}.dot")),
+        "word/_rels/document.xml.rels": links(
+            ("image", "media/image1.png"), ("attachedTemplate", f"C:/{author}.dot"), ("header", "header1.xml")
+        ),
         "word/document.xml": f"<w:document {main}><w:body><w:p><w:r><w:t>{WORDS}</w:t></w:r></w:p>"
         f'<w:p><w:ins w:author="{author}"><w:r><w:t>They also cost little.</w:t></w:r></w:ins></w:p>'
         "</w:body></w:document>",

@@ -15,13 +15,13 @@ from peergrade.api.views.base import Endpoint, Values
 from peergrade.api.views.submissions import DOWNLOAD, download
 from peergrade.courses.access import STUDENTS
 from peergrade.courses.actions.reviews import problems, review_writing
+from peergrade.courses.actions.submissions.work_display import reviewers_copy
 from peergrade.courses.models import Assessment
 from peergrade.courses.queries.assignments.deadlines import deadlines_for
 from peergrade.courses.queries.reviews.answers import criteria_of
 from peergrade.courses.queries.reviews.feedback import feedback_for
 from peergrade.courses.queries.reviews.writing import may_see_work, reviews_given_to
 from peergrade.web.reviews.addresses import refuse_guesser
-from peergrade.web.submissions.shown_work import neutral_name
 
 TAG = "For students"
 Kind = Assessment.Kind
@@ -61,7 +61,7 @@ class _OwnReviews(Endpoint):
     def shown(self, review: Assessment) -> Values:
         files = [
             {
-                "name": neutral_name(file, number),
+                "name": file.name_for_reviewers(number),
                 "url": self.request.build_absolute_uri(reverse("api-my-review-file", args=[review.pk, number])),
             }
             for number, file in enumerate(review.submission.files.all(), 1)
@@ -104,7 +104,7 @@ class ReviewFile(_OwnReviews):
         files = list(review.submission.files.all())
         if not may_see_work(review) or not 1 <= number <= len(files):
             raise Http404
-        return download(files[number - 1].anonymous, neutral_name(files[number - 1], number))
+        return download(reviewers_copy(files[number - 1]), files[number - 1].name_for_reviewers(number))
 
 
 def _loaded(rows: QuerySet[Assessment]) -> QuerySet[Assessment]:

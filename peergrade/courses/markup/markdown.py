@@ -14,7 +14,7 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 from peergrade.courses.markup import as_typed
 from peergrade.courses.markup.formulas import mathml
 from peergrade.courses.markup.highlighting import coloured_lines, lexer_named
-from peergrade.courses.markup.safe_html import safe
+from peergrade.courses.markup.safe_html import TAGS, safe
 
 MOST_CELLS = 10_000
 MOST_LINES = 10_000
@@ -27,6 +27,7 @@ DEEPEST = 30
 # Code past this much, in one text, is shown without colour.
 MOST_COLOURED = 20_000
 _TABLE_RULE = re.compile(r"[\s>|:-]*")
+_WRAPPERS = {"big", "center", "details", "figcaption", "figure", "font", "section", "style", "summary", "tt"}
 _MARK = re.compile(r"[*_`$\\~&<@|]|://")
 
 # Given a picture's address and description, the HTML that shows it.
@@ -140,7 +141,9 @@ def _picture(_: object, tokens: Sequence[Token], index: int, options: object, en
 
 
 def _html(_: object, tokens: Sequence[Token], index: int, options: object, env: dict[str, Any]) -> str:
-    return with_pictures(tokens[index].content, env["show_picture"])
+    """What is not a tag that we draw or can do without, such as List<String>, is shown as typed."""
+    html = with_pictures(tokens[index].content, env["show_picture"])
+    return re.sub(r"<(?=/?(\w+))", lambda tag: "<" if tag[1].lower() in TAGS | _WRAPPERS else "&lt;", html)
 
 
 def with_pictures(html: str, show_picture: ShowPicture) -> str:

@@ -16,6 +16,7 @@ _MATHS_ATTRIBUTES = (
 )
 _CLASSES = {"formula", "indent", "indented", "missing", "number", "margin", "centre", "end", "caption", "title"}
 _CLASSES |= {"keyword", "string", "comment", "literal", "name", "added", "removed"}
+TAGS = {*_TEXT.split(), *_STRUCTURE.split(), *_MATHS.split()}
 # Ids share the page with our own, so a document's own must carry this mark.
 ID_PREFIX = "in-work-"
 PICTURE = "?picture="
@@ -39,7 +40,7 @@ def _allowed_value(tag: str, attribute: str, value: str) -> str | None:
 
 
 _cleaner = nh3.Cleaner(
-    tags={*_TEXT.split(), *_STRUCTURE.split(), *_MATHS.split()},
+    tags=TAGS,
     attributes={
         "*": {"class", "dir"},
         "a": {"href", "id"},

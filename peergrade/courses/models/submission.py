@@ -1,3 +1,4 @@
+import hashlib
 from collections.abc import Iterable
 from pathlib import PurePath
 from typing import Any, TypeVar
@@ -12,6 +13,7 @@ from peergrade.courses.models.authorship import Authorship
 from peergrade.courses.models.base import Record, unique_when_set
 from peergrade.courses.models.course import Enrolment
 from peergrade.courses.models.team import Team
+from peergrade.courses.uploads.types import CONVERTED
 
 _Work = TypeVar("_Work", bound="Submission", covariant=True)
 
@@ -87,16 +89,22 @@ class SubmissionFile(models.Model):
         WORD = "word", "Word document"
         TEXT = "text", "Text"
         CODE = "code", "Code"
+        SLIDES = "slides", "Slides"
+        NOTEBOOK = "notebook", "Notebook"
+        ZIP = "zip", "Zip"
+        LINK = "link", "Link"
 
     submission = models.ForeignKey(Submission, models.CASCADE, related_name="files")
     original_name = models.CharField(max_length=255)
+    # The name that reviewers see, less its extension. Blank where the original could identify the author.
+    shown_stem = models.CharField(max_length=255, blank=True, db_default="")
     original = models.FileField()
     # What reviewers get: the same content with the author's details removed.
     anonymous = models.FileField(blank=True)
     size = models.PositiveBigIntegerField()
-    kind = models.CharField(max_length=5, choices=Kind, default=Kind.TEXT)
+    kind = models.CharField(max_length=8, choices=Kind, default=Kind.TEXT)
     sha256 = models.CharField(max_length=64, blank=True)
-    # The start of its text, for the review page.
+    # The start of its text.
     excerpt = models.TextField(blank=True)
     is_cut = models.BooleanField(default=False)
     words = models.PositiveIntegerField(null=True)
@@ -111,8 +119,17 @@ class SubmissionFile(models.Model):
 
     @property
     def folder(self) -> str:
-        """In storage. It holds the original, the reviewers' copy and any pictures of its pages."""
+        """In storage. It holds the original, the reviewers' copy, and what the page shows of it."""
         return PurePath(self.original.name or "").parent.as_posix()
+
+    @property
+    def key(self) -> str:
+        """Lasts as long as the file does, and unlike its id says nothing of when it was handed in."""
+        return f"f{hashlib.sha256(self.folder.encode()).hexdigest()[:8]}"
+
+    def name_for_reviewers(self, number: int) -> str:
+        """`number` is its place among the work's files, from 1."""
+        return (self.shown_stem or f"file-{number}") + CONVERTED.get(self.extension, self.extension)
 
     def delete_from_storage(self) -> None:
         storage = self.original.storage

@@ -2,80 +2,121 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 from contextlib import suppress
-from importlib import import_module
+from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
 
-from charset_normalizer import from_bytes
+from peergrade.courses.uploads import readers
+from peergrade.courses.uploads.display import Display, Reading
+from peergrade.courses.uploads.names import Names, has_home_folder
+from peergrade.courses.uploads.types import DAMAGED, LARGEST_UNPACKED, MEGABYTE, PastLimit, Unusable
 
-from peergrade.courses.uploads.types import KINDS, MEGABYTE, Cleaned, Unusable
-
-LONGEST_SECONDS = 30
+# Processor time is the file's doing. Time on the clock also depends on what else the machine is busy with.
+MOST_PROCESSOR_SECONDS = 60
+LONGEST_WAIT_SECONDS = 600
 MOST_MEMORY = 2048 * MEGABYTE
-CLEANERS = {"pdf": "pdf", "image": "images", "word": "word"}
-DAMAGED = "is damaged, or is not the type of file that its name says. Save it again and retry."
+LARGEST_DISPLAY = 20 * MEGABYTE
+LONGEST_COUNTED = 2_000_000
+BUSY = "could not be read just now, as the server is very busy. Nothing is wrong with the file: please try again."
+# The process gets no passwords or keys, only what Python needs to start.
+_ENVIRONMENT = ("PATH", "PYTHONPATH", "PYTHONHOME", "LD_LIBRARY_PATH", "LANG", "HOME", "SYSTEMROOT", "TEMP", "TMPDIR")
 
 
-def clean(content: bytes, extension: str) -> Cleaned:
-    """The reviewers' copy of a file. Raises Unusable."""
-    if KINDS[extension] in CLEANERS:
-        return _run(content, "clean", extension)
-    text = _decode(content)
-    return Cleaned(text.encode(), text)
+class Busy(Unusable):
+    """The same file may be read another time."""
 
 
-def page_picture(pdf: bytes, number: int) -> bytes:
-    return _run(pdf, "page", str(number)).content
+@dataclass(frozen=True)
+class Converted:
+    copy: bytes
+    display: Display
+    assets: dict[str, bytes]
+    words: str
+    pages: int
 
 
-def _decode(content: bytes) -> str:
-    try:
-        text = content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        guess = from_bytes(content).best()
-        text = str(guess) if guess else "\0"
-    # These two pass for text, but carry an author's name in their markup.
-    if "\0" in text or text.startswith(("%PDF-", "{\\rtf")):
-        raise Unusable("is not plain text, though its name says so.")
-    return text
+def convert(content: bytes, extension: str, names: Names) -> Converted:
+    """The reviewers' copy of a file, and how to show it. Raises Unusable."""
+    facts, (copy, *assets) = _run({"extension": extension, "people": names.people}, content)
+    named = dict(zip(facts["assets"], assets, strict=True))
+    return Converted(copy, Display.from_json(facts["display"]), named, facts["words"], facts["pages"])
 
 
-def _run(content: bytes, *arguments: str) -> Cleaned:
+def page_picture(pdf: bytes, number: int, *, large: bool = False) -> bytes:
+    return _run({"page": number, "large": large}, pdf)[1][0]
+
+
+def _run(task: dict[str, Any], content: bytes) -> tuple[dict[str, Any], list[bytes]]:
+    limits = {"seconds": MOST_PROCESSOR_SECONDS, "memory": MOST_MEMORY}
     try:
         done = subprocess.run(
-            [sys.executable, "-m", __name__, *arguments],
-            input=content,
+            [sys.executable, "-m", __name__],
+            input=json.dumps(task | limits).encode() + b"\n" + content,
             capture_output=True,
-            timeout=LONGEST_SECONDS,
+            timeout=LONGEST_WAIT_SECONDS,
             cwd=Path(__file__).parents[3],
-            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+            env={name: os.environ[name] for name in _ENVIRONMENT if name in os.environ} | {"OPENBLAS_NUM_THREADS": "1"},
         )
-    except subprocess.TimeoutExpired as error:
-        raise Unusable("took too long to read. Save a simpler or smaller copy.") from error
+    except (subprocess.TimeoutExpired, OSError) as error:
+        raise Busy(BUSY) from error
+    if done.returncode:
+        raise _why_it_ended(done.returncode, done.stderr)
     header, _, body = done.stdout.partition(b"\n")
-    facts = {"problem": DAMAGED} if done.returncode else json.loads(header)
+    facts, blobs, at = json.loads(header), [], 0
     if "problem" in facts:
         raise Unusable(facts["problem"])
-    return Cleaned(body, **facts)
+    for size in facts["sizes"]:
+        blobs.append(body[at : (at := at + size)])
+    return facts, blobs
 
 
-def _main(task: str, argument: str) -> None:
-    # Windows has no such limit, and macOS refuses it.
+def _why_it_ended(status: int, errors: bytes) -> Unusable:
+    ended_by = {-getattr(signal, name, 0): name for name in ("SIGXCPU", "SIGKILL", "SIGTERM")}.get(status)
+    if ended_by == "SIGXCPU":
+        return Unusable(f"needs over {MOST_PROCESSOR_SECONDS} seconds of work to read. Save a simpler or smaller copy.")
+    if ended_by:
+        return Busy(BUSY)
+    if any(sign in errors.lower() for sign in (b"memory", b"alloc", b"failed to map")):
+        return Unusable(f"needs over {MOST_MEMORY // MEGABYTE:,} MB of memory to read. Save a simpler or smaller copy.")
+    return Unusable(DAMAGED)
+
+
+def _do(task: dict[str, Any], content: bytes) -> tuple[dict[str, Any], list[bytes]]:
+    if "page" in task:
+        from peergrade.courses.uploads import pages
+
+        return {}, [pages.picture_of(content, task["page"], large=task["large"])]
+    reading = Reading(Names(task["people"]))
+    blobs = [readers.read(content, task["extension"], reading), *reading.assets.values()]
+    shown = sum(len(part.html) for document in reading.display.documents for part in document.parts)
+    if shown > LARGEST_DISPLAY or sum(map(len, blobs)) > 2 * LARGEST_UNPACKED:
+        raise PastLimit("holds more than one page of this site can show. Hand in a shorter copy.")
+    left = (*reading.words, "\n".join(dict.fromkeys(reading.unseen)))
+    reading.display.names_author = any(reading.names.written_in(text) or has_home_folder(text) for text in left)
+    facts = {"display": asdict(reading.display), "assets": list(reading.assets), "pages": reading.pages}
+    return facts | {"words": "\n\n".join(reading.words)[:LONGEST_COUNTED]}, blobs
+
+
+def _main() -> None:
+    task = json.loads(sys.stdin.buffer.readline())
+    # Windows has no such limits, and macOS refuses the last.
     with suppress(ImportError, ValueError, OSError):
         import resource
 
-        resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY, MOST_MEMORY))
-    content = sys.stdin.buffer.read()
-    module = import_module(f"{__package__}.{'pages' if task == 'page' else CLEANERS[KINDS[argument]]}")
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_CPU, (task["seconds"], task["seconds"] + 5))
+        resource.setrlimit(resource.RLIMIT_AS, (task["memory"], task["memory"]))
     try:
-        made = Cleaned(module.picture_of(content, int(argument))) if task == "page" else module.clean(content, argument)
-        facts = {"text": made.text, "pages": made.pages}
+        facts, blobs = _do(task, sys.stdin.buffer.read())
     except Unusable as problem:
-        made, facts = Cleaned(b""), {"problem": str(problem)}
-    sys.stdout.buffer.write(json.dumps(facts).encode() + b"\n" + made.content)
+        facts, blobs = {"problem": str(problem)}, []
+    header = json.dumps(facts | {"sizes": list(map(len, blobs))})
+    sys.stdout.buffer.writelines([header.encode(), b"\n", *blobs])
 
 
 if __name__ == "__main__":
-    _main(*sys.argv[1:])
+    _main()

@@ -21,7 +21,7 @@ from peergrade.web.forms.base import refusals
 from peergrade.web.pages import enter_assignment, show
 from peergrade.web.reviews.forms import RubricForm
 from peergrade.web.submissions.forms import WorkForm
-from peergrade.web.submissions.shown_work import Work, work_of
+from peergrade.web.submissions.shown_work import typed_work, work_of
 
 PREVIEWED = {"hub": "assignments/hub.html", "submit": "submissions/submit.html", "review": "reviews/review.html"}
 STAND_IN = (
@@ -35,7 +35,7 @@ def samples(request: HttpRequest, assignment_id: int) -> HttpResponse:
     form = WorkForm(request)
     if form.is_valid():
         with refusals(form):
-            added = practising.add_sample(assignment, form.cleaned_data["text"], request.FILES.getlist("files"))
+            added = practising.add_sample(assignment, form.cleaned_data["text"], form.uploads())
             return redirect("sample", added.pk)
     return show(request, "practice/samples.html", me, assignment, form=form, samples=samples_with_tries(assignment))
 
@@ -84,7 +84,7 @@ def preview(request: HttpRequest, assignment_id: int) -> HttpResponse:
         context = {"form": form, "deadlines": deadlines}
     elif page == "review":
         example = samples_of(assignment).first()
-        work = work_of(example) if example else Work(STAND_IN, [])
+        work = work_of(example) if example else typed_work(STAND_IN)
         context = {"form": RubricForm(assignment), "work": work, "due": assignment.review_due, "number": 1}
     else:
         raise Http404

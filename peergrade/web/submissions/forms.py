@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 from django.http import HttpRequest
 
+from peergrade.courses.actions.submissions.work_files import Uploads, link_files
 from peergrade.courses.uploads import types
 from peergrade.courses.uploads.types import MEGABYTE
 from peergrade.web.forms.base import SeveralFiles
@@ -32,6 +33,13 @@ class WorkForm(forms.Form):
             }
         ),
     )
+    links = forms.CharField(
+        label="Links",
+        required=False,
+        help_text="To a video or a site, one on each line. We cannot remove your name from what a link leads to: "
+        "check the page, the channel and the account that it shows.",
+        widget=forms.Textarea({"rows": 2, "inputmode": "url", "spellcheck": "false"}),
+    )
     text = forms.CharField(
         label="Text",
         required=False,
@@ -45,5 +53,12 @@ class WorkForm(forms.Form):
         upload = self.fields.pop("files_field")
         if files:
             self.fields["files"] = upload
+        else:
+            del self.fields["links"]
         if not text:
             del self.fields["text"]
+        self.order_fields(["text", "files", "links"])
+
+    def uploads(self) -> Uploads:
+        """The files, and those that stand for the links. Raises Refused."""
+        return [*self.files.getlist("files"), *link_files(self.data.get("links", ""))]

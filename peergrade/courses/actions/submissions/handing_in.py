@@ -18,6 +18,7 @@ from peergrade.courses.actions.submissions.work_storage import Work, store_work
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment, Enrolment, HeldWork, Submission, SubmissionFile
 from peergrade.courses.queries.assignments.deadlines import deadlines_for, in_words, is_ahead
+from peergrade.courses.queries.submissions.anonymity import named_with
 from peergrade.courses.uploads.types import LONGEST_TEXT
 
 
@@ -36,7 +37,7 @@ def submit(
         raise Refused("This assignment takes typed text, not files.", "files")
     had = SubmissionFile.objects.filter(submission__assignment=assignment, submission__author=author)
     work_files.check_limits(files, [file for file in had.only("size", "original_name") if file.pk in keep])
-    with work_files.stored(files) as added, transaction.atomic():
+    with work_files.stored(files, named_with(author, assignment)) as added, transaction.atomic():
         lock_assignment(assignment)
         deadlines = deadlines_for(assignment, author, arrived)
         if deadlines.why_not_submit:

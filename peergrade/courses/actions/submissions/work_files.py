@@ -3,7 +3,7 @@
 import hashlib
 import re
 import secrets
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import PurePath, PureWindowsPath
 from typing import Any
@@ -12,9 +12,12 @@ from django.core.files import File
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 
+from peergrade.courses.actions.submissions import work_display
 from peergrade.courses.errors import Refused
-from peergrade.courses.models import SubmissionFile
-from peergrade.courses.uploads import isolated, types
+from peergrade.courses.models import Enrolment, SubmissionFile
+from peergrade.courses.queries.submissions.anonymity import names_of
+from peergrade.courses.uploads import isolated, links, types
+from peergrade.courses.uploads.names import Names
 from peergrade.courses.uploads.types import MEGABYTE, Unusable
 
 Uploads = Sequence[File[Any]]
@@ -33,7 +36,7 @@ def check_limits(uploads: Uploads, kept: Sequence[SubmissionFile]) -> None:
     replaced = set(map(_name_of, uploads))
     kept = [file for file in kept if file.original_name not in replaced]
     if (count := len(uploads) + len(kept)) > types.MOST_FILES:
-        raise Refused(f"That makes {count} files; the most is {types.MOST_FILES}.", "files")
+        raise Refused(f"That makes {count} files; the most is {types.MOST_FILES}. Hand in a zip instead.", "files")
     for upload in uploads:
         name = _name_of(upload)
         kind = types.KINDS.get(PurePath(name).suffix.lower())
@@ -41,23 +44,39 @@ def check_limits(uploads: Uploads, kept: Sequence[SubmissionFile]) -> None:
             raise Refused(f"“{name}” is not an accepted type. Use {types.IN_WORDS}; most apps can save a PDF.", "files")
         if not upload.size:
             raise Refused(f"“{name}” is empty.", "files")
-        largest = types.LARGEST_FILE if kind in isolated.CLEANERS else types.LARGEST_TEXT_FILE
+        largest = types.LARGEST_TEXT_FILE if kind in types.TEXT_KINDS else types.LARGEST_FILE
         if upload.size > largest:
             raise Refused(f"“{name}” is over the limit of {largest // MEGABYTE} MB for a file of its type.", "files")
     if sum(upload.size for upload in uploads) + sum(file.size for file in kept) > types.LARGEST_TOTAL:
         raise Refused(f"Together the files are over the limit of {types.LARGEST_TOTAL // MEGABYTE} MB.", "files")
 
 
+def link_files(typed: str) -> list[File[bytes]]:
+    """Links, one on each line, as the files that stand for them."""
+    files: list[File[bytes]] = []
+    for address in dict.fromkeys(filter(None, map(str.strip, typed.splitlines()))):
+        try:
+            whole = links.checked(address if re.match(r"\w+:", address) else f"https://{address}")
+        except Unusable as problem:
+            raise Refused(f"“{address[:100]}” {problem}", "links") from problem
+        name = re.sub(r"[^\w.]+", "-", whole.partition("//")[2]).strip("-")[:200]
+        files.append(ContentFile(links.shortcut(whole), f"{name}.url"))
+    return files
+
+
 @contextmanager
-def stored(uploads: Uploads) -> Iterator[list[SubmissionFile]]:
+def stored(uploads: Uploads, authors: Iterable[Enrolment] = ()) -> Iterator[list[SubmissionFile]]:
     """Store each upload with its reviewers' copy, and yield unsaved rows. Any failure removes them all again."""
     rows: list[SubmissionFile] = []
+    names = names_of(authors)
     try:
         for upload in uploads:
-            row, original, anonymous = _read(upload)
+            original = b"".join(upload.chunks())
+            row, converted = _read(_name_of(upload), original, names)
             rows.append(row)
             row.original = default_storage.save(f"{row.folder}/original", ContentFile(original))
-            row.anonymous = default_storage.save(f"{row.folder}/anonymous", ContentFile(anonymous))
+            row.anonymous = default_storage.save(f"{row.folder}/anonymous", ContentFile(converted.copy))
+            work_display.store(row, converted.display, converted.assets)
         yield rows
     except BaseException:
         for row in rows:
@@ -65,34 +84,26 @@ def stored(uploads: Uploads) -> Iterator[list[SubmissionFile]]:
         raise
 
 
-def page_picture(file: SubmissionFile, number: int) -> str:
-    """The stored name of a picture of one page of the reviewers' copy, drawn on first use. Raises Unusable."""
-    name = f"{file.folder}/page-{number}.jpg"
-    if default_storage.exists(name):
-        return name
-    with file.anonymous.open("rb") as pdf:
-        return default_storage.save(name, ContentFile(isolated.page_picture(pdf.read(), number)))
-
-
 def _name_of(upload: File[Any]) -> str:
     return "".join(filter(str.isprintable, PureWindowsPath(upload.name or "").name))[-255:]
 
 
-def _read(upload: File[Any]) -> tuple[SubmissionFile, bytes, bytes]:
-    content = b"".join(upload.chunks())
+def _read(name: str, content: bytes, names: Names) -> tuple[SubmissionFile, isolated.Converted]:
     row = SubmissionFile(
-        original_name=_name_of(upload),
+        original_name=name,
         original=f"work/{secrets.token_hex(16)}/original",
         size=len(content),
         sha256=hashlib.sha256(content).hexdigest(),
     )
     try:
-        cleaned = isolated.clean(content, row.extension)
+        converted = isolated.convert(content, row.extension, names)
     except Unusable as problem:
-        raise Refused(f"“{row.original_name}” {problem}", "files") from problem
-    text = cleaned.text.replace("\0", "").replace("\r\n", "\n").encode(errors="replace").decode().strip("\n")
-    row.kind, row.pages = types.KINDS[row.extension], cleaned.pages
+        raise Refused(f"“{name}” {problem}", "files") from problem
+    row.kind, row.pages = types.KINDS[row.extension], converted.pages
+    if not names.hinted_in(stem := PurePath(name).stem):
+        row.shown_stem = stem
+    text = converted.words.replace("\0", "").encode(errors="replace").decode().strip("\n")
     row.excerpt, row.is_cut = text[: types.LONGEST_EXCERPT], len(text) > types.LONGEST_EXCERPT
     # A scan or a photograph has words that cannot be counted.
     row.words = count_words(text) or None
-    return row, content, cleaned.content
+    return row, converted

@@ -1,7 +1,5 @@
 """Whether a review of any kind may be written now, and who may open it."""
 
-import re
-
 from django.db.models import QuerySet
 
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
@@ -42,11 +40,3 @@ def may_see_work(assessment: Assessment) -> bool:
 def graded_samples(assignment: Assignment) -> QuerySet[Submission]:
     """A sample is offered for practice once staff have graded it."""
     return assignment.submissions.filter(is_sample=True, assessments__kind=Kind.STAFF).order_by("pk")
-
-
-def names_its_author(work: Submission, author: Enrolment) -> bool:
-    """Whether the author's full name, email or id is written in the work, where no cleaning can remove it."""
-    text = " ".join(" ".join([work.text, *(file.excerpt for file in work.files.all())]).split())
-    # A very short name or id would turn up by chance.
-    details = [detail for detail in (author.name, author.email, author.external_id) if len(detail) > 4]
-    return any(re.search(rf"(?<!\w){re.escape(detail)}(?!\w)", text, re.IGNORECASE) for detail in details)

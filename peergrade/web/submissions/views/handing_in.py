@@ -6,8 +6,9 @@ from django.shortcuts import redirect
 
 from peergrade.courses.access import STUDENTS
 from peergrade.courses.actions.submissions import handing_in
+from peergrade.courses.actions.submissions.work_display import display_of
 from peergrade.courses.queries.assignments.deadlines import deadlines_for
-from peergrade.courses.queries.reviews.writing import names_its_author
+from peergrade.courses.queries.submissions.anonymity import places_naming
 from peergrade.web.forms.base import refusals
 from peergrade.web.pages import enter_assignment, show
 from peergrade.web.submissions.forms import WorkForm
@@ -23,7 +24,7 @@ def submit(request: HttpRequest, assignment_id: int) -> HttpResponse:
     kept = [file.pk for file in held if not form.is_bound or str(file.pk) in request.POST.getlist("keep")]
     if form.is_valid():
         with refusals(form):
-            handing_in.submit(assignment, me, request.POST.get("text", ""), request.FILES.getlist("files"), keep=kept)
+            handing_in.submit(assignment, me, request.POST.get("text", ""), form.uploads(), keep=kept)
             messages.success(request, "Your work is in. Please check below that it looks right.")
             return redirect("my-work", assignment.pk)
     return show(
@@ -43,6 +44,7 @@ def my_work(request: HttpRequest, assignment_id: int) -> HttpResponse:
     submission = assignment.submissions.filter(author=me).prefetch_related("files").first()
     if submission is None:
         return redirect("my-assignment", assignment.pk)
+    displays = [(file, display_of(file)) for file in submission.files.all()]
     return show(
         request,
         "submissions/my_work.html",
@@ -50,6 +52,7 @@ def my_work(request: HttpRequest, assignment_id: int) -> HttpResponse:
         assignment,
         submission=submission,
         work=work_of(submission),
-        name_shows=names_its_author(submission, me),
+        named_in=places_naming(submission, displays),
+        changed=[file.original_name for file, display in displays if display.notes],
         deadlines=deadlines_for(assignment, me),
     )

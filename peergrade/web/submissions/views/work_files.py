@@ -1,19 +1,22 @@
 """Sending students' files to those entitled, in a way that no browser will run."""
 
+from io import BytesIO
+
 from django.core.files.storage import default_storage
 from django.http import FileResponse, Http404, HttpRequest
 from django.shortcuts import get_object_or_404
 
 from peergrade.courses.access import EVERYONE, STUDENTS
-from peergrade.courses.actions.submissions.work_files import page_picture
+from peergrade.courses.actions.submissions import work_display
+from peergrade.courses.code_pages import CODE_PAGES
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission, SubmissionFile
 from peergrade.courses.queries.reviews.writing import may_see_work
 from peergrade.courses.queries.submissions.listing import files_of
-from peergrade.courses.uploads.types import CONTENT_TYPES, Unusable
+from peergrade.courses.uploads.types import CONTENT_TYPES, TEXT_KINDS, Unusable, extension_of
 from peergrade.web.pages import enter_assignment
-from peergrade.web.submissions.shown_work import neutral_name
 
-INERT = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'self'; sandbox"
+PLAIN_TEXT = "text/plain; charset=utf-8"
+INERT = "default-src 'none'; img-src 'self' data:; style-src 'unsafe-inline'; frame-ancestors 'self'; sandbox"
 
 
 def enter_review(request: HttpRequest, assessment_id: int) -> tuple[Enrolment, Assignment, Assessment]:
@@ -58,24 +61,33 @@ def _file(submission_id: int, number: int) -> SubmissionFile:
 
 
 def _reviewers_copy(request: HttpRequest, file: SubmissionFile, number: int) -> FileResponse:
-    """With `?page=N`, a picture of that page of a PDF."""
-    if page := request.GET.get("page"):
-        if page not in map(str, range(1, file.pages + 1)):
-            raise Http404
+    """Or, by the query: a `picture` in it, a `page` of a PDF (perhaps `large`), or its text in another `encoding`."""
+    asked = request.GET
+    if asked.get("page") or asked.get("picture"):
         try:
-            return _send(page_picture(file, int(page)), f"page-{page}.jpg", "image/jpeg", download=False)
+            name = work_display.picture(file, asked.get("picture", ""), asked.get("page", ""), large="large" in asked)
         except (Unusable, FileNotFoundError) as problem:
             raise Http404 from problem
-    content_type = CONTENT_TYPES.get(file.extension, "text/plain; charset=utf-8")
-    download = file.kind not in (file.Kind.PDF, file.Kind.IMAGE) or "download" in request.GET
-    return _send(file.anonymous.name, neutral_name(file, number), content_type, download=download)
+        return _send(name, name.rpartition("/")[2], CONTENT_TYPES[extension_of(name)], download=False)
+    copy, name = work_display.reviewers_copy(file).name or "", file.name_for_reviewers(number)
+    if encoding := asked.get("encoding"):
+        if encoding not in CODE_PAGES or file.kind not in TEXT_KINDS or not default_storage.exists(copy):
+            raise Http404
+        with default_storage.open(copy) as content:
+            text = BytesIO(content.read().decode(encoding, "replace").encode())
+        return _inert(FileResponse(text, filename=name, content_type=PLAIN_TEXT))
+    download = file.kind not in (file.Kind.PDF, file.Kind.IMAGE) or "download" in asked
+    return _send(copy, name, CONTENT_TYPES.get(extension_of(name), PLAIN_TEXT), download=download)
 
 
 def _send(stored_name: str | None, name: str, content_type: str, *, download: bool) -> FileResponse:
     if not stored_name or not default_storage.exists(stored_name):
         raise Http404
     content = default_storage.open(stored_name)
-    response = FileResponse(content, as_attachment=download, filename=name, content_type=content_type)
+    return _inert(FileResponse(content, as_attachment=download, filename=name, content_type=content_type))
+
+
+def _inert(response: FileResponse) -> FileResponse:
     response["Content-Security-Policy"] = INERT
     response["X-Content-Type-Options"] = "nosniff"
     response["X-Frame-Options"] = "SAMEORIGIN"
