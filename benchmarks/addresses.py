@@ -57,6 +57,7 @@ PAGES = [
     *_each("scoring-options trial planner?students={students}&reviews=4&assignments=3&criteria=5&n_levels=4&goal=90"),
     *_each("sections section api-sections people?section={section_id} gradebook?section={section_id}"),
     *_each("payments?section={section_id} progress?section={section_id} reviewers?section={section_id}"),
+    *_each("doubts doubt excusals api-doubts api-excusals"),
     *_each("assignment", "draft"),
     *_each("assignment progress", "submitting"),
     *_each("assignment progress progress?show=lacking progress?show=students progress?show=work", "reviewing"),
@@ -91,6 +92,7 @@ LEFT_OUT = {
         token-revoke webhook-ping webhook-remove delivery-again
         lti-platform-remove lti-link-cancel lti-rotate
         lti-sync lti-drop-missing lti-join lti-try-now lti-send-again
+        excusal-withdraw api-doubt take-reviews
         api-phase api-hand-in api-draw api-take-back api-overrides api-ping api-send-again api-my-review
         api-my-review-problem
     """,

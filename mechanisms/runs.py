@@ -117,3 +117,15 @@ def who_reported(run: Run, submission: int, among: list[int]) -> set[int]:
     """Which of these reviewers have a report on the submission in this run."""
     details = Payment.objects.filter(run=run, reviewer__in=among).values_list("reviewer", "detail")
     return {who for who, detail in details if submission in np.frombuffer(detail, storage.REPORT)["submission"]}
+
+
+def never_varied(runs: Sequence[int], reviewer: int) -> bool:
+    """Whether the reviewer reported on several submissions in some run, and in no run changed a level between them."""
+    repeated = False
+    for detail in Payment.objects.filter(run__in=runs, reviewer=reviewer).values_list("detail", flat=True):
+        records = np.frombuffer(detail, storage.REPORT)
+        criteria = len(np.unique(records["criterion"]))
+        if len(np.unique(records[["criterion", "level"]])) > criteria:
+            return False
+        repeated |= len(records) > criteria
+    return repeated

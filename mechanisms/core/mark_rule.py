@@ -1,6 +1,7 @@
 """A course's way of turning payments into reviewing marks, and what it does to a class."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from scipy.special import ndtri
@@ -12,6 +13,14 @@ from mechanisms.core.steady import DEFAULT_LUCK, level_and_slope, on_the_line
 STEADY, LINEAR, COMPLETION = "steady", "linear", "completion"
 # Evenly spaced quantiles, which stand in for a normal distribution.
 _NORMAL = ndtri((np.arange(2000) + 0.5) / 2000)
+
+
+class Scored(Protocol):
+    @property
+    def mean_payment(self) -> float | None: ...
+
+    @property
+    def mean_error(self) -> float | None: ...
 
 
 @dataclass(frozen=True)
@@ -36,6 +45,13 @@ class MarkRule:
     target: float = DEFAULT_TARGET
     luck: float = DEFAULT_LUCK
 
+    def __str__(self) -> str:
+        return {
+            STEADY: f"the steady rule with base {self.base:g} and luck {self.luck:g}",
+            LINEAR: f"base {self.base:g}, target {self.target:g}",
+            COMPLETION: "completion only",
+        }[self.kind]
+
     def marks(self, payment: Floats, class_payment: Floats, error: Floats, share_done: Floats | float = 1.0) -> Floats:
         """0 where no review was done. Except by completion, NaN where nothing is known of the reviews' worth."""
         if self.kind == LINEAR:
@@ -54,11 +70,21 @@ class MarkRule:
         """
         return float(self._spread_of_marks(mean, spread, class_payment, error).mean())
 
-    def effect(self, class_payment: float, error: float) -> Effect:
-        """In a class with this mean payment, where one reviewer's payment has this standard error."""
-        typical = self._spread_of_marks(class_payment, error, class_payment, error)
+    def effect(self, class_payment: float, error: float, honest_payment: float | None = None) -> Effect:
+        """In a class with this mean payment, where one reviewer's payment has this standard error.
+
+        The typical reviewer earns the class payment, unless `honest_payment` is known.
+        """
+        earned = class_payment if honest_payment is None else honest_payment
+        typical = self._spread_of_marks(earned, error, class_payment, error)
         lazy = self._spread_of_marks(min(class_payment, 0), error, class_payment, error)
         return Effect(float(typical.mean()), float(lazy.mean()), float(typical.std()))
+
+    def effect_on(self, scores: Scored | None) -> Effect | None:
+        """None where too little has been scored to say."""
+        if not scores or scores.mean_payment is None or scores.mean_error is None:
+            return None
+        return self.effect(scores.mean_payment, scores.mean_error)
 
     def _spread_of_marks(self, mean: float, spread: float, class_payment: float, error: float) -> Floats:
         return self.marks(mean + spread * _NORMAL, np.array([class_payment]), np.array([error]))

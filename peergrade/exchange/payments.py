@@ -1,5 +1,7 @@
 """Score a file's reviews with no database."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from mechanisms.core import rubric
@@ -8,10 +10,20 @@ from peergrade.exchange.reviews.result import Method, Reviews
 
 def score_reviews(reviews: Reviews, mechanism: str | None = None, seed: int | None = None) -> rubric.Earnings:
     """Each reviewer's earnings over all assignments. `reviewer` indexes `reviews.marks.reviewer.values`."""
+    parts = []
+    for table, worlds, method in rubric_tables(reviews):
+        scores = rubric.score_table(
+            table, worlds, mechanism=mechanism or method.mechanism, seed=method.seed if seed is None else seed
+        )
+        parts.append(rubric.earnings(table, scores))
+    return rubric.combine(parts)
+
+
+def rubric_tables(reviews: Reviews) -> Iterator[tuple[rubric.Table, list[rubric.Criterion], Method]]:
+    """Each assignment's reports, and how to score them."""
     marks = reviews.marks
     order = np.argsort(marks.assignment.codes, kind="stable")
     starts = np.cumsum(np.bincount(marks.assignment.codes))[:-1]
-    parts = []
     for name, places in zip(marks.assignment.values, np.split(order, starts), strict=True):
         rows = places if len(starts) else slice(None)
         method = reviews.methods.get(name, Method())
@@ -31,8 +43,4 @@ def score_reviews(reviews: Reviews, mechanism: str | None = None, seed: int | No
             rubric.Criterion(index, len(each.levels), each.weight * each.paid, each.ordered, each.known_signs)
             for index, each in enumerate(criteria)
         ]
-        scores = rubric.score_table(
-            table, worlds, mechanism=mechanism or method.mechanism, seed=method.seed if seed is None else seed
-        )
-        parts.append(rubric.earnings(table, scores))
-    return rubric.combine(parts)
+        yield table, worlds, method

@@ -11,7 +11,8 @@ from mechanisms.models import Run
 from mechanisms.runs import compute
 from peergrade.courses.models import MarkSheet
 from peergrade.courses.queries.grades.grade_rule import regrade
-from peergrade.courses.queries.marks.mark_rule import compute_marks, effort_on
+from peergrade.courses.queries.marks.effort import effort_on
+from peergrade.courses.queries.marks.mark_rule import compute_marks
 
 # Far below anything shown, and above the rounding that differs between machines.
 TOLERANCE = 1e-7
@@ -29,7 +30,7 @@ class Recomputer:
         parts = [sheet] if sheet.assignment_id else list(sheet.parts.select_related("scoring__run"))
         inputs = [(self._earnings(p.scoring.run), effort_on(p)) for p in parts if p.scoring and p.scoring.run]
         return [
-            *_compare(sheet, compute_marks(inputs, base=sheet.base, target=sheet.target).columns),
+            *_compare(sheet, compute_marks(inputs, sheet.rule).columns),
             *_compare_grades(sheet),
         ]
 
@@ -52,9 +53,9 @@ def _compare(sheet: MarkSheet, fresh: Mapping[str, Floats | Ints]) -> Iterator[s
         new = fresh[name][reviewed]
         for row in np.flatnonzero(~np.isclose(old, new, rtol=0, atol=TOLERANCE, equal_nan=True)):
             yield f"enrolment {people[row]:.0f}: {name} is {old[row]:.6g}, but recomputes as {new[row]:.6g}"
-    for row_shown in rows.filter(overridden=False).values_list("enrolment", "mark", "earned_mark"):
-        if row_shown[1] != row_shown[2]:
-            yield f"enrolment {row_shown[0]}: the mark shown is not the mark earned, and there is no override"
+    for shown in rows.filter(overridden=False).only("enrolment", "mark", "earned_mark", "carried").iterator():
+        if shown.mark != shown.mark_unless_overridden:
+            yield f"enrolment {shown.enrolment_id}: the mark shown is not the mark earned, and there is no override"
 
 
 def _compare_grades(sheet: MarkSheet) -> Iterator[str]:

@@ -73,6 +73,7 @@ def world(course, instructor, assistant, outsider, students, settings, tmp_path)
         "course_id": course,
         "criterion_id": released.rubric.criteria.first(),
         "delivery_id": api.Delivery.objects.create(webhook=webhook, payload={"type": "ping"}),
+        "doubt_id": builders.make_doubt(released, author),
         "enrolment_id": author,
         "feedback": feedback,
         "import_id": imported,

@@ -12,6 +12,7 @@ from tests.support.flow import answers_at, emails_to, finish, getting, in_review
 from tests.support.jobs import work
 
 
+@pytest.mark.usefixtures("old_marking")
 def test_unstarted_reviews_expire_and_move_but_a_started_one_stays(course, students, clock, client_of):
     assignment = in_review(course, students[:12], review_expiry_hours=24, review_due=clock.after(days=7))
     absent = students[0]
@@ -74,6 +75,7 @@ def test_scenario_02_all_of_a_students_reviewers_stay_silent(course, assistant, 
     assert "not a zero" not in text_of(client_of(author), "assignment", assignment.pk)
 
 
+@pytest.mark.usefixtures("old_marking")
 def test_scenario_17_one_review_of_three_scores_lower_and_is_told_why(course, instructor, students, client_of):
     course.marks_per_assignment, course.mark_target = True, 1
     course.save()

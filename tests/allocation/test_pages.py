@@ -5,7 +5,7 @@ from django.urls import reverse
 
 from peergrade.courses.actions.assignments import extensions
 from peergrade.courses.queries.allocation import progress
-from peergrade.courses.queries.marks.mark_rule import effort_in
+from peergrade.courses.queries.marks.effort import effort_in
 from tests.support import builders
 from tests.support.flow import finish, in_review, live, text_of
 

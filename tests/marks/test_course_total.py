@@ -46,6 +46,7 @@ def test_a_client_polling_after_an_upload_sees_nobody_and_then_everyone(shared_d
 @pytest.mark.parametrize(
     "step", ["peergrade.courses.actions.marks.scoring.report_table", "mechanisms.runs.score_table"]
 )
+@pytest.mark.usefixtures("old_marking")
 def test_an_assignment_that_fails_stops_holding_the_others_back(course, requests_for_two, monkeypatch, step):
     steps = one_job_at_a_time()
     while not provisional_sheet(course, requests_for_two[0].assignment):
@@ -62,6 +63,7 @@ def test_an_assignment_that_fails_stops_holding_the_others_back(course, requests
     assert not course_is_scoring(course)
 
 
+@pytest.mark.usefixtures("old_marking")
 def test_an_assignment_that_never_starts_is_waited_for_only_so_long(course, requests_for_two):
     long_wait = 2 * sheets.LONGEST_WAIT_FOR_PARTS
     Scoring.objects.filter(pk=requests_for_two[1].pk).update(not_before=timezone.now() + long_wait)

@@ -1,3 +1,5 @@
+import pytest
+
 from peergrade.courses.actions.release.releasing import release
 from peergrade.courses.models import Criterion, MarkRow, Scoring
 from peergrade.courses.queries.marks.explanations import explain_reviews
@@ -23,6 +25,7 @@ def test_a_criterion_that_counts_double_says_so(course, students, instructor, me
     assert text_of(me, "my-payments", assignment.pk).count("counts × 2") == 4
 
 
+@pytest.mark.usefixtures("old_marking")
 def test_a_payment_within_luck_of_zero_is_not_called_better_than_chance(scored, course, instructor, me):
     release([scored], instructor)
     for error, is_clear in ((0.001, True), (0.1, False)):

@@ -28,6 +28,7 @@ def mean_of(reports):
     return np.average([pay for _, _, pay in reports], weights=[weight for _, weight, _ in reports])
 
 
+@pytest.mark.usefixtures("old_marking")
 def test_the_course_mark_follows_the_formula(course, instructor, students):
     first = builders.reviewed_assignment(course, students)
     second = builders.reviewed_assignment(course, students[:15], "Essay 2", seed=5)
@@ -48,6 +49,7 @@ def test_the_course_mark_follows_the_formula(course, instructor, students):
         assert row.mark_low <= row.mark <= row.mark_high
 
 
+@pytest.mark.usefixtures("old_marking")
 def test_a_report_with_no_peer_counts_at_the_class_mean(course, students):
     assignment = builders.reviewed_assignment(course, students[:19])
     [lonely] = builders.make_submissions(assignment, [None])
@@ -60,6 +62,7 @@ def test_a_report_with_no_peer_counts_at_the_class_mean(course, students):
     assert row.mark == pytest.approx(min(60 + 400 * sheet.mean_payment, 100))
 
 
+@pytest.mark.usefixtures("old_marking")
 def test_too_little_data_is_no_mark_but_doing_nothing_is_zero(course, students):
     assignment = builders.make_assignment(course, phase="closed")
     one, two = builders.make_submissions(assignment, students[:2])

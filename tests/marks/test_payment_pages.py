@@ -64,6 +64,7 @@ def test_staff_see_the_half_point_that_the_student_sees(scored, course, instruct
 @pytest.mark.parametrize(
     ("share", "words"), [(0.22, "about 1 time in 5"), (0.4, "about 4 times in 10"), (0.6, "about 6 times in 10")]
 )
+@pytest.mark.usefixtures("old_marking")
 def test_the_overview_warns_of_noise_at_its_true_rate(scored, course, instructor, client_of, share, words):
     course.sheets.update(honest_below_lazy=share)
     page = client_of(instructor).get(f"/assignments/{scored.pk}/").text

@@ -86,6 +86,7 @@ def test_an_override_shows_at_once_survives_scoring_and_can_be_undone(scored, co
     assert course.audit_entries.filter(action="override").count() == 3
 
 
+@pytest.mark.usefixtures("old_marking")
 def test_staff_are_warned_before_releasing_noisy_marks(course, instructor, students, client_of):
     assignment = builders.reviewed_assignment(course, students, reviews=2)
     for criterion in assignment.rubric.criteria.all():

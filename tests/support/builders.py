@@ -98,3 +98,22 @@ def reviewed_assignment(course, students, title="Essay 1", seed=0, reviews=4, **
         [(students[a], submissions[t], row) for a, t, row in zip(reviewer, submission, levels.tolist(), strict=True)],
     )
     return assignment
+
+
+def make_doubt(assignment, student):
+    values = {"signs": ["same_answers"], "clarity": 1}
+    return assignment.doubts.get_or_create(student=student, defaults=values)[0]
+
+
+def doubtful_assignment(course, students):
+    """The first student never varies a level or a word, the second writes only ".", and the third repeats a comment."""
+    assignment = make_assignment(course, phase="closed")
+    pieces = make_submissions(assignment, students)
+    pairs = [(n, (n + step) % len(students)) for n in range(len(students)) for step in range(1, 5)]
+    made = make_reviews(assignment, [(students[a], pieces[t], [t % 3, t % 2] if a else [2, 2]) for a, t in pairs])
+    for review, (a, t) in zip(made, pairs, strict=True):
+        review.comment = (
+            ["Good.", ".", "Nice work" + "!" * t][a] if a < 3 else f"Point {a} of essay {t} needs a source."
+        )
+    Assessment.objects.bulk_update(made, ["comment"])
+    return assignment

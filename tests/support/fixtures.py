@@ -72,3 +72,10 @@ def me(students, client_of):
 @pytest.fixture(autouse=True)
 def _same_luck():
     pair_storage.chance.seed(0)
+
+
+@pytest.fixture
+def old_marking(course):
+    """As courses made with release 0.1.0 are marked: by the linear rule, with skipping free."""
+    course.mark_rule, course.skipped_counts = "linear", False
+    course.save()

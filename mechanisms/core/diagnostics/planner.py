@@ -22,6 +22,7 @@ from mechanisms.core.terms import check_known_signs
 from mechanisms.core.theory.delta import delta_of
 
 MAX_REVIEWS = 20
+LAZY_SHARE = 0.2
 TYPICAL_OVERLAP = 0.1
 """The correlation between one review's payments on two criteria, where no earlier run gives it."""
 # Of the correlation that `fit_world` finds in edX criteria with 2, 3 and 4 levels; more levels are like 4.
@@ -65,7 +66,7 @@ def plan(
     n_levels: int = 4,
     worlds: Sequence[World] = (),
     overlap: float = TYPICAL_OVERLAP,
-    lazy_share: float = 0.2,
+    lazy_share: float = LAZY_SHARE,
     seed: int = 0,
 ) -> Plan:
     """Forecast a course in which `lazy_share` of the students answer at random or constantly.

@@ -21,6 +21,7 @@ class AssignmentForStudents(Record):
     accepts_text = s.BooleanField()
     accepts_files = s.BooleanField()
     reviews_per_student = s.IntegerField()
+    review_without_work = s.BooleanField()
     self_assessment = s.BooleanField()
 
     @extend_schema_field(s.ChoiceField(Model.Phase.values))
@@ -76,6 +77,7 @@ class AssignmentInput(ScoringOptions):
     accepts_files = s.BooleanField(required=False)
     reviews_per_student = s.IntegerField(required=False, min_value=1, max_value=30)
     review_expiry_hours = s.IntegerField(required=False, allow_null=True, min_value=1, max_value=10_000)
+    review_without_work = s.BooleanField(required=False, help_text="Those with no work may post to `my-reviews/`.")
     self_assessment = s.BooleanField(required=False)
     within_sections = s.BooleanField(required=False, help_text="Share out and score each section's reviews apart.")
     min_submissions = s.IntegerField(required=False, min_value=0, max_value=1_000_000)

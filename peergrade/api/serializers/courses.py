@@ -3,6 +3,7 @@ from rest_framework import serializers as s
 from peergrade.api.serializers.base import Body, Key, Number, Record, RecordsQuery, SectionQuery, Shape
 from peergrade.courses.actions.sections.membership import MOST_EACH
 from peergrade.courses.models import Enrolment as EnrolmentModel
+from peergrade.courses.models.course import RuleKind
 
 ROLES = EnrolmentModel.Role.values
 PERSON = "What the API calls a person: their `external_id`, or else their email, or else `person-ID`."
@@ -19,9 +20,12 @@ class Course(Record):
     name = s.CharField()
     time_zone = s.CharField()
     role = s.ChoiceField(ROLES, help_text="Yours.")
+    mark_rule = s.ChoiceField(RuleKind.values)
+    mark_luck = s.FloatField()
     mark_base = s.FloatField()
     mark_target = s.FloatField()
     marks_per_assignment = s.BooleanField()
+    skipped_counts = s.BooleanField()
 
 
 class CourseInput(Body):
@@ -30,9 +34,15 @@ class CourseInput(Body):
     name = s.CharField(max_length=200)
     external_id = Key(required=False, allow_blank=True)
     time_zone = s.CharField(required=False, help_text="Such as Europe/London. A new course has UTC.")
-    mark_base = Number(required=False, help_text="The mark for a payment of zero, which lazy reviewing earns.")
-    mark_target = Number(required=False, help_text="The payment that earns full marks.")
+    mark_rule = s.ChoiceField(RuleKind.values, required=False, help_text="A new course has `steady`.")
+    mark_luck = Number(required=False, help_text="How far luck may move a steady mark, from 1 to 12.")
+    mark_base = Number(required=False, help_text="The mark in a class where every payment is zero, as nobody reads.")
+    mark_target = Number(
+        required=False,
+        help_text="The payment that earns full marks. Without `mark_rule`, it selects the linear rule.",
+    )
     marks_per_assignment = s.BooleanField(required=False, help_text="Give a reviewing mark for each assignment too.")
+    skipped_counts = s.BooleanField(required=False, help_text="A skipped assignment counts as reviews not done.")
 
 
 class Enrolment(Record):

@@ -4,6 +4,7 @@ from peergrade.api.serializers.base import Body, ChangesQuery, Id, Key, Number, 
 from peergrade.api.serializers.courses import PERSON
 from peergrade.api.serializers.students import ReviewNumber
 from peergrade.courses.models import Override, Part
+from peergrade.courses.models.course import RuleKind
 
 SETTLED = s.BooleanField(help_text="False while an import or scoring that will change these rows is under way.")
 
@@ -29,7 +30,11 @@ class OwnPayment(Shape):
     payment = s.FloatField(allow_null=True, help_text="The mean payment per report. Lazy reviewing earns about 0.")
     payment_low = s.FloatField(allow_null=True, help_text="With `payment_high`, a 90% interval.")
     payment_high = s.FloatField(allow_null=True)
+    class_payment = s.FloatField(allow_null=True, help_text="The mean payment that a steady mark compares theirs with.")
     reviews = s.IntegerField(source="reviews_done")
+    undone_reasons = s.ListField(
+        child=s.CharField(), allow_null=True, help_text="In one assignment, why staff counted reviews as not done."
+    )
     reviews_due = s.IntegerField()
     mark = s.FloatField(
         allow_null=True, help_text="Out of 100. An assignment has one only if the course has `marks_per_assignment`."
@@ -109,7 +114,10 @@ class Sheet(Shape):
     reviewers = s.IntegerField()
     mean_payment = s.FloatField(allow_null=True)
     reliability = s.FloatField(allow_null=True, help_text="The share of the payments' spread that is not noise.")
-    noisy = s.BooleanField(source="is_noisy", help_text="These marks are too noisy to count for much.")
+    noisy = s.BooleanField(source="is_noisy", help_text="The payments cannot yet tell honest reviewing from guessing.")
+    mark_rule = s.ChoiceField(RuleKind.values)
+    luck_moves = s.FloatField(source="effect.luck", allow_null=True, help_text="A mark's standard deviation by luck.")
+    not_reading_costs = s.FloatField(source="effect.cost", allow_null=True, help_text="In marks, on average.")
     updated_at = s.DateTimeField()
 
 
@@ -149,3 +157,6 @@ class OverrideInput(Body):
     assignment = Id(default=None, allow_null=True, help_text="Null for the course's reviewing mark.")
     value = Number(allow_null=True, help_text="From 0 to 100. Null puts the computed number back.")
     reason = s.CharField(max_length=2000, help_text="The student sees it.")
+    reaches_course = s.BooleanField(
+        required=False, help_text="An assignment's reviewing mark moves the course's with it, unless this is false."
+    )

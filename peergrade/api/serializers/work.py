@@ -129,5 +129,12 @@ class AssessmentQuery(AllocationQuery):
 class Correction(Body):
     action = s.ChoiceField(["reopen", "exclude", "include", "reassign"])
     reason = s.CharField(default="", allow_blank=True, max_length=2000)
+    no_fault = s.BooleanField(default=False, help_text="A review that is left out then still counts as done.")
+    undone_reason = s.CharField(
+        default="",
+        allow_blank=True,
+        max_length=2000,
+        help_text="Otherwise its reviewer sees this on release.",
+    )
     knowingly = s.BooleanField(default=False, help_text="Reopen it although results are released.")
     to = Key(required=False, help_text="Whom to reassign it to. Left out, it goes to the best placed student.")

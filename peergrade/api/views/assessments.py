@@ -84,7 +84,9 @@ class AssessmentView(Endpoint):
             case "reopen":
                 corrections.reopen(review, me, values["reason"], knowingly=values["knowingly"])
             case "exclude":
-                corrections.exclude(review, me, values["reason"])
+                corrections.exclude(
+                    review, me, values["reason"], no_fault=values["no_fault"], undone_reason=values["undone_reason"]
+                )
             case "include":
                 corrections.include(review, me, values["reason"])
             case _:

@@ -131,9 +131,12 @@ def _change(me: Enrolment, values: Values) -> None:
     mark_rules.set_mark_scale(
         course,
         me,
-        base=values.get("mark_base", course.mark_base),
-        target=values.get("mark_target", course.mark_target),
-        per_assignment=values.get("marks_per_assignment", course.marks_per_assignment),
+        rule=values.get("mark_rule"),
+        base=values.get("mark_base"),
+        target=values.get("mark_target"),
+        luck=values.get("mark_luck"),
+        per_assignment=values.get("marks_per_assignment"),
+        skipped_counts=values.get("skipped_counts"),
     )
 
 

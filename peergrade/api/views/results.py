@@ -188,7 +188,7 @@ class Overrides(Endpoint):
                     student, pk = lookups.pick(people, item.pop("student"), "student"), item.pop("assignment")
                     assignment = None if pk is None else lookups.assignment_in(me.course, pk)
                     old = Override.objects.filter(enrolment=student, assignment=assignment, kind=item["kind"]).first()
-                    is_retry = (old.value, old.reason) == (item["value"], item["reason"]) if old else False
+                    is_retry = old is not None and all(getattr(old, name) == value for name, value in item.items())
                     if not is_retry and (old or item["value"] is not None):
                         mark_rules.set_override(student, assignment, me, **item)
             faults.refuse_if_any()

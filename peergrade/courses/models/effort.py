@@ -30,7 +30,7 @@ class Doubt(models.Model):
         REPEATED_COMMENTS = "repeated_comments", "The same comment again and again"
 
     assignment = models.ForeignKey(Assignment, models.CASCADE, related_name="doubts", db_index=False)
-    reviewer = models.ForeignKey(Enrolment, models.CASCADE, related_name="doubts")
+    student = models.ForeignKey(Enrolment, models.CASCADE, related_name="doubts")
     # Values of Sign.
     signs = models.JSONField()
     # Higher is clearer. It only orders the queue.
@@ -39,7 +39,7 @@ class Doubt(models.Model):
 
     class Meta:
         ordering = ["-clarity", "pk"]
-        constraints = [models.UniqueConstraint(fields=["assignment", "reviewer"], name="one_doubt_each")]
+        constraints = [models.UniqueConstraint(fields=["assignment", "student"], name="one_doubt_each")]
 
     @property
     def sign_labels(self) -> list[str]:

@@ -5,7 +5,7 @@ from django.db import models
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
-from mechanisms.core.mark_rule import COMPLETION, LINEAR, MarkRule
+from mechanisms.core.mark_rule import LINEAR, Effect, MarkRule
 from mechanisms.core.marks import INTERVAL_WIDTH, NOISY_SHARE
 from mechanisms.core.steady import DEFAULT_LUCK
 from peergrade.courses.models.assignment import Assignment
@@ -90,14 +90,12 @@ class MarkSheet(models.Model):
     def rule(self) -> MarkRule:
         return MarkRule(self.mark_rule, self.base, self.target, self.luck)
 
-    @rule.setter
-    def rule(self, rule: MarkRule) -> None:
-        self.mark_rule, self.base, self.target, self.luck = rule.kind, rule.base, rule.target, rule.luck
+    @property
+    def effect(self) -> Effect | None:
+        return self.rule.effect_on(self)
 
     @property
     def is_noisy(self) -> bool:
-        if self.mark_rule == COMPLETION:
-            return False
         return self.honest_below_lazy is None or self.honest_below_lazy > NOISY_SHARE
 
     @property

@@ -12,6 +12,7 @@ def payment_rows(selection: Selection) -> Rows:
         *("reviewer", "reviews", "payment", "standard_error", "name", "email", "section", "reviews_due"),
         *("mark", "mark_low", "mark_high", "overridden") * has_marks,
         "status",
+        *("mark_rule", "class_payment") * has_marks,
     ]
     if sheet is None:
         return
@@ -25,6 +26,7 @@ def payment_rows(selection: Selection) -> Rows:
             *(person.name, person.email, person.section, row.reviews_due),
             *marks * has_marks,
             sheet.stage,
+            *(sheet.mark_rule, row.class_payment) * has_marks,
         ]
 
 

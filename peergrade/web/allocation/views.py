@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from peergrade.courses.access import STAFF, STUDENTS, UNLIMITED_STAFF
-from peergrade.courses.actions.allocation import expiry, reminders, sharing_out
+from peergrade.courses.actions.allocation import expiry, reminders, sharing_out, without_work
 from peergrade.courses.models import Assignment
 from peergrade.courses.queries.allocation import progress as find
 from peergrade.courses.queries.allocation.behind import first_few, students_behind
@@ -139,4 +139,12 @@ def take_back_reviews(request: HttpRequest, assignment_id: int) -> HttpResponse:
     me, assignment = enter_assignment(request, assignment_id, STUDENTS)
     count = expiry.take_back_expired(assignment, me)
     messages.success(request, f"You have {count_of(count, 'review')} back.")
+    return redirect("assignment", assignment.pk)
+
+
+@require_POST
+def take_reviews(request: HttpRequest, assignment_id: int) -> HttpResponse:
+    me, assignment = enter_assignment(request, assignment_id, STUDENTS)
+    count = without_work.take_reviews(assignment, me)
+    messages.success(request, f"You have {count_of(count, 'review')} to do.")
     return redirect("assignment", assignment.pk)

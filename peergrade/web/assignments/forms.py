@@ -10,7 +10,14 @@ from peergrade.courses.starter_rubrics import STARTERS
 from peergrade.web.forms.moments import MomentField
 from peergrade.web.forms.students import StudentField, StudentsForm, reason_field
 
-FOLDED = ("review_expiry_hours", "self_assessment", "grade_rule", "min_submissions", "min_percent_done")
+FOLDED = (
+    "review_expiry_hours",
+    "review_without_work",
+    "self_assessment",
+    "grade_rule",
+    "min_submissions",
+    "min_percent_done",
+)
 FOR_IMPORTED = ("title", "release_at", "grade_rule", "within_sections")
 ONCE_PASSED = {
     "submit_due": (
@@ -57,6 +64,11 @@ class AssignmentForm(forms.Form):
         label="Hours before an unstarted review moves",
         required=False,
         help_text="It goes to a student who is keeping up. Empty means never.",
+    )
+    review_without_work = forms.BooleanField(
+        label="Students who hand in nothing may still review",
+        required=False,
+        help_text="They ask for reviews after the deadline, and give up handing in late.",
     )
     self_assessment = forms.BooleanField(
         label="Students also assess their own work", required=False, help_text="It changes no grade or mark."

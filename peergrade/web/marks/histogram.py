@@ -6,7 +6,9 @@ Across is in percent and up is in pixels, so the chart stretches to any width wh
 from dataclasses import dataclass
 from itertools import pairwise
 from math import ceil
+from typing import Any
 
+from mechanisms.core.mark_rule import COMPLETION, LINEAR, MarkRule
 from peergrade.courses.models import MarkSheet
 from peergrade.web.templatetags.ui import payment
 
@@ -35,9 +37,23 @@ class Histogram:
 
 def histogram(sheet: MarkSheet | None, of: str) -> Histogram | None:
     """`of` is "payment" or "mark". None where there is nothing to draw."""
-    if sheet is None or not any(counts := sheet.histograms[of]["counts"]):
+    if sheet is None or not any(sheet.histograms[of]["counts"]):
         return None
-    edges, lazy = sheet.histograms[of]["edges"], 0 if of == "payment" else sheet.base
+    return (
+        _drawn(sheet.histograms[of], of, 0) if of == "payment" else mark_chart(sheet.histograms[of], sheet.rule, sheet)
+    )
+
+
+def mark_chart(counted: dict[str, Any], rule: MarkRule, sheet: MarkSheet) -> Histogram:
+    """The marks that `rule` gives on this sheet."""
+    lazy = 100.0 if rule.kind == COMPLETION else rule.base
+    if rule.kind != LINEAR and sheet.mean_payment is not None:
+        lazy = rule.effect(sheet.mean_payment, sheet.mean_error or 0).lazy
+    return _drawn(counted, "mark", lazy)
+
+
+def _drawn(counted: dict[str, Any], of: str, lazy: float) -> Histogram:
+    edges, counts = counted["edges"], counted["counts"]
 
     def across(value: float) -> float:
         return float(round(MARGIN + (100 - 2 * MARGIN) * (value - edges[0]) / (edges[-1] - edges[0]), 2))

@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 
+from peergrade.courses.actions.reviews.corrections import LONGEST_REASON, USUAL_UNDONE_REASON
 from peergrade.courses.actions.reviews.problems import LONGEST_NOTE
 from peergrade.courses.actions.reviews.review_batch import LONGEST_COMMENT
 from peergrade.courses.models import Assessment, Assignment, Criterion, Level, ProblemReport
@@ -119,3 +120,20 @@ class CorrectionForm(forms.Form):
         label="I know that this reviewer may have seen the results, and want to reopen it all the same",
         required=False,
     )
+
+
+class LeavingOutForm(forms.Form):
+    no_fault = forms.BooleanField(
+        label="It was no fault of the reviewer",
+        required=False,
+        help_text="For example, they were given the wrong file. The review then still counts as done.",
+    )
+    undone_reason = forms.CharField(
+        label="Otherwise, what to tell them",
+        required=False,
+        max_length=LONGEST_REASON,
+        initial=USUAL_UNDONE_REASON,
+        widget=forms.Textarea(attrs={"rows": 2}),
+        help_text="They see this with their released mark, and can appeal.",
+    )
+    reason = reason_field()

@@ -43,6 +43,7 @@ SETTINGS = {
     "reviews_per_student": "reviews per student",
     "review_expiry_hours": "the hours before a review moves",
     "within_sections": "reviewing within sections",
+    "review_without_work": "reviewing without handing in",
     "self_assessment": "self-assessment",
     "min_submissions": "the submissions needed for scoring",
     "min_percent_done": "the percentage of reviews needed for scoring",

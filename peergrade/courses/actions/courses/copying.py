@@ -25,7 +25,7 @@ def copy_course(course: Course, user: User, name: str, *, starts_on: date | None
     if starts_on and starts_on.year not in YEARS[:-1]:
         raise Refused(f"Give a date between {YEARS[0]} and {YEARS[-2]}.", "starts_on")
     me = create_course(user, name, time_zone=course.time_zone)
-    for field in ("mark_base", "mark_target", "marks_per_assignment"):
+    for field in ("mark_rule", "mark_luck", "mark_base", "mark_target", "marks_per_assignment", "skipped_counts"):
         setattr(me.course, field, getattr(course, field))
     me.course.save()
     copies = {rubric.pk: rubric_editing.duplicate(rubric, me.course) for rubric in course.rubrics.order_by("pk")}

@@ -12,6 +12,8 @@ from peergrade.courses.models import MarkSheet
 BYPRODUCTS = {
     "courses.auditentry.student",
     "courses.authorship.submission",
+    "courses.doubt.assignment",
+    "courses.doubt.student",
     "courses.reminder.enrolment",
     "courses.spotcheck.grade",
     "courses.spotcheck.submission",

@@ -8,9 +8,11 @@ from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
+from mechanisms.core.mark_rule import LINEAR
 from peergrade.courses.actions import audit
 from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.actions.marks import sheets
+from peergrade.courses.actions.marks.carrying import carry_overrides
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment, Course, Enrolment, MarkSheet, Override
 from peergrade.courses.signals import marks_released
@@ -18,22 +20,45 @@ from peergrade.courses.signals import marks_released
 
 @transaction.atomic
 def set_mark_scale(
-    course: Course, actor: Enrolment | None, *, base: float, target: float, per_assignment: bool
+    course: Course,
+    actor: Enrolment | None,
+    *,
+    rule: str | None = None,
+    base: float | None = None,
+    target: float | None = None,
+    luck: float | None = None,
+    per_assignment: bool | None = None,
+    skipped_counts: bool | None = None,
 ) -> None:
-    """Changes provisional marks only; students see it at the next release."""
-    if (base, target, per_assignment) == (course.mark_base, course.mark_target, course.marks_per_assignment):
+    """None leaves a setting as it is. A `target` with no `rule` asks for the linear rule, which alone has one.
+
+    Changes provisional marks only; students see it at the next release.
+    """
+    wanted = {
+        "mark_rule": rule or (None if target is None else LINEAR),
+        "mark_base": base,
+        "mark_target": target,
+        "mark_luck": luck,
+        "marks_per_assignment": per_assignment,
+        "skipped_counts": skipped_counts,
+    }
+    changes = {name: value for name, value in wanted.items() if value not in (None, getattr(course, name))}
+    if not changes:
         return
-    if not isfinite(base + target):
-        raise Refused("The base and the target must be numbers.")
-    course.mark_base, course.mark_target, course.marks_per_assignment = base, target, per_assignment
+    if not all(isfinite(number or 0) for number in (base, target, luck)):
+        raise Refused("The base, the target and the luck must be numbers.")
+    for name, value in changes.items():
+        setattr(course, name, value)
     try:
         course.clean_fields()
     except ValidationError as error:
         field, messages = next(iter(error.message_dict.items()))
         raise Refused(messages[0], field) from error
-    course.save(update_fields=["mark_base", "mark_target", "marks_per_assignment", "updated_at"])
-    scope = "a mark for each assignment too" if per_assignment else "one mark for the course"
-    audit.record(course, actor, "mark-scale", f"Set reviewing marks to base {base:g}, target {target:g}, {scope}.")
+    course.save(update_fields=[*changes, "updated_at"])
+    scope = "a mark for each assignment too" if course.marks_per_assignment else "one mark for the course"
+    skipping = "counts as reviews not done" if course.skipped_counts else "costs nothing"
+    summary = f"Set reviewing marks to {course.rule}, {scope}. A skipped assignment {skipping}."
+    audit.record(course, actor, "mark-scale", summary)
     sheets.request_refresh(course)
 
 
@@ -46,8 +71,12 @@ def set_override(
     kind: str,
     value: float | None,
     reason: str,
+    reaches_course: bool = True,
 ) -> None:
-    """Put `value` (None: the computed number again) in place. If results are released, the student sees it at once."""
+    """Put `value` (None: the computed number again) in place. If results are released, the student sees it at once.
+
+    An assignment's reviewing mark moves the course's with it, if it `reaches_course`.
+    """
     if not reason.strip():
         raise Refused("Give a reason. The student sees it, and it is kept in the log.", "reason")
     if value is not None and not 0 <= value <= 100:
@@ -72,11 +101,18 @@ def set_override(
                 sheet.marks.filter(enrolment=student).update(mark=F("earned_mark"), overridden=False)
         summary = f"Removed the override of the {what}."
     else:
-        override, _ = Override.objects.update_or_create(**key, defaults={"value": value, "reason": reason})
+        reaches = reaches_course and bool(assignment) and not is_grade
+        values = {"value": value, "reason": reason, "reaches_course": reaches}
+        override, _ = Override.objects.update_or_create(**key, defaults=values)
         for sheet in live:
             sheets.show_override(sheet, override)
-        summary = f"Overrode the {what} with {value:g}."
+        summary = f"Overrode the {what} with {value:g}." + " The course's mark moves with it." * reaches
     live.update(updated_at=timezone.now())
+    if not is_grade:
+        totals = course.sheets.filter(assignment=None).exclude(stage=MarkSheet.Stage.SUPERSEDED)
+        for total in totals:
+            carry_overrides(total, student)
+        totals.update(updated_at=timezone.now())
     audit.record(assignment or course, actor, "override", summary, student=student, reason=reason)
     if live.filter(stage=MarkSheet.Stage.RELEASED).exists():
         marks_released.send(MarkSheet, course=course, assignment=assignment)

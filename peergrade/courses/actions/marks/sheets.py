@@ -15,6 +15,8 @@ from mechanisms.core.arrays import Floats, Ints
 from mechanisms.models import Job
 from mechanisms.runs import earnings_of
 from peergrade.courses.actions.locks import lock_course
+from peergrade.courses.actions.marks.carrying import carry_overrides
+from peergrade.courses.actions.marks.doubt_queue import list_doubts
 from peergrade.courses.actions.marks.scoring import forget_old_runs
 from peergrade.courses.models import (
     Assignment,
@@ -26,7 +28,8 @@ from peergrade.courses.models import (
     Override,
 )
 from peergrade.courses.queries.grades.grade_rule import compute_grades
-from peergrade.courses.queries.marks.mark_rule import compute_marks, effort_in, effort_on
+from peergrade.courses.queries.marks.effort import effort_in, effort_on, undone_reasons_in
+from peergrade.courses.queries.marks.mark_rule import compute_marks
 from peergrade.courses.queries.marks.scoring import current_scoring, parts_are_coming
 from peergrade.courses.queries.marks.sheets import provisional_sheet, provisional_sheets
 from peergrade.courses.queries.release.fingerprints import MARK_RULE, fingerprint
@@ -68,6 +71,8 @@ def _rebuild_assignments(request: MarkRefresh) -> None:
     for assignment in [request.assignment] if request.assignment else course.assignments.all():
         if draft := draft_for_assignment(assignment, MarkSheet.Stage.PROVISIONAL):
             _store_provisional(draft)
+            if draft.sheet.scoring and draft.sheet.scoring.run:
+                list_doubts(assignment, draft.sheet.scoring.run)
             forget_old_runs(assignment)
     with jobs.finishing(request):
         total = _waiting_total(course) or MarkRefresh(course=course, is_total=True)
@@ -109,7 +114,7 @@ def draft_for_assignment(assignment: Assignment, stage: str) -> Draft | None:
     scoring = current_scoring(assignment)
     if not scoring or not scoring.run:
         return None
-    marks = compute_marks([(earnings_of(scoring.run), effort_in(assignment))], base=sheet.base, target=sheet.target)
+    marks = compute_marks([(earnings_of(scoring.run), effort_in(assignment))], sheet.rule)
     grades = compute_grades(assignment, scoring.run)
     _fill(sheet, {**marks.summary, "assignment": assignment, "scoring": scoring, **grades.summary})
     sheet.fingerprint = fingerprint(sheet, marks.columns, grades.columns)
@@ -125,7 +130,7 @@ def draft_for_course(course: Course, stage: str, rule_of: MarkSheet | None = Non
         course.sheets.filter(stage=stage, shows_marks=True).exclude(assignment=None).select_related("scoring__run")
     )
     inputs = [(earnings_of(p.scoring.run), effort_on(p)) for p in parts if p.scoring and p.scoring.run]
-    marks = compute_marks(inputs, base=sheet.base, target=sheet.target)
+    marks = compute_marks(inputs, sheet.rule)
     _fill(sheet, marks.summary)
     sheet.fingerprint = fingerprint(sheet, marks.columns)
     return Draft(sheet, {MarkRow: marks.columns}, parts)
@@ -140,6 +145,11 @@ def store(draft: Draft) -> None:
         insert_columns(model, columns, sheet=sheet.pk)
     for override in Override.objects.filter(enrolment__course=sheet.course_id, assignment=sheet.assignment_id):
         show_override(sheet, override)
+    if sheet.assignment is None:
+        carry_overrides(sheet)
+    elif MarkRow in draft.rows:
+        for reviewer, reasons in undone_reasons_in(sheet.assignment).items():
+            sheet.marks.filter(enrolment=reviewer).update(undone_reasons=reasons)
 
 
 def show_override(sheet: MarkSheet, override: Override) -> None:
@@ -180,6 +190,8 @@ def _blank_sheet(course_id: int, stage: str) -> MarkSheet:
         course=course,
         stage=stage,
         created_at=started,
+        mark_rule=course.mark_rule,
+        luck=course.mark_luck,
         base=course.mark_base,
         target=course.mark_target,
         marks_per_assignment=course.marks_per_assignment,

@@ -161,7 +161,7 @@ def _summary(sheet: MarkSheet) -> str:
         verdict = verdict_on(sheet)
         summary += f" Grades: {'' if verdict.is_applied else 'not '}corrected (random checks: {verdict.checks:,})."
     if sheet.shows_marks:
-        summary += f" Marks: base {sheet.base:g}, target {sheet.target:g}."
+        summary += f" Marks: {sheet.rule}."
     return summary
 
 

@@ -17,6 +17,7 @@ from peergrade.courses.queries.assignments.deadlines import deadlines_for
 
 Status = Assessment.Status
 LONGEST_REASON = 2000
+USUAL_UNDONE_REASON = "Staff read it, and judged that it was not a real review of the work."
 
 
 @transaction.atomic
@@ -42,6 +43,7 @@ def reopen(assessment: Assessment, actor: Enrolment | None, reason: str = "", *,
         by_hand=True,
         open_until=None if has_time else grace_ends,
         reopened_after_release=released,
+        undone_reason="",
     ):
         raise Refused("Only a finished or missed review can be reopened.")
     _log(assessment, actor, "review-reopened", f"Reopened a review{' after release' * released}.", reason)
@@ -51,11 +53,23 @@ def reopen(assessment: Assessment, actor: Enrolment | None, reason: str = "", *,
 
 
 @transaction.atomic
-def exclude(assessment: Assessment, actor: Enrolment | None, reason: str = "") -> None:
-    """Leave a finished review out of grades, feedback and payments. It still counts as done."""
+def exclude(
+    assessment: Assessment,
+    actor: Enrolment | None,
+    reason: str = "",
+    *,
+    no_fault: bool = False,
+    undone_reason: str = "",
+) -> None:
+    """Leave a finished review out of grades, feedback and payments. Unless it was `no_fault` of theirs, it counts as
+    not done, and its reviewer sees `undone_reason` with their released mark. `reason` is for staff alone."""
+    told = clean_text(undone_reason, "undone_reason", "The reason", LONGEST_REASON) or USUAL_UNDONE_REASON
     if not pair_storage.end(_locked(assessment).filter(status=Status.SUBMITTED), Status.EXCLUDED, ""):
         raise Refused("Only a finished review that counts can be left out.")
-    _log(assessment, actor, "review-excluded", "Left a review out of grades and payments.", reason)
+    _locked(assessment).update(undone_reason="" if no_fault else told)
+    counts = "still counts as done" if no_fault else "counts as not done"
+    summary = f"Left a review out of grades and payments. It {counts}."
+    _log(assessment, actor, "review-excluded", summary, reason or ("" if no_fault else told))
 
 
 @transaction.atomic
@@ -65,6 +79,7 @@ def include(assessment: Assessment, actor: Enrolment | None, reason: str = "") -
         raise Refused("The work has been replaced since this review of it. Reopen the review instead.")
     if not pair_storage.end(row, Status.SUBMITTED, ""):
         raise Refused("This review has not been left out.")
+    _locked(assessment).update(undone_reason="")
     _log(assessment, actor, "review-included", "Counted a review again that had been left out.", reason)
 
 

@@ -29,9 +29,11 @@ def work_in_play(assignment: Assignment) -> QuerySet[Submission]:
 
 
 def reviewers_in(assignment: Assignment) -> QuerySet[Enrolment]:
-    """The students who are given reviews: the authors of the work in play."""
+    """The students who are given reviews: the authors of the work in play, and any who took some without work."""
     students = Enrolment.objects.filter(course=assignment.course_id, role=Enrolment.Role.STUDENT, dropped=False)
-    return students.filter(Exists(assignment.authorships.filter(enrolment=OuterRef("pk"), submission__held=None)))
+    is_author = Q(Exists(assignment.authorships.filter(enrolment=OuterRef("pk"), submission__held=None)))
+    has_reviews = Q(Exists(reviews_by(assignment, "pk").filter(HELD)))
+    return students.filter(is_author | has_reviews if assignment.review_without_work else is_author)
 
 
 def reviews_of(submission: str) -> QuerySet[Assessment]:

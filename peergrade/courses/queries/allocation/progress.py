@@ -97,7 +97,8 @@ def is_behind(assignment: Assignment) -> Q:
     """For students. The reviews are grouped once, which is far quicker than counting each student's own."""
     owes = owes_reviews(assignment)
     authors = assignment.submissions.exclude(author=None).values("author")
-    return owes if assignment.imported else owes | ~Q(pk__in=authors)
+    excused = Q(pk__in=assignment.excusals.values("enrolment"))
+    return (owes if assignment.imported else owes | ~Q(pk__in=authors)) & ~excused
 
 
 def behind(assignment: Assignment) -> QuerySet[Any]:

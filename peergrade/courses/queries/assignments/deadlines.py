@@ -197,6 +197,9 @@ def _why_too_late(assignment: Assignment, enrolment: Enrolment, phase: str, in_t
             return "Your work has gone to its reviewers, so it can no longer be replaced."
     if in_time:
         return ""
+    theirs = assignment.assessments.filter(reviewer=enrolment, kind=Assessment.Kind.PEER)
+    if assignment.review_without_work and theirs.exclude(status=Assessment.Status.WITHDRAWN).exists():
+        return "You have been given classmates' work to review, so you can no longer hand in your own."
     if assignment.late_policy == Assignment.LatePolicy.REFUSE:
         return f"{over}, and late work is not accepted. Ask the course staff for an extension."
     if phase == Phase.CLOSED:

@@ -7,7 +7,8 @@ import numpy as np
 from django.db.models import Avg
 
 from mechanisms.core.diagnostics.cheating import Cheating, Outcome, try_strategy
-from mechanisms.core.diagnostics.game import Earning, Rule, expected_mark
+from mechanisms.core.diagnostics.game import Earning, Rule
+from mechanisms.core.mark_rule import MarkRule
 from peergrade.courses.models import Assignment
 from peergrade.courses.queries.diagnostics.findings import CriterionReport, Report
 from peergrade.courses.queries.marks.sheets import provisional_sheet
@@ -56,11 +57,12 @@ def stakes(
         weights, overlap = [weight for weight, _ in found], report.results.overlap or 0
         alone = _per_review([one.alone for _, one in found], weights, overlap)
         together = _per_review([one.together for _, one in found], weights, overlap)
+        honest = _per_review(
+            [outcomes[rule, "honest"].alone for _, outcomes in parts if (rule, "honest") in outcomes], weights, overlap
+        )
         first, second = (
-            100 * one.mean
-            if rule in CONSENSUS_RULES
-            else expected_mark(one.mean, one.spread / reviews**0.5, base=course.mark_base, target=course.mark_target)
-            for one in (alone, together)
+            100 * mine.mean if rule in CONSENSUS_RULES else _mark(course.rule, mine, theirs, reviews)
+            for mine, theirs in ((alone, honest), (together, together))
         )
         payments.setdefault(rule, {})[strategy] = (alone.mean, together.mean)
         marks.setdefault(rule, {})[strategy] = (first, second)
@@ -68,6 +70,12 @@ def stakes(
         # Clipping can favour a strategy that is not the best in payments.
         results["best"] = (max(one[0] for one in results.values()), max(one[1] for one in results.values()))
     return Stakes(payments, marks, reviews)
+
+
+def _mark(rule: MarkRule, mine: Earning, theirs: Earning, reviews: float) -> float:
+    """`theirs` is what the rest of the class earns, which sets the steady rule's level and slope."""
+    root = reviews**0.5
+    return rule.expected_mark(mine.mean, mine.spread / root, class_payment=theirs.mean, error=theirs.spread / root)
 
 
 def _outcomes(cheating: Cheating, own: Sequence[int | None] | None) -> dict[tuple[Rule, str], Outcome]:

@@ -11,7 +11,8 @@ from mechanisms.models import Job, Run
 from mechanisms.records import to_json
 from mechanisms.runs import earnings_of
 from peergrade.courses.models import Assignment, Enrolment, Scoring
-from peergrade.courses.queries.marks.mark_rule import compute_marks, effort_in
+from peergrade.courses.queries.marks.effort import effort_in
+from peergrade.courses.queries.marks.mark_rule import compute_marks
 from peergrade.courses.queries.marks.reports import options_of, scored_criteria
 
 LARGE_MOVE = 10
@@ -68,10 +69,7 @@ def describe_changes(assignment: Assignment, options: Mapping[str, Any]) -> list
 def compare(assignment: Assignment, current: Run, trial: Run) -> dict[str, Any]:
     """This assignment's reviewing marks under both runs, on the course's present scale, ready to be stored."""
     course, effort = assignment.course, effort_in(assignment)
-    before, after = (
-        compute_marks([(earnings_of(run), effort)], base=course.mark_base, target=course.mark_target)
-        for run in (current, trial)
-    )
+    before, after = (compute_marks([(earnings_of(run), effort)], course.rule) for run in (current, trial))
     old, new = before.columns["mark"], after.columns["mark"]
     change = new - old
     moved = np.flatnonzero(np.abs(change) >= 0.5)

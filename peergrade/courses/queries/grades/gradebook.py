@@ -88,10 +88,15 @@ def lines_of(students: Sequence[Enrolment], columns: Sequence[Column]) -> list[L
     counted = due_and_done(Assessment.objects.filter(reviewer__in=students))
     effort = {row[:2]: row[2:] for row in counted.values_list("reviewer", "assignment", "due", "done")}
 
+    marked = {row[:2]: row[2:] for row in mark_rows.values_list("enrolment", "sheet", "reviews_due", "reviews_done")}
+
     def cell(student: int, column: Column) -> Cell:
         assignment = column.assignment
         key = (student, assignment.pk if assignment else 0)
         due, done = effort.get(key, (0, 0))
+        if assignment and assignment.reviewing_is_over and column.provisional:
+            # As the mark counts them, with skipping, excusals and reviews that were thrown out.
+            due, done = marked.get((student, column.provisional.pk), (0, 0))
         return Cell(
             column,
             _figure(grades, student, column, Part.GRADES),

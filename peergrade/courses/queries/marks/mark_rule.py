@@ -6,23 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from mechanisms.bulk import read_numbers
 from mechanisms.core import marks
 from mechanisms.core.arrays import Floats, Ints
+from mechanisms.core.mark_rule import LINEAR, MarkRule
 from mechanisms.core.rubric import Earnings, combine, ratio
-from peergrade.courses.models import Assignment, MarkSheet
-from peergrade.courses.queries.reviews.quota import due_and_done
+from mechanisms.core.steady import class_payments
+from peergrade.courses.queries.marks.effort import Effort
 
 HISTOGRAM_BARS = 20
-
-
-@dataclass(frozen=True)
-class Effort:
-    """What each reviewer was asked for and did, in one assignment."""
-
-    reviewer: Ints
-    due: Ints
-    done: Ints
 
 
 @dataclass(frozen=True)
@@ -33,17 +24,8 @@ class Marks:
     summary: dict[str, Any]
 
 
-def effort_in(assignment: Assignment) -> Effort:
-    counts = due_and_done(assignment.assessments.all(), assignment)
-    return Effort(*read_numbers(counts, "reviewer", "due", "done").astype(np.int64))
-
-
-def effort_on(sheet: MarkSheet) -> Effort:
-    return Effort(*read_numbers(sheet.marks.all(), "enrolment", "reviews_due", "reviews_done").astype(np.int64))
-
-
-def compute_marks(parts: Sequence[tuple[Earnings, Effort]], *, base: float, target: float) -> Marks:
-    """A row for everyone who was allotted a review in any of the parts."""
+def compute_marks(parts: Sequence[tuple[Earnings, Effort]], rule: MarkRule) -> Marks:
+    """A row for everyone who had a review due in any of the parts."""
     people = np.unique(np.concatenate([np.empty(0, np.int64), *(effort.reviewer for _, effort in parts)]))
     due, done = np.zeros((2, len(people)), np.int64)
     for _, effort in parts:
@@ -58,20 +40,20 @@ def compute_marks(parts: Sequence[tuple[Earnings, Effort]], *, base: float, targ
     mean = marks.class_mean(earned)
     counted = _for(people, filled.reviewer, filled.payment)
     counted[np.isnan(counted) & (done > 0)] = mean
-    margin = marks.INTERVAL_WIDTH * _for(people, filled.reviewer, filled.error)
+    usual = np.nan_to_num(_for(people, earned.reviewer, class_payments([earned])), nan=mean)
+    payment, error = (_for(people, earned.reviewer, values) for values in (earned.payment, earned.error))
 
+    used, unsure = (counted, _for(people, filled.reviewer, filled.error)) if rule.kind == LINEAR else (payment, error)
     share = ratio(done.astype(np.float64), due.astype(np.float64))
-    mark, low, high = (
-        marks.reviewing_marks(payment, share, base=base, target=target)
-        for payment in (counted, counted - margin, counted + margin)
-    )
-    payment = _for(people, earned.reviewer, earned.payment)
+    mark = rule.marks(used, usual, error, share)
+    low, high = (rule.marks(used + side * marks.INTERVAL_WIDTH * unsure, usual, error, share) for side in (-1, 1))
     columns: dict[str, Floats | Ints] = {
         "enrolment": people,
         "reviews_due": due,
         "reviews_done": done,
         "payment": payment,
-        "error": _for(people, earned.reviewer, earned.error),
+        "error": error,
+        "class_payment": usual,
         "counted_payment": counted,
         "earned_mark": mark,
         "mark_low": low,
@@ -80,22 +62,22 @@ def compute_marks(parts: Sequence[tuple[Earnings, Effort]], *, base: float, targ
     }
     trust = marks.trust(earned)
     summary = {
-        "base": base,
-        "target": target,
         "reviewers": len(people),
         "mean_payment": None if np.isnan(mean) else mean,
+        "mean_error": trust and trust.mean_error,
         "mean_mark": None if np.isnan(mark).all() else float(np.nanmean(mark)),
         "reliability": trust and trust.reliability,
         "honest_below_lazy": trust and trust.honest_below_lazy,
         "histograms": {
             "payment": _histogram(payment, _round_edges(payment)),
-            "mark": _histogram(mark, _MARK_EDGES),
+            "mark": mark_histogram(mark),
         },
     }
     return Marks(columns, summary)
 
 
-_MARK_EDGES = np.linspace(0, 100, HISTOGRAM_BARS + 1)
+def mark_histogram(values: Floats) -> dict[str, list[float]]:
+    return _histogram(values, np.linspace(0, 100, HISTOGRAM_BARS + 1))
 
 
 def _for(people: Ints, reviewers: Ints, values: Floats) -> Floats:

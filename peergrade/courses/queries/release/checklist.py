@@ -9,6 +9,7 @@ from peergrade.courses.models import Appeal, Assignment, CommentReport, Course, 
 from peergrade.courses.queries.appeals.cases import course_appeals, course_reports
 from peergrade.courses.queries.grades.spot_checks import DISPUTED, LACKS_GRADE
 from peergrade.courses.queries.grades.verdict import Verdict, verdict_on
+from peergrade.courses.queries.marks.doubts import waiting_doubts
 from peergrade.courses.queries.marks.results import AssignmentState, assignment_states
 from peergrade.courses.queries.release.parts import parts_offered
 
@@ -20,6 +21,7 @@ class Looks:
     ungraded: int
     disputed: int
     appeals: int
+    unread: int
     reported_comments: int
 
     def __bool__(self) -> bool:
@@ -57,12 +59,19 @@ def checklist(course: Course) -> list[Item]:
         rows.filter(DISPUTED).values_list("sheet__assignment"),
         course_appeals(course).filter(status=Appeal.Status.OPEN).values_list("assignment"),
         course_reports(course).filter(status=CommentReport.Status.OPEN).values_list("assessment__assignment"),
+        waiting_doubts(course).values_list("assignment"),
     )
-    ungraded, disputed, appeals, reports = (Counter(dict(one.order_by().annotate(Count("pk")))) for one in waiting)
+    ungraded, disputed, appeals, reports, unread = (
+        Counter(dict(one.order_by().annotate(Count("pk")))) for one in waiting
+    )
 
     def item(state: AssignmentState) -> Item:
         pk, is_graded = state.assignment.pk, Part.GRADES in parts_offered(state.assignment)
         verdict = verdict_on(state.provisional) if state.provisional and is_graded else None
-        return Item(state, verdict, Looks(ungraded[pk] * is_graded, disputed[pk] * is_graded, appeals[pk], reports[pk]))
+        return Item(
+            state,
+            verdict,
+            Looks(ungraded[pk] * is_graded, disputed[pk] * is_graded, appeals[pk], unread[pk], reports[pk]),
+        )
 
     return [item(state) for state in states]

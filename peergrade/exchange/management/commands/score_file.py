@@ -9,6 +9,9 @@ import numpy as np
 from django.core.management.base import BaseCommand, CommandError
 
 from mechanisms.core import MECHANISMS
+from mechanisms.core.mark_rule import MarkRule
+from mechanisms.core.marks import trust
+from mechanisms.core.steady import class_payments
 from peergrade.exchange.headings import Role
 from peergrade.exchange.payments import score_reviews
 from peergrade.exchange.problems import FileError, counted
@@ -36,6 +39,7 @@ class Command(BaseCommand):
         add("files", nargs="+", metavar="FILE", help="a table of reviews, or Canvas's JSON replies")
         add("--mechanism", choices=list(MECHANISMS), help="default: ca, or a research export's own")
         add("--seed", type=int, help="default: 0, or a research export's own")
+        add("--marks", action="store_true", help="add the steady reviewing mark of someone who did every review")
         add("--column", action="append", default=[], metavar="HEADING=ROLE", help=", ".join(Role))
         add("--levels", action="append", default=[], metavar="[CRITERION=]A,B,C", help="lowest first")
         add("--repeats", choices=["first", "last"], default="", help="which of two different scores counts")
@@ -50,12 +54,15 @@ class Command(BaseCommand):
             raise CommandError("--seed must be from 0 to 2**63 - 1.")
         reviews = _read(options["files"], _choices(options))
         earned = score_reviews(reviews, options["mechanism"], options["seed"])
-        figures = (column.tolist() for column in (earned.reviews, earned.payment, earned.error))
+        columns = {"reviews": earned.reviews, "payment": earned.payment, "standard_error": earned.error}
+        if options["marks"]:
+            columns["mark"] = MarkRule().marks(earned.payment, class_payments([earned]), earned.error).round(2)
+        figures = (column.tolist() for column in columns.values())
         rows = zip(reviews.marks.reviewer.values, *figures, strict=True)
         # Whatever the locale: a redirected file must be able to hold every id.
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")
-        header = [("reviewer", "reviews", "payment", "standard_error")]
+        header = [("reviewer", *columns)]
         for chunk in csv_chunks(chain(header, rows), bom=False, line_end="\n"):
             self.stdout.write(chunk.decode(), ending="")
         notes = [f"{reviews.format}: {counted(len(reviews.marks), 'score')}.", *reviews.notes]
@@ -63,6 +70,11 @@ class Command(BaseCommand):
             notes.append(
                 f"{counted(unscored, 'reviewer')} could not be scored. A review needs another review of the "
                 "same submission, and at least three submissions must have two or more."
+            )
+        if options["marks"] and (effect := MarkRule().effect_on(trust(earned))):
+            notes.append(
+                f"A typical mark is {effect.typical:.0f}. Luck moves a mark by about {effect.luck:.0f}; "
+                f"not reading costs about {effect.cost:.0f}."
             )
         self.stderr.write("\n".join(notes), style_func=str)
 

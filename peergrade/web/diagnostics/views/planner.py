@@ -5,8 +5,7 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.views.decorators.http import require_safe
 
-from mechanisms.core.diagnostics.game import expected_mark
-from mechanisms.core.diagnostics.planner import Plan
+from mechanisms.core.diagnostics.planner import LAZY_SHARE, Plan
 from peergrade.courses.access import STAFF
 from peergrade.courses.models import Course
 from peergrade.courses.queries.diagnostics.forecasts import earlier_assignments, forecast
@@ -37,7 +36,6 @@ def planner(request: HttpRequest, course_id: int) -> HttpResponse:
 
 def _results(plan: Plan, goal: int, course: Course) -> dict[str, Any]:
     chosen, needed = plan.chosen, plan.reviews_needed(goal / 100)
-    scale = {"base": course.mark_base, "target": course.mark_target}
     shown = max(8, chosen.reviews + 1, (needed or len(plan.by_reviews)) + 1)
     return {
         "chosen": chosen,
@@ -47,7 +45,8 @@ def _results(plan: Plan, goal: int, course: Course) -> dict[str, Any]:
         "most": plan.by_reviews[-1].reviews,
         # A simulation never justifies "100 times in 100".
         "wins": min(99, round(100 * chosen.separation)),
-        "honest_mark": expected_mark(chosen.honest_payment, chosen.payment_error, **scale),
-        "lazy_mark": expected_mark(0, chosen.payment_error, **scale),
+        "effect": course.rule.effect(
+            (1 - LAZY_SHARE) * chosen.honest_payment, chosen.payment_error, chosen.honest_payment
+        ),
         "rows": [(one, bar(min(one.separation, 0.99), 0, 1)) for one in plan.by_reviews if one.reviews <= shown],
     }

@@ -9,7 +9,7 @@ from peergrade.courses.actions.reviews import corrections
 from peergrade.courses.models import Assessment, Assignment
 from peergrade.web.forms.base import refusals
 from peergrade.web.pages import show
-from peergrade.web.reviews.forms import CorrectionForm, ReviewerForm
+from peergrade.web.reviews.forms import CorrectionForm, LeavingOutForm, ReviewerForm
 from peergrade.web.submissions.views.oversight import enter_submission
 
 # What the `do` parameter may ask for, and what staff are told afterwards.
@@ -29,7 +29,11 @@ def change_review(request: HttpRequest, assessment_id: int) -> HttpResponse:
     if change not in OUTCOMES:
         raise Http404
     data = request.POST if request.method == "POST" else None
-    form = ReviewerForm(me.course, data, seen_by=me) if change == "reassign" else CorrectionForm(data)
+    form = (
+        ReviewerForm(me.course, data, seen_by=me)
+        if change == "reassign"
+        else (LeavingOutForm if change == "exclude" else CorrectionForm)(data)
+    )
     if change != "reopen" or assignment.phase != Assignment.Phase.RELEASED:
         form.fields.pop("knowingly", None)
     if form.is_valid():

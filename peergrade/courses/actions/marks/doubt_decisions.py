@@ -1,0 +1,42 @@
+"""Staff's decision on a case of doubtful reviewing. Either decision can replace the other."""
+
+from django.db import transaction
+
+from peergrade.courses.actions import audit
+from peergrade.courses.actions.locks import lock_assignment
+from peergrade.courses.actions.reviews import corrections
+from peergrade.courses.errors import Refused
+from peergrade.courses.models import Assessment, Doubt, Enrolment
+from peergrade.courses.queries.marks.doubts import reviews_in_doubt, suggested_reason
+
+
+@transaction.atomic
+def accept(doubt: Doubt, actor: Enrolment | None) -> None:
+    """The reviews count, even if they had been counted as not done."""
+    was = _decide(doubt, Doubt.Status.ACCEPTED)
+    if was == Doubt.Status.NOT_DONE:
+        for review in reviews_in_doubt(doubt).filter(status=Assessment.Status.EXCLUDED).exclude(undone_reason=""):
+            corrections.include(review, actor)
+    if was != Doubt.Status.ACCEPTED:
+        summary = "Looked at a student's doubtful reviews, and accepted them."
+        audit.record(doubt.assignment, actor, "doubt-accepted", summary, student=doubt.student)
+
+
+@transaction.atomic
+def count_as_not_done(doubt: Doubt, actor: Enrolment | None, reason: str = "") -> None:
+    """Leave the reviews out of grades and payments. The student sees `reason` with their released mark."""
+    _decide(doubt, Doubt.Status.NOT_DONE)
+    for review in reviews_in_doubt(doubt).filter(status=Assessment.Status.SUBMITTED):
+        corrections.exclude(review, actor, undone_reason=reason.strip() or suggested_reason(doubt))
+
+
+def _decide(doubt: Doubt, status: str) -> str:
+    """Returns the status that it had."""
+    lock_assignment(doubt.assignment)
+    stored = Doubt.objects.filter(pk=doubt.pk)
+    was = stored.values_list("status", flat=True).first()
+    if was is None:
+        raise Refused("These reviews have changed, and are no longer in doubt.")
+    stored.update(status=status)
+    doubt.status = status
+    return was

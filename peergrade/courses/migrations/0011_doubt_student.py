@@ -1,0 +1,16 @@
+from django.db import migrations, models
+
+
+class Migration(migrations.Migration):
+    dependencies = [
+        ("courses", "0010_keep_grade_workings"),
+    ]
+
+    operations = [
+        migrations.RemoveConstraint(model_name="doubt", name="one_doubt_each"),
+        migrations.RenameField(model_name="doubt", old_name="reviewer", new_name="student"),
+        migrations.AddConstraint(
+            model_name="doubt",
+            constraint=models.UniqueConstraint(fields=("assignment", "student"), name="one_doubt_each"),
+        ),
+    ]

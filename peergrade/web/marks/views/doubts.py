@@ -1,0 +1,54 @@
+"""The queue of reviews that look unread, and one case in it."""
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+
+from peergrade.courses.access import STAFF, Scope, about_person
+from peergrade.courses.actions.marks import doubt_decisions
+from peergrade.courses.models import Doubt
+from peergrade.courses.queries.marks.doubts import (
+    comparisons,
+    doubts_in,
+    reviews_in_doubt,
+    suggested_reason,
+    waiting_doubts,
+)
+from peergrade.web.forms.base import refusals
+from peergrade.web.marks.forms import NotDoneForm
+from peergrade.web.pages import enter_course, paginate, show
+from peergrade.web.submissions.shown_work import work_of
+
+
+def doubts(request: HttpRequest, course_id: int) -> HttpResponse:
+    me = enter_course(request, course_id, STAFF)
+    decided = "decided" in request.GET
+    rows = doubts_in(me.course).exclude(status=Doubt.Status.WAITING) if decided else waiting_doubts(me.course)
+    return show(request, "marks/doubts.html", me, tab="course-payments", page=paginate(request, rows), decided=decided)
+
+
+def doubt(request: HttpRequest, doubt_id: int) -> HttpResponse:
+    case = get_object_or_404(Doubt.objects.select_related("assignment"), pk=doubt_id)
+    me, case.student = about_person(request.user, case.student_id, STAFF)
+    form = NotDoneForm(request.POST if request.method == "POST" else None, initial={"reason": suggested_reason(case)})
+    if "accept" in request.POST:
+        doubt_decisions.accept(case, me)
+        messages.success(request, f"The reviews by {case.student} count.")
+        return redirect("doubts", me.course_id)
+    if form.is_valid():
+        with refusals(form):
+            doubt_decisions.count_as_not_done(case, me, form.cleaned_data["reason"])
+            messages.success(request, f"The reviews by {case.student} count as not done. Marks and grades will follow.")
+            return redirect("doubts", me.course_id)
+    found = comparisons(case)
+    Scope(me).conceal([one.review for one in found])
+    return show(
+        request,
+        "marks/doubt.html",
+        me,
+        tab="course-payments",
+        doubt=case,
+        form=form,
+        reviews=reviews_in_doubt(case).count(),
+        comparisons=[(one, work_of(one.review.submission)) for one in found],
+    )
