@@ -3,7 +3,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("courses", "0010_keep_grade_workings"),
+        ("courses", "0011_more_kinds_of_work"),
     ]
 
     operations = [
