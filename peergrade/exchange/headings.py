@@ -17,8 +17,16 @@ class Role(StrEnum):
     LEVEL = "level"
     COMMENT = "comment"
     STAFF_SCORE = "staff_score"
+    TEAM = "team"
+    STAFF_NOTE = "staff_note"
+    REVIEWER_NAME = "reviewer_name"
+    REVIEWER_TEAM = "reviewer_team"
+    TIME = "time"
     IGNORE = "ignore"
 
+
+# The roles that say whose work, or which, a review is of.
+REVIEWED = (Role.SUBMISSION, Role.AUTHOR, Role.TEAM)
 
 _ID = "s?(?:user|student|sis|anon(?:ymous)?)*(?:id|(?:full)?name|email(?:address)?|number|no|key|title)?"
 _SCORE = "(?:score|grade|mark|point|pts|rating|value|result|note|nota|punkte|puntos)s?"
@@ -28,15 +36,15 @@ COMMENT = "(?:comment|feedback|remark|justification|explanation)s?"
 _PATTERNS = {
     Role.ASSIGNMENT: f"(?:assignment|homework|hw|activity|exercise|task|problem|project){_ID}",
     Role.REVIEWER: "(?:peer|student|anonymous)?(?:reviewer|grader|rater|assessor|marker"
-    f"|evaluator|scorer|judge){_ID}|(?:reviewed|graded|rated|assessed|marked)by"
+    f"|evaluator|scorer|judge|giver|respondent){_ID}|(?:reviewed|graded|rated|assessed|marked)by"
     "|your(?:student)?(?:name|fullname|email|emailaddress|id)",
     Role.SUBMISSION: f"(?:submission|essay|paper|artifact|artefact|work|presentation){_ID}"
     "|(?:team|group)(?:reviewed|graded|assessed)|(?:reviewed|graded|assessed)(?:team|group)",
     Role.AUTHOR: "(?:submission)?(?:author|gradee|reviewee|ratee|assessee|evaluatee|submitter|presenter"
     "|recipient|student|(?:reviewed|graded|assessed)student|student(?:reviewed|graded|assessed))"
     f"{_ID}|submittedby",
-    Role.CRITERION: f"(?:rubric)?(?:criterion|criteria|question|dimension|aspect|item|category){_ID}",
-    Role.SCORE: f"(?:peer|review|reviewer|criterion)?{_SCORE}(?:given|awarded|earned|outof\\d+)?",
+    Role.CRITERION: f"(?:rubric|sub)?(?:criterion|criteria|question|dimension|aspect|item|category){_ID}",
+    Role.SCORE: f"(?:peer|review|reviewer|criterion|choice)?{_SCORE}(?:given|awarded|earned|outof\\d+)?",
     Role.LEVEL: "level|(?:level|rating|option)(?:name|label)|option|label",
     Role.COMMENT: f"(?:peer|review|reviewer|overall|general|other|any|additional)*{COMMENT}|notes",
     Role.STAFF_SCORE: f"{STAFF}{_SCORE}|{STAFF}|(?:true|gold){_SCORE}|groundtruth",

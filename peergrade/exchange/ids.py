@@ -54,3 +54,10 @@ def without_added_point(column: Column, what: str, findings: Findings) -> Column
 def name_key(name: str) -> str:
     """Equal for "Family, Given" and "given  family"."""
     return " ".join(sorted(name.casefold().replace(",", " ").split()))
+
+
+def team_key(name: str) -> str:
+    """Equal for "Group 03", "team #3" and "3"."""
+    words = re.findall(r"[^\W\d_]+|\d+", name.casefold())
+    kept = [word.lstrip("0") or "0" for word in words if word not in ("team", "group", "no", "number")]
+    return " ".join(kept) or name.casefold()

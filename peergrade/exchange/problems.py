@@ -21,6 +21,14 @@ class Problem:
         return f"Row {self.row}: {self.message}" if self.row else self.message
 
 
+@dataclass(frozen=True)
+class Doubt:
+    """A sign that a file was misunderstood. `key` is the same in the next copy of the same form."""
+
+    key: str
+    message: str
+
+
 class FileError(Exception):
     """A file that cannot be taken as it is. `problems` holds the first few of `total`."""
 

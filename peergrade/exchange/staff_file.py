@@ -9,11 +9,13 @@ from peergrade.exchange.reviews import Choices, Source, plain
 from peergrade.exchange.reviews.checking import new_name, with_checked_ids
 from peergrade.exchange.reviews.mapping import check_roles, chosen_roles, guess_roles
 from peergrade.exchange.reviews.result import Marks
+from peergrade.exchange.reviews.choices import Shape
+from peergrade.exchange.reviews.shapes.layout import Layout
 from peergrade.exchange.tables import read_table
 
 
 def recognise_staff_grades(file: IO[bytes], choices: Choices) -> Source:
-    table = read_table(file, sheet=choices.sheet, encoding=choices.encoding)
+    table = read_table(file, sheet=choices.sheet, encoding=choices.encoding, header_row=choices.header_row)
     if not len(table):
         raise FileError("The file has a header but no grades.")
     chosen = chosen_roles(table, choices.columns)
@@ -25,7 +27,8 @@ def recognise_staff_grades(file: IO[bytes], choices: Choices) -> Source:
     becomes = {Role.REVIEWER: Role.IGNORE, Role.STAFF_SCORE: Role.SCORE}
     if Role.STAFF_SCORE in roles.values():
         becomes[Role.SCORE] = Role.IGNORE
-    return Source("Staff grades", choices, table, {heading: becomes.get(role, role) for heading, role in roles.items()})
+    roles = {heading: becomes.get(role, role) for heading, role in roles.items()}
+    return Source("Staff grades", choices, table, Layout(Shape.ROWS, table, roles, chosen))
 
 
 def read_staff_grades(source: Source, findings: Findings) -> Marks:

@@ -205,12 +205,12 @@ def _group_work(assessments: list[_Assessment], asked: set[tuple[str, str]]) -> 
     for each in assessments:
         if each.parts and not each.by_staff:
             received[each.artifact].add(each._replace(artifact=""))
-    twins = defaultdict(list)
+    artifacts_by_reviews = defaultdict(list)
     for artifact, reviews in received.items():
-        twins[frozenset(reviews)].append(artifact)
+        artifacts_by_reviews[frozenset(reviews)].append(artifact)
     assigned = {artifact for _, artifact in asked}
     same = {}
-    for shared, artifacts in twins.items():
+    for shared, artifacts in artifacts_by_reviews.items():
         listed_ones = sorted(assigned.intersection(artifacts))
         unasked = any((review.assessor, artifact) not in asked for review in shared for artifact in artifacts)
         if unasked and (listed_ones or len(shared) > 1):

@@ -1,13 +1,14 @@
 """The rules that are the same for every format: ids, self-reviews, repeats and staff grades."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from mechanisms.core.arrays import Bools, Floats, Ints
 from peergrade.exchange import limits
-from peergrade.exchange.ids import checked_ids, without_added_point
+from peergrade.exchange.ids import checked_ids, team_key, without_added_point
 from peergrade.exchange.numbers import number, number_in_name
 from peergrade.exchange.problems import FileError, Findings, counted, in_rows, listed, quoted
 from peergrade.exchange.reviews.choices import Choices
@@ -131,6 +132,25 @@ def self_reviews(marks: Marks, choices: Choices, findings: Findings) -> Bools:
             "a review of one's own work is not paid and does not count towards the grade."
         )
     return own
+
+
+def own_team_reviews(marks: Marks, teams: Mapping[str, str], findings: Findings) -> Bools:
+    """`teams` gives each reviewer's own, where it is known."""
+    codes = {team_key(name): code for code, name in enumerate(marks.submission.values)}
+    own_team = [codes.get(team_key(teams[who]), -1) if who in teams else -1 for who in marks.reviewer.values]
+    own: Bools = np.array(own_team, np.int32)[marks.reviewer.codes] == marks.submission.codes
+    if own.any():
+        findings.notes.append(
+            f"Reviews of the reviewer's own team were left out ({in_rows(marks.rows[own])}): "
+            "they are not paid and do not count towards the grade."
+        )
+    return own
+
+
+def repeats_differ(marks: Marks, points: Floats) -> bool:
+    """Whether many repeats change the score, unlike those of rows that were pasted twice."""
+    first, group = grouped(combined(marks.assignment, marks.criterion, marks.reviewer, marks.submission))
+    return bool((points != points[first][group]).sum() * 4 > len(marks) - len(first))
 
 
 def repeats(marks: Marks, value: Ints | Floats, keep: str, findings: Findings, *, staff: bool = False) -> Bools:

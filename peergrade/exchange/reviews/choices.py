@@ -2,9 +2,27 @@
 
 import re
 from dataclasses import asdict, dataclass, field
+from enum import StrEnum
 from typing import Literal
 
 from peergrade.exchange import limits
+
+EVERY_DOUBT = "*"
+
+
+class Shape(StrEnum):
+    """How a sheet lays its reviews out."""
+
+    ROWS = "rows"
+    BLOCKS = "blocks"
+    GRID = "grid"
+
+
+SHAPE_NAMES = {
+    Shape.ROWS: "One review, or one score, in each row",
+    Shape.BLOCKS: "Several reviews in each row: a name and its scores, then the next name",
+    Shape.GRID: "A grid or matrix: the headings name the people, teams or work",
+}
 
 
 @dataclass(frozen=True)
@@ -27,10 +45,23 @@ class Choices:
     keep_outliers: bool = False
     # The assignment of a file that names none, or only one.
     assignment: str = ""
+    # A `Shape`. "" works it out.
+    shape: str = ""
+    # The header row of the table to read, where several stand one below another. 0 works it out.
+    header_row: int = 0
+    # How to read a date such as 3/4/2026. "" works it out, or asks if it matters.
+    dates: Literal["", "day_first", "month_first"] = ""
+    # The keys of the doubts that staff have looked at and dismissed, or `EVERY_DOUBT`.
+    trusted: list[str] = field(default_factory=list)
 
     def fault(self) -> tuple[str, str] | None:
         """A message and the field that it is about, if a choice cannot be stored or used."""
-        for name, allowed in (("repeats", ("first", "last")), ("submissions", ("authors", "separate"))):
+        for name, allowed in (
+            ("repeats", ("first", "last")),
+            ("submissions", ("authors", "separate")),
+            ("dates", ("day_first", "month_first")),
+            ("shape", tuple(Shape)),
+        ):
             if getattr(self, name) not in ("", *allowed):
                 return f"Choose {' or '.join(allowed)}.", name
         if len(self.assignment) > limits.MAX_ID_CHARACTERS:

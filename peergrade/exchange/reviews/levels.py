@@ -11,12 +11,12 @@ from peergrade.exchange import limits
 from peergrade.exchange.numbers import number, number_in_name, written
 from peergrade.exchange.problems import Findings, counted, in_rows, listed, quoted
 from peergrade.exchange.reviews.choices import Choices
+from peergrade.exchange.reviews.contents import NO_ANSWER
 from peergrade.exchange.reviews.inference import Answer, infer_levels
 from peergrade.exchange.reviews.level_names import is_level_name, level_key
 from peergrade.exchange.reviews.result import Marks, combined, grouped
 from peergrade.exchange.rubrics import Criterion, Level, Rubrics
 
-_NO_ANSWER = {"", "-", "–", "—", "?", "n/a", "na", "#n/a", "nan", "null", "not applicable"}
 _DATE = re.compile(r"\d\d?-(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)|\d{4}-\d\d-\d\d( 00:00:00)?")
 
 
@@ -37,7 +37,7 @@ def find_levels(marks: Marks, known: Rubrics, choices: Choices, findings: Findin
     for assignment, name in sorted(starts, key=starts.__getitem__):
         own = by_criterion[assignment, name]
         for answer in own:
-            if answer.score.casefold() in _NO_ANSWER:
+            if answer.score.casefold() in NO_ANSWER:
                 answer.fault = f"is {quoted(answer.score) if answer.score else 'blank'}"
             elif _DATE.fullmatch(answer.score):
                 answer.fault = f"is {quoted(answer.score)}, a date, which a spreadsheet makes of a score such as 4/5"

@@ -1,15 +1,16 @@
 """Which column holds what: a guess from the headings and the cells, which staff can correct."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Container, Mapping
 
 import numpy as np
 
 from peergrade.exchange import limits
-from peergrade.exchange.headings import COMMENT, STAFF, Role, plain, role_of
-from peergrade.exchange.numbers import number, number_in_name
+from peergrade.exchange.headings import COMMENT, REVIEWED, STAFF, Role, plain, role_of
+from peergrade.exchange.numbers import number
 from peergrade.exchange.problems import FileError, Problem, listed, quoted
-from peergrade.exchange.reviews.level_names import is_level_name
+from peergrade.exchange.reviews import questions
+from peergrade.exchange.reviews.contents import holds_numbers, holds_scores
 from peergrade.exchange.reviews.result import combined
 from peergrade.exchange.tables import Column, Table
 
@@ -20,16 +21,22 @@ ROLE_NAMES = {
     Role.REVIEWER: "Reviewer",
     Role.SUBMISSION: "Submission",
     Role.AUTHOR: "Author",
+    Role.TEAM: "Team reviewed",
     Role.CRITERION: "Criterion's name",
     Role.SCORE: "Score",
     Role.LEVEL: "Name of the level scored",
-    Role.COMMENT: "Comment",
+    Role.COMMENT: "Comment that the author reads",
+    Role.STAFF_NOTE: "Comment for staff alone",
     Role.STAFF_SCORE: "Staff grade",
+    Role.REVIEWER_NAME: "Reviewer's name",
+    Role.REVIEWER_TEAM: "Reviewer's own team",
+    Role.TIME: "Time of the response",
     Role.IGNORE: "Leave out",
 }
-_SINGLE = (Role.ASSIGNMENT, Role.REVIEWER, Role.SUBMISSION, Role.AUTHOR, Role.CRITERION, Role.LEVEL)
+_SINGLE: tuple[Role, ...] = (Role.ASSIGNMENT, Role.REVIEWER, Role.SUBMISSION, Role.AUTHOR, Role.CRITERION, Role.LEVEL)
+_SINGLE += (Role.TEAM, Role.REVIEWER_NAME, Role.REVIEWER_TEAM, Role.TIME)
 _NOT_A_CRITERION = re.compile(
-    r"(?:review|response|assessment|row|user|course|record)?(?:id|no|number|index)|row|column\d+|unnamed\d+|"
+    r"(?:review|response|assessment|row|user|course|record|choice)?(?:id|no|number|index)|row|column\d+|unnamed\d+|"
     r"(?:grand)?total.*|.*total|sum|(?:average|mean|median)(?:score|grade|mark)?|max.*|.*possible|outof|weight|"
     r"percent(?:age)?|(?:first|last|full|sur|user)?name|email.*|(?:section|group|team|class|course|cohort)(?:id|name)?|"
     r"year|term|semester|week|round|attempt|status|late|type|role|age|gender|seed|levels|"
@@ -47,38 +54,45 @@ def guess_roles(table: Table, settled: Mapping[str, Role]) -> Roles:
     named = {heading: role_of(heading) for heading in table.headings if heading not in settled}
     for heading, role in named.items():
         # "Presentation" is a criterion in many rubrics.
-        if role is Role.SUBMISSION and _is_criterion_in_disguise(heading, table, {**named, **settled}):
+        may_be_either = role is Role.SUBMISSION or plain(heading) == "presenters"
+        if may_be_either and _is_criterion_in_disguise(heading, table, {**named, **settled}):
             named[heading] = None
-        if role is Role.SCORE and re.fullmatch("notes?", plain(heading)) and not _holds_scores(table.columns[heading]):
+        if role is Role.SCORE and re.fullmatch("notes?", plain(heading)) and not holds_scores(table.columns[heading]):
             named[heading] = Role.COMMENT
     disguised = _criteria_with_usual_names(table, named, settled)
     named.update(dict.fromkeys(disguised))
     for single in _SINGLE:
         rivals = [heading for heading, role in named.items() if role is single]
-        rivals.sort(key=lambda heading: _preference(heading, single, table.columns[heading]))
+        rivals.sort(key=lambda heading: preference(heading, single, table.columns[heading]))
         named.update(dict.fromkeys(rivals[single not in settled.values() :], Role.IGNORE))
     roles = {heading: role for heading, role in named.items() if role} | dict(settled)
     unknown = [heading for heading in table.headings if heading not in roles]
-    guessed = {heading: _guess(heading, table.columns[heading]) for heading in unknown}
+    guessed = {heading: role_by_contents(heading, table.columns[heading]) for heading in unknown}
     guessed.update(dict.fromkeys(disguised, Role.SCORE))
     scores = [heading for heading, role in roles.items() if role is Role.SCORE]
     criteria = [heading for heading, role in guessed.items() if role is Role.SCORE]
     named_scores = [heading for heading in scores if heading not in settled]
     if len(scores) == 2 == len(named_scores):
         # "Rating" holding names beside "Points" holding numbers.
-        roles.update({each: Role.LEVEL for each in scores if not _is_numeric(table.columns[each])})
+        roles.update({each: Role.LEVEL for each in scores if not holds_numbers(table.columns[each])})
         roles[scores[-1]] = roles[scores[-1]] if Role.SCORE in roles.values() else Role.SCORE
-    if len(named_scores) == 1 and Role.CRITERION not in roles.values() and _is_total(table, scores[0], criteria):
+    if len(named_scores) == 1 and Role.CRITERION not in roles.values() and is_total(table, scores[0], criteria):
         roles[named_scores[0]] = Role.IGNORE
     elif named_scores or Role.LEVEL in roles.values() or (scores and Role.CRITERION in roles.values()):
         guessed.update(dict.fromkeys(criteria, Role.IGNORE))
-    return {heading: roles.get(heading) or guessed[heading] for heading in table.headings}
+    roles = {heading: roles.get(heading) or guessed[heading] for heading in table.headings}
+    return with_private_comments(roles, settled)
+
+
+def with_private_comments(roles: Roles, settled: Container[str]) -> Roles:
+    comments = headings_with(roles, Role.COMMENT)
+    return roles | {each: Role.STAFF_NOTE for each in questions.maybe_private(comments) if each not in settled}
 
 
 def leaves_out_criteria(table: Table, roles: Roles) -> bool:
     """Whether one score column was preferred to several others that could be the criteria."""
     ignored = [heading for heading in headings_with(roles, Role.IGNORE) if role_of(heading) is None]
-    could_be = sum(_guess(heading, table.columns[heading]) is Role.SCORE for heading in ignored)
+    could_be = sum(role_by_contents(heading, table.columns[heading]) is Role.SCORE for heading in ignored)
     return could_be > 1 and Role.CRITERION not in roles.values()
 
 
@@ -103,7 +117,7 @@ def check_roles(table: Table, roles: Roles, *, needs_reviewer: bool = True) -> N
     problems = []
     for what, needed in (
         ("reviewer", {Role.REVIEWER} if needs_reviewer else set()),
-        ("submission", {Role.SUBMISSION, Role.AUTHOR}),
+        ("submission", set(REVIEWED)),
         ("score", {Role.SCORE, Role.LEVEL}),
     ):
         if needed and needed.isdisjoint(roles.values()):
@@ -111,18 +125,23 @@ def check_roles(table: Table, roles: Roles, *, needs_reviewer: bool = True) -> N
                 f"No column was recognised as the {what} among {listed(table.headings)}. "
                 f"Head one “{what}”, or say which it is."
             )
+    scores = headings_with(roles, Role.SCORE)
+    if len(problems) == 1 and len(scores) > 1 and needs_reviewer:
+        problems[0] += f" If the headings {listed(scores, 3)} name people or work, choose the shape “grid”."
+    if Role.TEAM in roles.values() and {Role.SUBMISSION, Role.AUTHOR} & set(roles.values()):
+        problems.append("Reviews are of a team, or of a submission and its author. Leave out one of those columns.")
     one_score = Role.CRITERION in roles.values() or Role.LEVEL in roles.values()
     for role in (*_SINGLE, *[Role.SCORE] * one_score):
         if len(rivals := headings_with(roles, role)) > 1:
             problems.append(f"Only one column can be the {role}, but {listed(rivals)} all are. Leave out the others.")
     for heading in headings_with(roles, Role.SCORE):
-        if (twin := f"{heading} (2)") in roles and roles[twin] is Role.SCORE and role_of(heading):
+        if roles.get(f"{heading} (2)") is Role.SCORE and role_of(heading):
             problems.append(f"Two columns are headed {quoted(heading)}. Rename them, or leave one out.")
     if problems:
         raise FileError([Problem(problem, table.header_row, "columns") for problem in problems])
 
 
-def _preference(heading: str, role: Role, column: Column) -> tuple[bool, bool, int]:
+def preference(heading: str, role: Role, column: Column) -> tuple[bool, bool, int]:
     """Among several columns for one role: a full one, then the role's own name, then what identifies best."""
     order = ("name", "title", "", "id") if role in (Role.ASSIGNMENT, Role.CRITERION) else ("email", "id", "", "name")
     ending = next((end for end in order if end and plain(heading).removesuffix("address").endswith(end)), "")
@@ -130,12 +149,12 @@ def _preference(heading: str, role: Role, column: Column) -> tuple[bool, bool, i
 
 
 def _is_criterion_in_disguise(heading: str, table: Table, roles: Mapping[str, Role | None]) -> bool:
-    rivals = [other for other, role in roles.items() if role in (Role.SUBMISSION, Role.AUTHOR) and other != heading]
+    rivals = [other for other, role in roles.items() if role in REVIEWED and other != heading]
     return (
         bool(rivals)
         and not re.match("submission|.*id$", plain(heading))
         and len(table.columns[heading].values) <= limits.MAX_LEVELS
-        and _guess(heading, table.columns[heading]) is Role.SCORE
+        and role_by_contents(heading, table.columns[heading]) is Role.SCORE
     )
 
 
@@ -148,9 +167,9 @@ def _criteria_with_usual_names(
     if not doubtful or Role.CRITERION in sure or Role.LEVEL in sure:
         return []
     others = [heading for heading, role in named.items() if role is None]
-    if not any(_guess(heading, table.columns[heading]) is Role.SCORE for heading in others):
+    if not any(role_by_contents(heading, table.columns[heading]) is Role.SCORE for heading in others):
         return []
-    people = (Role.REVIEWER, Role.SUBMISSION, Role.AUTHOR)
+    people = (Role.REVIEWER, *REVIEWED)
     pair = [table.columns[heading] for heading, role in {**named, **settled}.items() if role in people][:3]
     pairs_repeat = not pair or len(np.unique(combined(*pair))) < 0.9 * len(table)
 
@@ -161,36 +180,22 @@ def _criteria_with_usual_names(
     return [
         heading
         for heading in doubtful
-        if _holds_scores(column := table.columns[heading])
+        if holds_scores(column := table.columns[heading])
         and not (named[heading] in (Role.ASSIGNMENT, Role.CRITERION) and divides_the_file(column))
     ]
 
 
-def _holds_scores(column: Column) -> bool:
-    return _mostly(column, _is_score)
-
-
-def _mostly(column: Column, test: Callable[[str], bool]) -> bool:
-    cells = list(column.take(np.flatnonzero(~column.blank())[:500]))
-    return sum(map(test, cells)) * 2 > len(cells)
-
-
-def _is_numeric(column: Column) -> bool:
-    return _mostly(column, lambda cell: number(cell) is not None)
-
-
-def _is_score(cell: str) -> bool:
-    return number(cell) is not None or number_in_name(cell) is not None or is_level_name(cell)
-
-
-def _guess(heading: str, column: Column) -> Role:
+def role_by_contents(heading: str, column: Column) -> Role:
+    """For a column that names nobody, under a heading that is not one of the usual ones."""
     name = plain(heading)
     filled = int((~column.blank()).sum())
     if not filled or _NOT_A_CRITERION.fullmatch(name) or re.search(r"(\b|_|[a-z](?=I))(ID|Id|id)$", heading):
         return Role.IGNORE
-    if re.search(f"{COMMENT}$|^{COMMENT}", name) and not _is_numeric(column):
+    if re.search(f"{COMMENT}$|^{COMMENT}", name) and not holds_numbers(column):
         return Role.COMMENT
-    if _holds_scores(column):
+    if questions.is_for_comments(heading) and not holds_scores(column):
+        return Role.COMMENT
+    if holds_scores(column):
         staff = re.search(rf"^{STAFF}\b|\b{STAFF}\)?$", heading.replace("_", " "), re.IGNORECASE)
         return Role.STAFF_SCORE if staff else Role.SCORE
     distinct = len(column.values) - ("" in column.values)
@@ -199,7 +204,7 @@ def _guess(heading: str, column: Column) -> Role:
     return Role.COMMENT if any(value.count(" ") > 2 for value in column.values[:100]) else Role.IGNORE
 
 
-def _is_total(table: Table, total: str, parts: list[str]) -> bool:
+def is_total(table: Table, total: str, parts: list[str]) -> bool:
     """Whether a column called "Score" only adds up, or averages, the criteria beside it."""
     if len(parts) < 2:
         return False

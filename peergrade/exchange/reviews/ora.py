@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +14,27 @@ from peergrade.exchange.reviews.result import Extract, Mark, Marks
 from peergrade.exchange.tables import Column, Table
 
 DATA_REPORT, ASSESSMENT_REPORT = "Open edX ORA data report", "Open edX ORA per-assessment report"
+
+
+# The per-assessment report's own columns, in the order that ORA writes them in every language.
+_OPENING = ["Item ID", "Submission ID", "Anonymized Student ID", "Assessment ID", "Assessment Scored Date", "Assessment Scored Time", "Assessment Type", "Anonymous Scorer Id"]
+_CRITERION = re.compile(r"[^\d:：]{1,40}?(\d{1,4}) ?[:：] ?(.*)")
+
+
+def in_english(table: Table) -> Table:
+    """The per-assessment report's headings are translated, so it is known by its values and their order."""
+    headings = table.headings
+    start = next((at for at, each in enumerate(headings) if at >= len(_OPENING) and _CRITERION.fullmatch(each)), 0)
+    if not start or table.heading("Anonymous Scorer Id"):
+        return table
+    block, kind = (table.columns[headings[at]] for at in (start - len(_OPENING), start - 2))
+    if not (set(kind.values) <= {"PE", "SE", "ST", ""} and any("openassessment" in each for each in block.values)):
+        return table
+    english = headings[: start - len(_OPENING)] + _OPENING
+    while len(english) + 4 <= len(headings) and (match := _CRITERION.fullmatch(headings[len(english)])):
+        english += [f"Criterion {match[1]}: {match[2]}", *(f"{each} {match[1]}" for each in ("Points", "Median Score", "Feedback"))]
+    english.append("Overall Feedback")
+    return replace(table, columns=dict(zip(english, table.columns.values(), strict=False)))
 
 
 def which_report(table: Table) -> str | None:
@@ -61,9 +83,10 @@ def extract_data_report(table: Table, choices: Choices, findings: Findings) -> E
     for problem, assessments in problems.items():
         title = problem if named else f"Problem starting {problem}" * (len(problems) > 1)
         criteria = ora_text.find_criteria([assessment for _, assessment in assessments])
+        unscored = ora_text.find_unscored([assessment for _, assessment in assessments])
         for index, assessment in sorted(assessments, key=lambda pair: pair[1].number):
             try:
-                parts, overall = ora_text.read_parts(assessment, criteria)
+                parts, overall = ora_text.read_parts(assessment, criteria, unscored)
             except ora_text.AmbiguousText as error:
                 unclear.append((index, str(error)))
                 continue
@@ -125,6 +148,7 @@ def extract_assessment_report(table: Table, findings: Findings) -> Extract:
             label,
             table.column(f"Feedback {match[1]}"),
             overall,
+            table.column(),
         )
         for found, steps in ((peers, ("PE", "SE")), (staff, ("ST",))):
             wanted = kind.where(steps.__contains__) & ~label.blank()

@@ -140,7 +140,18 @@ def _split_labels(choices: list[str], depth: int, holders: dict[str, list[int]])
             yield name, group
 
 
-def read_parts(assessment: Assessment, criteria: dict[str, str]) -> tuple[list[Part], str]:
+def find_unscored(assessments: Sequence[Assessment]) -> set[str]:
+    """The lines that are labels of comment-only criteria. Every assessment has them, unlike a comment's."""
+    uses = Counter(
+        text
+        for assessment in assessments
+        for text in {line.text for line in _lines(assessment) if not line.choice}
+        if text.startswith("-- ") and not text.startswith(_FEEDBACK)
+    )
+    return {text for text, count in uses.items() if count == len(assessments) > 1}
+
+
+def read_parts(assessment: Assessment, criteria: dict[str, str], unscored: set[str]) -> tuple[list[Part], str]:
     """An assessment's scores, and its overall comment with those of comment-only criteria."""
     scored: dict[str, _Line] = {}
     comments: dict[str, list[str]] = defaultdict(list)
@@ -155,7 +166,7 @@ def read_parts(assessment: Assessment, criteria: dict[str, str]) -> tuple[list[P
         elif line.text.startswith(_FEEDBACK) and not in_comment:
             comments[owner].append(line.text.removeprefix(_FEEDBACK))
             in_comment = True
-        elif line.glued or (position == len(lines) and line.text.startswith("-- ") and not in_comment):
+        elif line.glued or (position == len(lines) and line.text.startswith("-- ") and (not in_comment or line.text in unscored)):
             owner, in_comment = "", False
         elif in_comment:
             comments[owner].append(line.text)

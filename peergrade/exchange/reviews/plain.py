@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from peergrade.exchange import limits
-from peergrade.exchange.headings import Role, plain, role_of
+from peergrade.exchange.headings import REVIEWED, Role, plain, role_of
 from peergrade.exchange.problems import FileError, Findings, listed
 from peergrade.exchange.reviews.mapping import Roles, headings_with
 from peergrade.exchange.reviews.result import DEFAULT_CRITERION, Extract, Marks
@@ -20,7 +20,9 @@ def extract(table: Table, roles: Roles, findings: Findings) -> Extract:
         return next((table.columns[heading] for heading in headings_with(roles, role)), blank)
 
     if ignored := headings_with(roles, Role.IGNORE):
-        findings.notes.append(f"Columns left out: {listed(ignored)}.")
+        findings.notes.append(f"Columns left out: {listed(ignored, 60)}.")
+    if private := headings_with(roles, Role.STAFF_NOTE):
+        findings.notes.append(f"Kept for staff alone, and never shown to students: {listed(private, 60)}.")
     scores = headings_with(roles, Role.SCORE) or headings_with(roles, Role.LEVEL)
     if len(scores) * len(table) > limits.MAX_REPORTS:
         raise FileError(f"The file has more than {limits.MAX_REPORTS:,} scores. Split it by assignment.")
@@ -31,13 +33,14 @@ def extract(table: Table, roles: Roles, findings: Findings) -> Extract:
         table.rows,
         assignment=column(Role.ASSIGNMENT),
         reviewer=column(Role.REVIEWER),
-        submission=column(Role.SUBMISSION if Role.SUBMISSION in roles.values() else Role.AUTHOR),
+        submission=column(next((role for role in REVIEWED if role in roles.values()), Role.AUTHOR)),
         author=column(Role.AUTHOR),
         criterion=column(Role.CRITERION),
         score=blank,
         label=column(Role.LEVEL) if Role.SCORE in roles.values() else blank,
         comment=blank,
         overall_comment=_comments(table, comments.get("", [])),
+        staff_note=_comments(table, headings_with(roles, Role.STAFF_NOTE)),
     )
     staff_headings = _by_criterion(headings_with(roles, Role.STAFF_SCORE), criteria, long)
     if len(scores) == 1 and not long:
@@ -50,12 +53,13 @@ def extract(table: Table, roles: Roles, findings: Findings) -> Extract:
             else replace(common, criterion=Column.filled(criteria.get(heading, ""), len(table)))
         )
         for source in staff_headings.get(heading, []):
-            grades = replace(marks, reviewer=blank, score=table.columns[source], label=blank, overall_comment=blank)
+            grades = replace(marks, reviewer=blank, score=table.columns[source], label=blank)
+            grades = replace(grades, overall_comment=blank, staff_note=blank)
             staff.append(grades.take(~grades.score.blank()))
         if heading:
             marks = replace(marks, score=table.columns[heading], comment=_comments(table, comments.get(heading, [])))
             peers.append(marks if long else _where_used(marks))
-    return Extract(Marks.joined(peers), Marks.joined(staff))
+    return Extract(Marks.joined(peers), Marks.joined(staff), of_teams=Role.TEAM in roles.values())
 
 
 def _criterion_names(headings: list[str]) -> list[str]:

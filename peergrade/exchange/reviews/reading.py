@@ -6,64 +6,72 @@ from typing import IO, Any
 
 from peergrade.exchange import limits
 from peergrade.exchange.headings import Role
-from peergrade.exchange.problems import FileError, Findings
-from peergrade.exchange.reviews import canvas, checking, forms, ora, plain, research
-from peergrade.exchange.reviews.choices import Choices
+from peergrade.exchange.problems import Doubt, FileError, Findings, Problem
+from peergrade.exchange.reviews import canvas, checking, doubts, forms, ora, plain, research
+from peergrade.exchange.reviews.choices import EVERY_DOUBT, Choices, Shape
 from peergrade.exchange.reviews.levels import find_levels
-from peergrade.exchange.reviews.mapping import (
-    Roles,
-    check_roles,
-    chosen_roles,
-    guess_roles,
-    headings_with,
-    leaves_out_criteria,
-)
+from peergrade.exchange.reviews.mapping import Roles, check_roles, headings_with, leaves_out_criteria
+from peergrade.exchange.reviews.people import Known
 from peergrade.exchange.reviews.result import Extract, Reviews
+from peergrade.exchange.reviews.shapes.layout import Layout, find_layout
 from peergrade.exchange.rubrics import Criterion
 from peergrade.exchange.tables import Table, read_table
 
 LONG, WIDE = "Reviews with a row per score", "Reviews with a column per criterion"
+_FOLDED = {Shape.BLOCKS: "Several reviews in each row", Shape.GRID: "A grid of reviews"}
+# These roles mean something only where responses were typed into a form.
+_OF_RESPONSES = {Role.TIME, Role.REVIEWER_NAME, Role.REVIEWER_TEAM}
 
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """A file whose format is known. `roles` is empty where the format fixes its own columns."""
+    """A file whose format is known. There is no `layout` where the format fixes its own columns."""
 
     format: str
     choices: Choices
     table: Table | None = None
-    roles: Roles = field(default_factory=dict)
+    layout: Layout | None = None
     replies: list[Any] = field(default_factory=list)
+
+    @property
+    def roles(self) -> Roles:
+        return self.layout.roles if self.layout else {}
 
     @property
     def is_a_guess(self) -> bool:
         """Whether the columns could well mean something else."""
-        if self.format in (forms.GOOGLE, forms.MICROSOFT):
-            return True
-        return self.table is not None and leaves_out_criteria(self.table, self.roles)
+        if self.layout is None:
+            return False
+        table = self.layout.table
+        unusual = not {Role.TEAM, Role.STAFF_NOTE}.isdisjoint(self.roles.values())
+        return self.layout.inferred or unusual or bool(table.stacked) or leaves_out_criteria(table, self.roles)
 
 
-def recognise(files: Sequence[IO[bytes]], choices: Choices | None = None) -> Source:
+def recognise(files: Sequence[IO[bytes]], choices: Choices | None = None, known: Known | None = None) -> Source:
     """One table, or any number of Canvas's JSON replies."""
     choices = choices or Choices()
     if all(map(canvas.is_json, files)):
         return Source(canvas.FORMAT, choices, replies=canvas.load(files))
     if len(files) > 1:
         raise FileError("Import one table at a time. Only Canvas's JSON replies are read together.")
-    table = read_table(files[0], sheet=choices.sheet, encoding=choices.encoding)
+    table = read_table(
+        files[0], sheet=choices.sheet, encoding=choices.encoding, header_row=choices.header_row, fit=forms.fit
+    )
+    table = ora.in_english(table)
     report = ora.which_report(table)
     _refuse_other_kinds(table)
+    form = forms.which_form(table) if len(table) else None
+    if form == forms.QUALTRICS:
+        table = forms.with_questions_as_headings(table)
     if not len(table):
         raise FileError("The file has a header but no reviews.")
     if report:
         return Source(report, choices, table)
     if all(map(table.heading, research.HEADINGS)):
         return Source(research.FORMAT, choices, table)
-    chosen = chosen_roles(table, choices.columns)
-    if form := forms.which_form(table):
-        return Source(form, choices, table, guess_roles(table, forms.own_roles(table, chosen) | chosen))
-    roles = guess_roles(table, chosen)
-    return Source(WIDE if len(headings_with(roles, Role.SCORE)) > 1 else LONG, choices, table, roles)
+    layout = find_layout(table, choices, form is not None, known or Known())
+    name = form or _FOLDED.get(layout.shape) or (WIDE if len(headings_with(layout.roles, Role.SCORE)) > 1 else LONG)
+    return Source(name, choices, layout.table, layout)
 
 
 def _refuse_other_kinds(table: Table) -> None:
@@ -87,9 +95,12 @@ def _extract(source: Source, findings: Findings) -> Extract:
         return ora.extract_assessment_report(source.table, findings)
     if source.format == research.FORMAT:
         return research.extract(source.table, findings)
+    if not len(source.table):
+        raise FileError("The file has a header but no reviews.")
     check_roles(source.table, source.roles)
-    extract = plain.extract if source.format in (LONG, WIDE) else forms.extract
-    return extract(source.table, source.roles, findings)
+    if (source.layout and source.layout.inferred) or not _OF_RESPONSES.isdisjoint(source.roles.values()):
+        return forms.extract(source.table, source.roles, source.choices.dates, findings)
+    return plain.extract(source.table, source.roles, findings)
 
 
 def _renamed(found: Extract, names: dict[str, str]) -> Extract:
@@ -106,7 +117,21 @@ def _renamed(found: Extract, names: dict[str, str]) -> Extract:
 
 def read_reviews(source: Source, rubrics: Mapping[str, list[Criterion]] | None = None) -> Reviews:
     """Every review in the file, or a `FileError`. An assignment in `rubrics` must keep to its levels."""
-    choices = source.choices
+    reviews = read_despite_doubts(source, rubrics)
+    refuse_if_in_doubt(reviews.doubts)
+    return reviews
+
+
+def refuse_if_in_doubt(found: Sequence[Doubt]) -> None:
+    if found:
+        raise FileError([Problem(doubt.message, choice="trusted") for doubt in found])
+
+
+def read_despite_doubts(
+    source: Source, rubrics: Mapping[str, list[Criterion]] | None = None, teams: Mapping[str, str] | None = None
+) -> Reviews:
+    """For a preview, which shows the reading beside its `doubts`. `teams` gives the team of each reviewer."""
+    choices, layout = source.choices, source.layout
     findings = Findings(source.table.notes if source.table is not None else [])
     found = _extract(source, findings)
     if len(found.peers) > limits.MAX_REPORTS:
@@ -116,8 +141,14 @@ def read_reviews(source: Source, rubrics: Mapping[str, list[Criterion]] | None =
     marks = checking.with_checked_ids(found.peers, choices, findings)
     staff = checking.with_checked_ids(found.staff, choices, findings, staff=True)
     marks = checking.with_known_names(marks, known, findings)
-    marks = checking.with_authors(marks, choices, findings)
-    if (own := checking.self_reviews(marks, choices, findings)).any():
+    own_teams = {choices.names.get(who, who): team for who, team in found.own_teams.items()} | dict(teams or {})
+    if found.of_teams:
+        own = checking.own_team_reviews(marks, own_teams, findings)
+    else:
+        marks = checking.with_authors(marks, choices, findings)
+        own = checking.self_reviews(marks, choices, findings)
+    unsure = doubts.of_layout(layout, choices) + doubts.of_self_reviews(layout, own) if layout else []
+    if own.any():
         marks = marks.take(~own)
     keep = choices.repeats or ("last" if found.in_time_order else "")
     used, level, points = find_levels(marks, known, choices, findings)
@@ -125,6 +156,8 @@ def read_reviews(source: Source, rubrics: Mapping[str, list[Criterion]] | None =
         marks, level, points = marks.take(~unread), level[~unread], points[~unread]
     if (surplus := checking.repeats(marks, points + level * 1e-3, keep, findings)).any():
         findings.refuse_if_any()
+        if layout and not choices.repeats and checking.repeats_differ(marks, points):
+            unsure += doubts.of_repeats(marks.rows, surplus)
         # A score that was replaced must not leave a level behind.
         marks = marks.take(~surplus)
         used, level, points = find_levels(marks, known, replace(choices, keep_outliers=True), Findings())
@@ -132,7 +165,8 @@ def read_reviews(source: Source, rubrics: Mapping[str, list[Criterion]] | None =
     staff, staff_points = checking.staff_points(staff, used, keep, findings)
     findings.refuse_if_any()
     if not len(marks):
-        raise FileError(" ".join(["The file has no peer reviews.", *findings.notes]))
+        why = [doubt.message for doubt in unsure] or findings.notes
+        raise FileError(Problem(" ".join(["The file has no peer reviews.", *why]), choice="columns" * bool(unsure)))
     marks = replace(
         marks,
         assignment=marks.assignment.compact(ordered=True),
@@ -144,4 +178,6 @@ def read_reviews(source: Source, rubrics: Mapping[str, list[Criterion]] | None =
     checking.note_lookalikes(marks.submission, findings)
     used = {name: used[name] for name in marks.assignment.values}
     notes = list(dict.fromkeys(findings.notes))
-    return Reviews(source.format, marks, level, points, used, staff, staff_points, found.names, found.methods, notes)
+    unsure = [doubt for doubt in unsure if {doubt.key, EVERY_DOUBT}.isdisjoint(choices.trusted)]
+    reviews = Reviews(source.format, marks, level, points, used, staff, staff_points, found.names, found.methods, notes)
+    return replace(reviews, of_teams=found.of_teams, own_teams=own_teams, doubts=unsure)

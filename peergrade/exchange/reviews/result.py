@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mechanisms.core.arrays import Floats, Ints
+from peergrade.exchange.problems import Doubt
 from peergrade.exchange.rubrics import Rubrics
 from peergrade.exchange.tables.columns import Codes, Column
 
@@ -28,6 +29,7 @@ class Mark(NamedTuple):
     label: str = ""
     comment: str = ""
     overall_comment: str = ""
+    staff_note: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +46,8 @@ class Marks:
     label: Column
     comment: Column
     overall_comment: Column
+    # Never shown to the author.
+    staff_note: Column
 
     @classmethod
     def of(cls, marks: Sequence[Mark]) -> "Marks":
@@ -89,6 +93,10 @@ class Extract:
     names: dict[str, str] = field(default_factory=dict)
     in_time_order: bool = False
     methods: dict[str, Method] = field(default_factory=dict)
+    # Whether each submission's id is the name of a team.
+    of_teams: bool = False
+    # Reviewer → the team that they say they are in.
+    own_teams: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +116,9 @@ class Reviews:
     names: dict[str, str]
     methods: dict[str, Method]
     notes: list[str]
+    of_teams: bool = False
+    own_teams: dict[str, str] = field(default_factory=dict)
+    doubts: list[Doubt] = field(default_factory=list)
 
 
 def combined(*columns: Column) -> Ints:
@@ -118,6 +129,13 @@ def combined(*columns: Column) -> Ints:
             key *= len(column.values)
             key += column.codes
     return key
+
+
+def determines(first: Column, second: Column) -> bool:
+    """Whether rows that agree in `first` agree in `second` too, but for a slip in one row of ten."""
+    pairs, _ = grouped(combined(first, second))
+    values = np.count_nonzero(np.bincount(first.codes))
+    return bool(len(pairs) - values <= (len(first) - values) // 10)
 
 
 def grouped(key: Ints) -> tuple[Ints, Ints]:

@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
-from itertools import chain, islice
+from collections.abc import Callable, Container, Iterator, Sequence
+from itertools import chain, count, islice
 
 import numpy as np
 
@@ -23,6 +23,10 @@ _CHUNK = 250
 _INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\ufeff\u200b\u200e\u200f\u2060\0\x1a")
 _KEPT_AS_TEXT = re.compile(r"""="([^"]*)"|'('*[=+\-@].*|\d+)""", re.DOTALL)
 _NOT_PLAIN = re.compile(r"[^!#-&(-<>-~]")
+
+
+class RowTooLong(FileError):
+    """A row has more cells than the header."""
 
 
 def tidy(cell: str) -> str:
@@ -58,7 +62,9 @@ def find_header(rows: Sequence[Row]) -> tuple[int, int]:
         if familiar[index] >= 2 and not narrow and (familiar[index] > 2 or width > max([0, *widths[:index]])):
             return index, familiar[index]
     usual = sorted(widths)[len(widths) // 2]
-    index = next(index for index, width in enumerate(widths) if width >= usual - usual // 4)
+    # The corner of a matrix is often left blank.
+    cornered = [width + (width > 1 and not tidy(row[0])) for width, row in zip(widths, rows, strict=True)]
+    index = next(index for index, width in enumerate(cornered) if width >= usual - usual // 4)
     return index, familiar[index]
 
 
@@ -67,12 +73,14 @@ def build_table(
     notes: Sequence[str],
     header_optional: bool,
     quick: Callable[[int], list[Column] | None] | None = None,
+    *,
+    header_first: bool = False,
 ) -> Table:
     """`quick` may supply the columns under a header of the given width in row 1, to save reading `rows`."""
     first = opening(rows)
     if not first:
         raise FileError("The file is empty.")
-    index, familiar = find_header([row for _, row in first])
+    index, familiar = find_header([row for _, row in first[: 1 if header_first else None]])
     if header_optional and familiar < 2 and _is_data(first[index][1], familiar):
         index, width = 0, min(limits.MAX_COLUMNS, max(len(row) for _, row in first))
         first.insert(0, (first[0][0] - 1, [f"Column {position + 1}" for position in range(width)]))
@@ -135,7 +143,7 @@ def _fitted(row: Row, width: int, number: int) -> Row:
     if len(row) <= width:
         return [*row, *[""] * (width - len(row))]
     if any(map(tidy, row[width:])):
-        raise FileError(
+        raise RowTooLong(
             Problem(
                 f"There are {len(row):,} cells, but the header has {width}. Put quotation marks round "
                 "any value that contains the separator (such as 2,5), or give every column a heading.",
@@ -158,13 +166,14 @@ def _table(header: list[str], header_row: int, columns: list[Column], notes: lis
     named: dict[str, Column] = {}
     for position, (heading, column) in enumerate(zip(header, columns, strict=True), 1):
         if heading or any(column.values):
-            name = heading = heading or f"Column {position}"
-            copy = 1
-            while name in named:
-                copy += 1
-                name = f"{heading} ({copy})"
-            named[name] = column
+            named[distinct_heading(heading or f"Column {position}", named)] = column
     return Table(named, rows, header_row, notes)
+
+
+def distinct_heading(heading: str, taken: Container[str]) -> str:
+    """A heading that is already taken gets a number: "Ideas (2)"."""
+    numbered = (f"{heading} ({copy})" for copy in count(2))
+    return next(name for name in chain([heading], numbered) if name not in taken)
 
 
 def _rows_equal_to(cells: list[str], columns: list[Column]) -> Bools:

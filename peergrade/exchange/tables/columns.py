@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
 
@@ -100,6 +100,8 @@ class Table:
     notes: list[str] = field(default_factory=list)
     sheets: list[str] = field(default_factory=list)
     encoding: str = ""
+    # Where a sheet holds several tables, one below another: each one's header row → its first headings.
+    stacked: dict[int, str] = field(default_factory=dict)
 
     @property
     def headings(self) -> list[str]:
@@ -117,6 +119,10 @@ class Table:
         """The column that `heading` finds, or a blank one."""
         heading = self.heading(*names)
         return Column.filled("", len(self)) if heading is None else self.columns[heading]
+
+    def take(self, places: NDArray[Any]) -> "Table":
+        columns = {heading: column.take(places).compact() for heading, column in self.columns.items()}
+        return replace(self, columns=columns, rows=self.rows[places])
 
     def head(self, length: int) -> list[list[str]]:
         return [list(row) for row in zip(*(column.head(length) for column in self.columns.values()), strict=True)]

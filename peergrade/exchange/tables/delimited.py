@@ -7,15 +7,17 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 from typing import IO
 
 from peergrade.exchange import limits
 from peergrade.exchange.problems import FileError, Problem
-from peergrade.exchange.tables.cells import OPENING_ROWS, Row, build_table, find_header, too_wide
+from peergrade.exchange.tables.cells import OPENING_ROWS, Row, find_header, too_wide
 from peergrade.exchange.tables.columns import Column, Table
 from peergrade.exchange.tables.encodings import find_encoding
 from peergrade.exchange.tables.quick import split_columns
+from peergrade.exchange.tables.stacked import Wanted, find_table
 
 _DELIMITERS = ",;\t|"
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\w"\n])"?[,;\t ]*\n', re.IGNORECASE)
@@ -24,7 +26,7 @@ _BLOCK = 64 * 1024
 csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_CELL_CHARACTERS))
 
 
-def read_delimited(file: IO[bytes], chosen_encoding: str, header_optional: bool) -> Table:
+def read_delimited(file: IO[bytes], chosen_encoding: str, wanted: Wanted) -> Table:
     encoding, notes = find_encoding(file, chosen_encoding)
     try:
         with _text(file, encoding) as text:
@@ -39,13 +41,12 @@ def read_delimited(file: IO[bytes], chosen_encoding: str, header_optional: bool)
             file.seek(resume)
             return columns
 
+        rows = partial(_rows, file, encoding, delimiter, bool(declared))
         try:
-            with _rows(file, encoding, delimiter, bool(declared), strict=True) as rows:
-                table = build_table(rows, notes, header_optional, None if declared else quick)
+            table = find_table(partial(rows, strict=True), notes, wanted, None if declared else quick)
         except csv.Error:
             _refuse_runaway_quotes(file, encoding, delimiter, bool(declared))
-            with _rows(file, encoding, delimiter, bool(declared), strict=False) as rows:
-                table = build_table(rows, notes, header_optional)
+            table = find_table(partial(rows, strict=False), notes, wanted)
     except UnicodeError:
         message = f"The file is not valid {encoding} text throughout. Save it again as “CSV UTF-8”."
         raise FileError(Problem(message, choice="encoding")) from None

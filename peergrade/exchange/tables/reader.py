@@ -7,6 +7,7 @@ from peergrade.exchange import limits
 from peergrade.exchange.problems import FileError
 from peergrade.exchange.tables.columns import Table
 from peergrade.exchange.tables.delimited import read_delimited
+from peergrade.exchange.tables.stacked import Fit, Wanted
 
 _NOT_TABLES = {
     b"\xd0\xcf\x11\xe0": "an old-style (.xls) or password-protected workbook",
@@ -27,11 +28,21 @@ def check_size(size: int, limit: int | None = None) -> None:
         raise FileError(f"The file is larger than {limit // limits.MB} MB. Split it, for example by assignment.")
 
 
-def read_table(file: IO[bytes], *, sheet: str = "", encoding: str = "", header_optional: bool = False) -> Table:
+def read_table(
+    file: IO[bytes],
+    *,
+    sheet: str = "",
+    encoding: str = "",
+    header_optional: bool = False,
+    header_row: int = 0,
+    fit: Fit = lambda _: 0,
+) -> Table:
     """Read CSV, TSV or xlsx, told apart by content and never by name. `file` must be seekable.
 
     With `header_optional`, a first row that looks like a person and not like headings is data.
+    Among several sheets or tables, `fit` rates each one's headings, unless `sheet` or `header_row` says which.
     """
+    wanted = Wanted(header_optional, header_row, fit)
     check_size(file.seek(0, io.SEEK_END))
     file.seek(0)
     start = file.read(20)
@@ -39,8 +50,8 @@ def read_table(file: IO[bytes], *, sheet: str = "", encoding: str = "", header_o
         # openpyxl is slow to import, and most files are not workbooks.
         from peergrade.exchange.tables.workbook import read_workbook
 
-        return read_workbook(file, sheet, header_optional)
+        return read_workbook(file, sheet, wanted)
     for signature, kind in _NOT_TABLES.items():
         if start.lower().startswith(signature.lower()):
             raise FileError(f"This is {kind}. Save the table as CSV or xlsx.")
-    return read_delimited(file, encoding, header_optional)
+    return read_delimited(file, encoding, wanted)

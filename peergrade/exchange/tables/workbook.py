@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import IO, Any
 
@@ -9,40 +10,59 @@ from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils.escape import unescape
 
 from peergrade.exchange import limits
-from peergrade.exchange.problems import FileError, Problem, listed, quoted
-from peergrade.exchange.tables.cells import Row, build_table, find_header, opening, too_wide
+from peergrade.exchange.problems import FileError, Problem, in_rows, listed, quoted
+from peergrade.exchange.tables.cells import Row, find_header, opening, too_wide
 from peergrade.exchange.tables.columns import Table
 from peergrade.exchange.tables.package import Package
+from peergrade.exchange.tables.stacked import Wanted, find_table
 
 
-def read_workbook(file: IO[bytes], chosen_sheet: str, header_optional: bool) -> Table:
+def read_workbook(file: IO[bytes], chosen_sheet: str, wanted: Wanted) -> Table:
     try:
         with Package(file) as package, warnings.catch_warnings():
             warnings.simplefilter("ignore")
             reader = ExcelReader(file, read_only=True, data_only=True, keep_links=False)
             reader.archive = package
             reader.read()
-            return _read_sheet(reader.wb, chosen_sheet, header_optional)
+            return _read_sheet(reader.wb, chosen_sheet, wanted)
     except (FileError, MemoryError):
         raise
     except Exception as error:  # openpyxl and zipfile answer a damaged file with almost any exception.
         raise FileError("The workbook is damaged and cannot be opened. Save it again as xlsx or CSV.") from error
 
 
-def _read_sheet(book: Any, chosen: str, header_optional: bool) -> Table:
-    familiar = {}
-    for sheet in book.worksheets:
-        if (sheet.sheet_state == "visible" or sheet.title == chosen) and (first := opening(_rows(sheet))):
-            familiar[sheet.title] = min(3, find_header([row for _, row in first])[1])
-    names = list(familiar)
+def _read_sheet(book: Any, chosen: str, wanted: Wanted) -> Table:
+    fits = {
+        sheet.title: fit
+        for sheet in book.worksheets
+        if (sheet.sheet_state == "visible" or sheet.title == chosen) and (fit := _fit(sheet, wanted))
+    }
+    names = list(fits)
     if not names:
         raise FileError("The workbook is empty.")
     if chosen and chosen not in names:
         raise FileError(Problem(f"There is no sheet {quoted(chosen)}, only {listed(names)}.", choice="sheet"))
-    name = chosen or max(names, key=familiar.__getitem__)
+    name = chosen or max(names, key=fits.__getitem__)
     others = [other for other in names if other != name]
     notes = [f"The sheet {quoted(name)} was read. Not read: {listed(others)}."] if others else []
-    return replace(build_table(_padded(_rows(book[name])), notes, header_optional), sheets=[name, *others])
+    beside: list[int] = []
+    table = find_table(lambda: nullcontext(_even(_rows(book[name]), beside)), notes, wanted, whole=lambda: nullcontext(_rows(book[name])))
+    if beside and not table.stacked:
+        table.notes.append(f"Cells to the right of the table, under no heading, were left out ({in_rows(beside)}).")
+    return replace(table, sheets=[name, *others])
+
+
+def _fit(sheet: Any, wanted: Wanted) -> tuple[bool, int, int] | None:
+    """How much a sheet looks like the table that is wanted. None if it is empty."""
+    try:
+        rows = [row for _, row in opening(_rows(sheet))]
+    except FileError:
+        # A scratch sheet that passes a limit matters only if it is the one to read.
+        return False, -1, 0
+    if not rows:
+        return None
+    index, familiar = find_header(rows)
+    return index + 1 < len(rows), wanted.fit(rows[index]), min(3, familiar)
 
 
 def _rows(sheet: Any) -> Iterator[list[str]]:
@@ -59,15 +79,18 @@ def _rows(sheet: Any) -> Iterator[list[str]]:
         yield row
 
 
-def _padded(rows: Iterator[list[str]]) -> Iterator[Row]:
-    """Opening rows made equally wide, as a spreadsheet shows them, so that a column may lack a heading."""
+def _even(rows: Iterator[list[str]], cut: list[int]) -> Iterator[Row]:
+    """Rows as wide as the widest opening one, so that a column may lack a heading. `cut` gets those that were wider."""
     first = opening(rows)
     width = max(len(row) for _, row in first)
     known = dict(first)
     for number in range(1, first[-1][0] + 1):
         row = known.get(number, ())
         yield [*row, *[""] * (width - len(row))]
-    yield from rows
+    for number, row in enumerate(rows, first[-1][0] + 1):
+        if any(map(str.strip, row[width:])):
+            cut.append(number)
+        yield row[:width]
 
 
 def _unescaped(text: str) -> str:

@@ -16,17 +16,22 @@ from peergrade.exchange.headings import Role
 from peergrade.exchange.payments import score_reviews
 from peergrade.exchange.problems import FileError, counted
 from peergrade.exchange.reviews import Choices, Reviews, read_reviews, recognise
+from peergrade.exchange.reviews.choices import EVERY_DOUBT, Shape
 from peergrade.exchange.tables.encodings import ENCODINGS
 from peergrade.exchange.tables.writers import csv_chunks
 
 _OPTION_FOR = {
     "columns": "--column HEADING=ROLE",
+    "dates": "--dates day_first|month_first",
     "encoding": "--encoding",
+    "header_row": "--header-row",
     "keep_outliers": "--keep-outliers",
     "level_order": '--levels "LOWEST,...,HIGHEST"',
     "repeats": "--repeats first|last",
+    "shape": "--shape rows|blocks|grid",
     "sheet": "--sheet",
     "skip_unreadable": "--skip-unreadable",
+    "trusted": "--column HEADING=ROLE or --shape to correct the reading, or --trust if it is right",
 }
 
 
@@ -41,6 +46,10 @@ class Command(BaseCommand):
         add("--seed", type=int, help="default: 0, or a research export's own")
         add("--marks", action="store_true", help="add the steady reviewing mark of someone who did every review")
         add("--column", action="append", default=[], metavar="HEADING=ROLE", help=", ".join(Role))
+        add("--shape", choices=list(map(str, Shape)), default="", help="one review in a row, or several")
+        add("--trust", action="store_true", help="accept a reading that looks doubtful")
+        add("--dates", choices=["day_first", "month_first"], default="", help="how to read 3/4/2026")
+        add("--header-row", type=int, default=0, metavar="N", help="which of several tables to read")
         add("--levels", action="append", default=[], metavar="[CRITERION=]A,B,C", help="lowest first")
         add("--repeats", choices=["first", "last"], default="", help="which of two different scores counts")
         add("--submissions", choices=["authors", "separate"], default="", help="whose ids that column holds")
@@ -84,6 +93,8 @@ def _choices(options: dict[str, Any]) -> Choices:
     return Choices(
         columns=dict(each.rpartition("=")[::2] for each in options["column"]),
         level_order={criterion or names: [name.strip() for name in names.split(",")] for criterion, names in orders},
+        trusted=[EVERY_DOUBT] * options["trust"],
+        **{name: options[name] for name in ("shape", "dates", "header_row")},
         **{
             name: options[name]
             for name in ("repeats", "submissions", "skip_unreadable", "keep_outliers", "sheet", "encoding")

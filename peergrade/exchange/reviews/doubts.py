@@ -1,0 +1,116 @@
+"""Signs that a sheet was misunderstood. A file that shows one is not used until staff have looked."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from mechanisms.core.arrays import Bools
+from peergrade.exchange.headings import REVIEWED, Role, plain
+from peergrade.exchange.problems import Doubt, listed, quoted
+from peergrade.exchange.reviews import questions
+from peergrade.exchange.reviews.choices import Choices, Shape
+from peergrade.exchange.reviews.contents import Holds, holds, holds_names, mostly_among, names_in
+from peergrade.exchange.reviews.mapping import headings_with
+from peergrade.exchange.reviews.result import determines
+from peergrade.exchange.reviews.shapes.layout import Layout
+from peergrade.exchange.tables.columns import Codes
+
+# Fewer rows than this show no pattern.
+_FEWEST = 3
+
+
+def of_layout(layout: Layout, choices: Choices) -> list[Doubt]:
+    found = [*layout.doubts, *_numbers_as_people(layout), *_unused_names(layout), *_not_about_the_work(layout)]
+    return found + ([] if choices.shape else list(_repeated_questions(layout)))
+
+
+def _guessed(layout: Layout, *roles: Role) -> list[str]:
+    return [each for each, role in layout.roles.items() if role in roles and each not in layout.chosen]
+
+
+def _numbers_as_people(layout: Layout) -> Iterator[Doubt]:
+    [reviewer] = headings_with(layout.roles, Role.REVIEWER)
+    for heading in _guessed(layout, Role.AUTHOR):
+        column = layout.table.columns[heading]
+        plainly_ids = not layout.inferred and (plain(heading) == "author" or questions.asks_for_an_id(heading))
+        if plainly_ids or holds(layout.table.columns[reviewer]) is Holds.SCORES:
+            continue
+        if holds(column) is Holds.SCORES and all(re.fullmatch(r"[\d.,]{0,4}", each) for each in column.values):
+            message = (
+                f"{quoted(heading)} was taken to name the people reviewed, but they would be called "
+                f"{listed(sorted(filter(None, column.values), key=lambda each: each.zfill(4)), 4)}. "
+                "Say whether it holds scores, teams or submissions."
+            )
+            yield Doubt(f"numbers: {heading}", message)
+
+
+def _unused_names(layout: Layout) -> Iterator[Doubt]:
+    columns = layout.table.columns
+    unused = [each for each in _guessed(layout, Role.IGNORE, Role.COMMENT, Role.STAFF_NOTE) if holds_names(columns[each])]
+    if not unused:
+        return
+    used = [columns[each] for each, role in layout.roles.items() if role in (Role.REVIEWER, Role.REVIEWER_NAME, *REVIEWED)]
+    people = set().union(*map(names_in, used))
+    for heading in unused:
+        column = columns[heading]
+        asked = layout.inferred and (questions.asks_whose(heading) or questions.names_a_peer(heading))
+        if not (mostly_among(column, people) or (asked and layout.roles[heading] is Role.IGNORE)):
+            continue
+        # Another name for the reviewer or the author is no loss. Where nobody recurs, that cannot be seen.
+        same = [each for each in used if determines(each, column)]
+        if any(len(each.values) < len(each) and not (names_in(each) & names_in(column)) for each in same):
+            continue
+        if any(list(each.head(200)) == column.head(200) for each in same):
+            continue
+        if same and not mostly_among(column, people):
+            continue
+        message = (
+            f"{quoted(heading)} holds names, such as {quoted(max(column.head(20)) or max(column.values))}, but was not used. "
+            "If it says whom some of the scores are for, they would go to the wrong person."
+        )
+        yield Doubt(f"names: {heading}", message)
+
+
+def _not_about_the_work(layout: Layout) -> Iterator[Doubt]:
+    """A number that is each respondent's own, such as their team's, would pass for a criterion."""
+    columns = layout.table.columns
+    reviewer = columns[headings_with(layout.roles, Role.REVIEWER)[0]]
+    scores = headings_with(layout.roles, Role.SCORE)
+    if not layout.inferred or layout.folded or len(reviewer) - len(reviewer.values) < 2 * _FEWEST:
+        return
+    fixed = [each for each in scores if len(columns[each].values) > 2 and determines(reviewer, columns[each])]
+    for heading in fixed if len(fixed) < len(scores) else []:
+        if heading not in layout.chosen:
+            message = f"Each reviewer always gives the same answer to {quoted(heading)}, so it may not be a score."
+            yield Doubt(f"fixed: {heading}", message)
+
+
+def _repeated_questions(layout: Layout) -> Iterator[Doubt]:
+    scores = _guessed(layout, Role.SCORE)
+    twice = [each for each in scores if f"{each} (2)" in scores or f"{each}.1" in scores]
+    if twice and layout.shape is Shape.ROWS:
+        message = f"{listed(twice, 3)} is asked more than once in a row, perhaps about different people."
+        yield Doubt("repeated questions", f"{message} Every copy was read as a criterion of the same review.")
+
+
+def of_self_reviews(layout: Layout, own: Bools) -> list[Doubt]:
+    reviewed = _guessed(layout, *REVIEWED)
+    if not reviewed or own.sum() < _FEWEST or own.mean() <= 0.8:
+        return []
+    message = (
+        f"In {'every' if own.all() else 'nearly every'} row, {quoted(reviewed[0])} names the reviewer themselves. "
+        "Another column probably says whose work was reviewed."
+    )
+    return [Doubt(f"own work: {reviewed[0]}", message)]
+
+
+def of_repeats(rows: Codes, replaced: Bools) -> list[Doubt]:
+    lost, every = len(np.unique(rows[replaced])), len(np.unique(rows))
+    if lost < _FEWEST or replaced.mean() < 0.4:
+        return []
+    message = (
+        f"{lost:,} of {every:,} rows would be left out, as earlier copies of a later review. "
+        "A column that tells them apart, such as the assignment or whose work it is, may have been missed."
+    )
+    return [Doubt("repeats", message)]
