@@ -196,3 +196,23 @@ def test_json_of_too_many_values_is_refused_over_all_its_files(files, monkeypatc
     monkeypatch.setattr("peergrade.exchange.limits.MAX_JSON_VALUES", 10)
     assert "There are no scores" in files.refusal("[{},{},{}]")
     assert "more than 10 values" in files.refusal("[{},{},{}]", "[{},{},{}]")
+
+
+def test_ora_label_after_a_comment_is_not_part_of_it(files):
+    def assessment(number, comment):
+        return number, "PE", f"u{number}", [("Method", "Sound", 2, comment), ("Anything else?", "", 0, "")], ""
+
+    reviews = files.reviews([ORA_HEADER, ora_row("w1", "u0", assessment(1, "Neat"), assessment(2, "A list:\n-- one"))])
+    assert list(reviews.marks.comment) == ["Neat", "A list:\n-- one"]
+
+
+def test_ora_per_assessment_report_in_another_language(files):
+    opening = ["Element", "Abgabe", "Person", "Bewertung", "Tag", "Zeit", "Art", "Bewertende"]
+    reviews = files.reviews(
+        [
+            ["username", "title", *opening, "Kriterium 1: Method", "Punkte 1", "Median 1", "Notiz 1", "Gesamt", "Summe"],
+            ["s1", "Lab", "type@openassessment+block@lab", "w1", "u1", 1, "", "", "PE", "u2", "Sound", 3, 2, "Neat", "Bye", 3],
+        ]
+    )
+    assert (files.scores(reviews), list(reviews.rubrics)) == ({("u2", "w1", "Method", 3)}, ["Lab"])
+    assert (reviews.marks.comment[0], reviews.marks.overall_comment[0]) == ("Neat", "Bye")

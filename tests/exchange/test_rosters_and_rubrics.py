@@ -54,3 +54,42 @@ def test_canvas_rubrics_are_read_by_position(files):
     assert len(rubrics["Talk"][0].levels) == 2
     with pytest.raises(FileError, match="Row 2: Rating 2 needs"):
         read_rubrics(files.open(RUBRIC + "Lab,Method,,Sound,,2,Shaky,,few\n"))
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "found", "unused"),
+    [
+        ("Team,Full Name,Last Name,Email", "T1,Student 0{0},0{0},s{0}@example.edu", {"team": "T1"}, "“Last Name”"),
+        ("Person,ID,Seat", "Student 0{0},700{0},A{0}", {"external_id": "7001"}, "“Seat”"),
+        ("Name,SID,Year", "Student 0{0},700{0},2", {"external_id": "7001"}, "“Year”"),
+        ("Navn,UIN,År", "Student 0{0},700{0},2", {"external_id": "7001"}, "“År”"),
+        ("Name,Campus ID,Year", "Student 0{0},700{0},2", {"external_id": "7001"}, "“Year”"),
+        (
+            "OrgDefinedId,Last Name,First Name,Project Groups,End-of-Line Indicator",
+            "#700{0},0{0},Student,Group 3,#",
+            {"external_id": "7001", "team": "Group 3"},
+            "“End-of-Line Indicator”",
+        ),
+        ("", "Student 0{0} (s{0}@example.edu),1", {"email": "s1@example.edu"}, "“Column 2”"),
+    ],
+)
+def test_names_and_ids_are_found_and_unused_columns_are_named(files, header, row, found, unused):
+    roster = read_roster(files.open("\n".join([header, row.format(1), row.format(2)])))
+    assert vars(roster.people[0]).items() >= {"name": "Student 01", **found}.items()
+    assert f"Columns left out: {unused}." in roster.notes
+
+
+def test_a_name_split_at_its_comma_is_joined_again(files):
+    roster = read_roster(files.open("One, Student (s1@example.edu),1\nTwo, Student [s2@example.edu],1\n"))
+    assert [(each.name, each.email) for each in roster.people] == [
+        ("One, Student", "s1@example.edu"),
+        ("Two, Student", "s2@example.edu"),
+    ]
+
+
+def test_a_row_for_each_section_gives_both_but_two_teams_are_refused(files):
+    text = "Name,Email,Section,Team\nStudent 01,s1@example.edu,Lecture 1,A\nStudent 01,s1@example.edu,Lab 2,{}\n"
+    [person] = read_roster(files.open(text.format(""))).people
+    assert (person.section, person.sections, person.team) == ("Lecture 1", ("Lab 2",), "A")
+    with pytest.raises(FileError, match="Row 3: They are in “B” here"):
+        read_roster(files.open(text.format("B")))

@@ -21,7 +21,7 @@ _FEWEST = 3
 
 
 def of_layout(layout: Layout, choices: Choices) -> list[Doubt]:
-    found = [*layout.doubts, *_numbers_as_people(layout), *_unused_names(layout), *_not_about_the_work(layout)]
+    found = [*layout.doubts, *_numbers_as_people(layout), *_sentences_as_people(layout), *_unused_names(layout), *_not_about_the_work(layout)]
     return found + ([] if choices.shape else list(_repeated_questions(layout)))
 
 
@@ -43,6 +43,14 @@ def _numbers_as_people(layout: Layout) -> Iterator[Doubt]:
                 "Say whether it holds scores, teams or submissions."
             )
             yield Doubt(f"numbers: {heading}", message)
+
+
+def _sentences_as_people(layout: Layout) -> Iterator[Doubt]:
+    for heading in _guessed(layout, Role.AUTHOR) if layout.inferred else []:
+        wordy = [each for each in layout.table.columns[heading].values if sum(map(str.islower, each.split())) > 3]
+        if wordy:
+            message = f"Under {quoted(heading)}, {listed(wordy, 3)} would be enrolled as a person, and get scores."
+            yield Doubt(f"sentences: {heading}", message)
 
 
 def _unused_names(layout: Layout) -> Iterator[Doubt]:

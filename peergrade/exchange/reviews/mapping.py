@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Container, Mapping
+from enum import StrEnum
+from typing import TypeVar
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from peergrade.exchange.reviews.result import combined
 from peergrade.exchange.tables import Column, Table
 
 Roles = dict[str, Role]
+Kind = TypeVar("Kind", bound=StrEnum)
 
 ROLE_NAMES = {
     Role.ASSIGNMENT: "Assignment",
@@ -96,17 +99,22 @@ def leaves_out_criteria(table: Table, roles: Roles) -> bool:
     return could_be > 1 and Role.CRITERION not in roles.values()
 
 
-def chosen_roles(table: Table, columns: Mapping[str, str]) -> Roles:
-    roles = {}
-    for name, role in columns.items():
+def chosen_columns(table: Table, columns: Mapping[str, str], kinds: type[Kind]) -> dict[str, Kind]:
+    """What staff said that each column holds, under its exact heading."""
+    chosen = {}
+    for name, kind in columns.items():
         heading = name if name in table.columns else table.heading(name)
         if heading is None:
             message = f"There is no column {quoted(name)}, only {listed(table.headings, 20)}."
             raise FileError(Problem(message, table.header_row, "columns"))
-        if role not in ROLE_NAMES:
-            raise FileError(Problem(f"{quoted(role)} is not one of {', '.join(Role)}.", choice="columns"))
-        roles[heading] = Role(role)
-    return roles
+        if kind not in list(kinds):
+            raise FileError(Problem(f"{quoted(kind)} is not one of {', '.join(kinds)}.", choice="columns"))
+        chosen[heading] = kinds(kind)
+    return chosen
+
+
+def chosen_roles(table: Table, columns: Mapping[str, str]) -> Roles:
+    return chosen_columns(table, columns, Role)
 
 
 def headings_with(roles: Roles, role: Role) -> list[str]:
@@ -199,6 +207,8 @@ def role_by_contents(heading: str, column: Column) -> Role:
         staff = re.search(rf"^{STAFF}\b|\b{STAFF}\)?$", heading.replace("_", " "), re.IGNORECASE)
         return Role.STAFF_SCORE if staff else Role.SCORE
     distinct = len(column.values) - ("" in column.values)
+    if distinct <= 10 and questions.asks_for_a_rating(heading):
+        return Role.SCORE
     if 1 < distinct <= min(10, filled / 3) and filled > 0.9 * len(column):
         return Role.SCORE
     return Role.COMMENT if any(value.count(" ") > 2 for value in column.values[:100]) else Role.IGNORE

@@ -36,6 +36,7 @@ asks_own_team = _says(
 )
 is_about_oneself = _says(r"\b(?:yourself|myself|self|your own)\b")
 asks_for_a_judgement = _says(r"^\W*(?:\d+\W+)?(?:please )?(?:how|rate|did|does|was|were|is|to what|on a scale)\b")
+asks_for_a_rating = _says(r"^(?!.*\b(?:why|explain|justif|reason|comment)).*\b(?:rate|rating)\b")
 asks_whose = _says(
     rf"\b(?:whose|whom?)\b|\b(?:which|select|choose|(?:name|id|number|e-?mail|title) of)\b.*\b(?:{_PERSON}|{_TEAM}|{_WORK})\b"
     rf"|\b(?:{_PERSON}|{_TEAM}|{_WORK}|name)\b.*\b(?:(?:you are|you're|are you|being|to be|to|you|under) {_JUDGED})\b"

@@ -103,7 +103,7 @@ def _spans(rows: Sequence[Row]) -> dict[int, int]:
         start, cells = max(headers, key=lambda pair: len(pair[1]), default=(0, []))
         if start and not (current and cells == header and start == section[0][0]):
             current, header = start, cells
-        elif max(len(cells) for _, cells in section) * 2 < len(header):
+        elif max(len(cells) for _, cells in section) * 2 <= len(header):
             # A title or a summary, which ends the table above it.
             current = 0
         if current:

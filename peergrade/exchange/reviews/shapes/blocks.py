@@ -1,5 +1,6 @@
 """Several reviews in a row, each a block of columns: a name, then its scores and comments."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
@@ -15,6 +16,7 @@ from peergrade.exchange.reviews.shapes.folding import (
     ORDINALS,
     Folding,
     add_questions,
+    is_nobody,
     matching_columns,
     question_of,
     stem,
@@ -54,11 +56,14 @@ def _may_name(table: Table, heading: str) -> bool:
 
 
 def _naming(table: Table, group: list[str]) -> list[str]:
-    """Of the copies of one question, those that name someone. A spare block may be empty."""
+    """The copies of one question, if they name people. Spare blocks may be empty, or say "None"."""
     named = [each for each in group if _may_name(table, each)]
-    if len(named) < 2 or mostly_equal(table.columns[named[0]], table.columns[named[1]]):
+    spare = [each for each in group if each not in named and table.columns[each].where(is_nobody).mean() > 0.3]
+    if len(named) == 1 and not (questions.names_a_person(named[0]) or questions.asks_whose(named[0])):
         return []
-    return [each for each in group if each in named or holds(table.columns[each]) is Holds.NOTHING]
+    if not named or (len(named) > 1 and mostly_equal(table.columns[named[0]], table.columns[named[1]])):
+        return []
+    return [each for each in group if each in named or each in spare or questions.asks_for_an_id(each)]
 
 
 def _sharing_names(table: Table, free: Sequence[str]) -> list[str]:
@@ -80,25 +85,52 @@ def _around(table: Table, free: list[str], names: list[str]) -> Folding | None:
     bounds = [*(place - lead for place in places), len(free)]
     segments = [[each for each in free[start:end] if each not in names] for start, end in pairwise(bounds)]
     found = matching_columns(segments)
-    doubts = []
-    matched = {heading for copies in found for heading in copies.values()}
-    numbered, clear = _by_counter([each for each in free if each not in matched and each not in names], names)
+    taken = {*names, *_headings(found)}
+    numbered, clear = _by_counter([each for each in free if each not in taken], names)
     found += numbered
-    matched.update(heading for copies in numbered for heading in copies.values())
+    doubts = [] if clear else [Doubt("counters", "Headings hold two numbers, and either could count the people.")]
+    matched = _headings(found)
     strays = [[each for each in segment if each not in matched] for segment in segments]
     if strays[0] and all(len(own) == len(strays[0]) for own in strays[:-1]) and len(strays[-1]) >= len(strays[0]):
         reworded = [dict(enumerate(copies)) for copies in zip(*strays, strict=False)]
         found += reworded
         message = f"{listed(list(reworded[0].values()), 3)} are worded differently, but were read as one question."
         doubts.append(Doubt("reworded", message))
-    elif odd := [each for own in strays[:-1] for each in own if holds(table.columns[each]) is Holds.SCORES]:
-        doubts.append(Doubt("uneven", f"The blocks of columns are not all alike: {listed(odd)} match no other."))
-    if not clear:
-        doubts.append(Doubt("counters", "Headings hold two numbers, and either could count the people reviewed."))
-    if not any(role_by_contents("scores", table.columns[next(iter(copies.values()))]) is Role.SCORE for copies in found):
+    elif odd := _out_of_step(table, names, found, strays):
+        message = f"The blocks of columns are not all alike, so check whom {listed(odd, 4)} were taken to be about."
+        doubts.append(Doubt("uneven", message))
+    if not any(_is_rating(table, heading) for heading in _headings(found)):
         return None
     add_questions(parts, found)
     return Folding(key, parts, doubts=doubts)
+
+
+def _headings(found: list[dict[int, str]]) -> set[str]:
+    return {heading for copies in found for heading in copies.values()}
+
+
+def _out_of_step(table: Table, names: list[str], found: list[dict[int, str]], strays: list[list[str]]) -> list[str]:
+    """Columns that suggest that the blocks were cut in the wrong places."""
+    stems = set(map(stem, _headings(found)))
+    odd = [each for own in strays[:-1] for each in own] + [each for each in strays[-1] if stem(each) in stems]
+    odd = [each for each in odd if holds(table.columns[each]) is Holds.SCORES]
+    numbers = _numbers(names)
+    for copies in found:
+        own = _numbers([re.sub(r" \(\d+\)$", "", each) for each in copies.values()])
+        shifted = own and numbers and own != numbers and len({a - b for a, b in zip(own, numbers, strict=False)}) == 1
+        if shifted or len(copies) < len(names):
+            odd += copies.values()
+    return odd
+
+
+def _numbers(copies: list[str]) -> tuple[int, ...]:
+    """The counter that tells the copies of a question apart, if each has one."""
+    counters = zip(*([_count(each) for each in COUNTER.findall(copy)] for copy in copies), strict=False)
+    return next((each for each in counters if len(set(each)) == len(copies)), ())
+
+
+def _is_rating(table: Table, heading: str) -> bool:
+    return role_by_contents(stem(heading) or "answer", table.columns[heading]) is Role.SCORE
 
 
 def _lead(free: list[str], places: list[int]) -> int:
@@ -124,8 +156,7 @@ def _count(text: str) -> int:
 
 def _by_counter(headings: list[str], names: list[str]) -> tuple[list[dict[int, str]], bool]:
     """Questions whose copies stand apart from the names, and carry their numbers. False if that is ambiguous."""
-    counters = zip(*([_count(each) for each in COUNTER.findall(name)] for name in names), strict=False)
-    numbers = next((each for each in counters if len(set(each)) == len(names)), ())
+    numbers = _numbers(names)
     groups: dict[tuple[str, str], dict[int, str]] = defaultdict(dict)
     for heading in headings:
         for match in COUNTER.finditer(heading):

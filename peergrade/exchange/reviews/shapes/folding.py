@@ -20,7 +20,10 @@ CARDINALS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "ni
 COUNTER = re.compile(
     rf"\d{{1,4}}(?:st|nd|rd|th)?|\b(?:{'|'.join(ORDINALS + CARDINALS)})\b|(?<=[a-z] )(?-i:[A-H])\b", re.IGNORECASE
 )
-_NOBODY = NO_ANSWER | {"none", "nobody", "no one", "not assigned"}
+_PERSON_FIRST = re.compile(r"(?i)^(?:peer|student|person|(?:team ?|group )?(?:mate|member))\s*[-–:]\s+(?=\w)")
+_NOBODY = re.compile(
+    r"(?:none|nobody|no one|not assigned|n/a\b.*)\W*|(?:i|we) (?:do not|don.t|only|have no)\b.*|no (?:\w+ ){0,3}\w*(?:member|mate)s?\W*"
+)
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,11 @@ class Folding:
             taken.add(names[question])
         parts = [{names[question]: heading for question, heading in part.items()} for part in self.parts]
         return replace(self, key=names[self.key], parts=parts)
+
+
+def is_nobody(name: str) -> bool:
+    """What a small team puts in a block that it does not need."""
+    return name.casefold() in NO_ANSWER or _NOBODY.fullmatch(name[:200].casefold()) is not None
 
 
 def stem(heading: str) -> str:
@@ -103,6 +111,7 @@ def matching_columns(segments: Sequence[Sequence[str]]) -> list[dict[int, str]]:
 def add_questions(parts: list[dict[str, str]], questions: Sequence[dict[int, str]]) -> None:
     taken = {question for part in parts for question in part}
     names = [question_of(list(copies.values())) for copies in questions]
+    names = [_PERSON_FIRST.sub("", name) for name in names]
     uses = Counter(names)
     for name, copies in zip(names, questions, strict=True):
         name = distinct_heading(name if uses[name] == 1 else next(iter(copies.values())), taken)
@@ -122,7 +131,7 @@ def unfold(table: Table, folding: Folding) -> Table:
         answered = _any_answer([table.columns[part[question]] for question in part if question in rated], len(table))
         if not folding.subjects:
             names = table.columns[part[folding.key]] if folding.key in part else blank
-            nobody = names.where(lambda name: name.casefold() in _NOBODY)
+            nobody = names.where(is_nobody)
             unscored += table.rows[~nobody & ~answered].tolist()
             # A form that requires every answer makes a small team rate "N/A". A blank name is refused later.
             unnamed += table.rows[nobody & ~names.blank() & answered].tolist()

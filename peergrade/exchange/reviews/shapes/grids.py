@@ -23,6 +23,8 @@ _NUMBERED = re.compile(
     re.IGNORECASE,
 )
 _BRACKETS = re.compile(r"\[([^\[\]]+)\]$|(?<= - )(?!.* - )(.+)$")
+_NAME = r"[A-ZÀ-Þ][^\W\d_]*(?:['’-](?!s\b)[^\W\d_]+)*"
+_PROPER_NAME = re.compile(rf"\b(?:[Rr]ate|for|from|of|did) ({_NAME}(?:,? {_NAME}){{1,3}})")
 _LONGEST_NAME = 5
 
 Span = tuple[int, int]
@@ -79,8 +81,12 @@ def grid_of_strangers(table: Table, free: Sequence[str], *, chosen: bool) -> Gri
     def whole(heading: str) -> Span | None:
         return (0, len(heading)) if _holds_ratings(table, heading) else None
 
+    def proper_name(heading: str) -> Span | None:
+        match = _PROPER_NAME.search(heading[:400])
+        return match.span(match.lastindex or 0) if match else None
+
     bracketed = [each for each in free if chosen or each.endswith("]")]
-    folding = _fold(table, bracketed, row_label) or (_fold(table, free, whole) if chosen else None)
+    folding = _fold(table, free, proper_name) or _fold(table, bracketed, row_label) or (_fold(table, free, whole) if chosen else None)
     if folding is None:
         return None
     message = (

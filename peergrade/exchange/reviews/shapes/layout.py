@@ -169,6 +169,8 @@ def _unfolded(
         roles.setdefault(key, Role.REVIEWER)
     if roles.get(key) is Role.REVIEWER:
         roles |= people.reviewed_roles(table, [each for each in common if each not in roles], roles, known)
+        bare = [each for each in common if each not in roles and questions.is_a_bare_name(each)]
+        roles.update(dict.fromkeys(bare[: set(REVIEWED).isdisjoint(roles.values())], Role.AUTHOR))
     else:
         roles |= people.respondent_roles(table, [each for each in common if each not in roles], roles)
         roles.setdefault(key, named or people.subject_role(key, table.columns[key], known))
