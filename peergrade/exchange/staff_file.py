@@ -7,9 +7,9 @@ from peergrade.exchange.headings import Role
 from peergrade.exchange.problems import FileError, Findings
 from peergrade.exchange.reviews import Choices, Source, plain
 from peergrade.exchange.reviews.checking import new_name, with_checked_ids
+from peergrade.exchange.reviews.choices import Shape
 from peergrade.exchange.reviews.mapping import check_roles, chosen_roles, guess_roles
 from peergrade.exchange.reviews.result import Marks
-from peergrade.exchange.reviews.choices import Shape
 from peergrade.exchange.reviews.shapes.layout import Layout
 from peergrade.exchange.tables import read_table
 

@@ -138,7 +138,13 @@ def test_a_workbook_is_read_past_a_class_list_a_scratch_sheet_and_a_note(files):
 def report(*questions):
     rows = [["Course", "C1"], ["Session Name", "Talks"]]
     for number, score in enumerate(questions, 1):
-        rows += [[], [f"Question {number}", "Rate them"], [], ["Totals"], ["Team", "Recipient Name", "Recipient's Email"]]
+        rows += [
+            [],
+            [f"Question {number}", "Rate them"],
+            [],
+            ["Totals"],
+            ["Team", "Recipient Name", "Recipient's Email"],
+        ]
         rows += [["T1", name(0), address(0)], [], ["Team", "Giver's Email", "Recipient's Email", "Choice Value"]]
         rows += [["T1", address(who), address((who + 1) % 3), score] for who in range(3)]
     return rows

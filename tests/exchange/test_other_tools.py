@@ -210,8 +210,35 @@ def test_ora_per_assessment_report_in_another_language(files):
     opening = ["Element", "Abgabe", "Person", "Bewertung", "Tag", "Zeit", "Art", "Bewertende"]
     reviews = files.reviews(
         [
-            ["username", "title", *opening, "Kriterium 1: Method", "Punkte 1", "Median 1", "Notiz 1", "Gesamt", "Summe"],
-            ["s1", "Lab", "type@openassessment+block@lab", "w1", "u1", 1, "", "", "PE", "u2", "Sound", 3, 2, "Neat", "Bye", 3],
+            [
+                "username",
+                "title",
+                *opening,
+                "Kriterium 1: Method",
+                "Punkte 1",
+                "Median 1",
+                "Notiz 1",
+                "Gesamt",
+                "Summe",
+            ],
+            [
+                "s1",
+                "Lab",
+                "type@openassessment+block@lab",
+                "w1",
+                "u1",
+                1,
+                "",
+                "",
+                "PE",
+                "u2",
+                "Sound",
+                3,
+                2,
+                "Neat",
+                "Bye",
+                3,
+            ],
         ]
     )
     assert (files.scores(reviews), list(reviews.rubrics)) == ({("u2", "w1", "Method", 3)}, ["Lab"])

@@ -74,6 +74,15 @@ def test_a_block_that_had_to_be_filled_in_enrols_nobody(files, nobody):
     assert "4 reviews with scores for nobody" in reviews.notes[0]
 
 
+def test_a_question_that_leads_to_the_next_block_is_no_criterion(files):
+    header, *body = sheets.blocks(GIVEN)
+    more = "Do you have another team member to rate?"
+    sheet = [
+        [*row[:7], cell, *row[7:12], cell, *row[12:]] for row, cell in [(header, more), *((r, "Yes") for r in body)]
+    ]
+    assert files.scores(files.reviews(sheet)) == sheets.expected(GIVEN)
+
+
 def test_scores_under_a_blank_name_are_refused(files):
     sheet = sheets.blocks(GIVEN)
     sheet[2][7] = ""
@@ -81,9 +90,16 @@ def test_scores_under_a_blank_name_are_refused(files):
 
 
 def test_blocks_may_be_those_of_the_reviewers(files):
-    sheet = [["Student", "Reviewer 1", "Score 1", "Reviewer 2", "Score 2"], ["a", "x1", 1, "y1", 2], ["b", "y1", 3, "z1", 4]]
+    sheet = [
+        ["Student", "Reviewer 1", "Score 1", "Reviewer 2", "Score 2"],
+        ["a", "x1", 1, "y1", 2],
+        ["b", "y1", 3, "z1", 4],
+    ]
     assert {each[:2] + each[3:] for each in files.scores(files.reviews(sheet))} == {
-        ("x1", "a", 1), ("y1", "a", 2), ("y1", "b", 3), ("z1", "b", 4),
+        ("x1", "a", 1),
+        ("y1", "a", 2),
+        ("y1", "b", 3),
+        ("z1", "b", 4),
     }
 
 
@@ -116,7 +132,11 @@ def test_a_grid_keeps_those_who_sent_no_response_and_drops_self_ratings(files):
 def test_headings_that_may_be_criteria_are_read_as_a_grid_only_when_staff_say_so(files):
     sheet = [["Reviewer", "Oak", "Elm"], ["a", 1, 2], ["b", 3, ""]]
     assert "choose the shape “grid”" in files.refusal(sheet)
-    assert {each[:2] for each in files.scores(files.reviews(sheet, shape="grid"))} == {("a", "Oak"), ("a", "Elm"), ("b", "Oak")}
+    assert {each[:2] for each in files.scores(files.reviews(sheet, shape="grid"))} == {
+        ("a", "Oak"),
+        ("a", "Elm"),
+        ("b", "Oak"),
+    }
     assert len(files.reviews(sheet, shape="grid", columns={"Elm": "ignore"}).marks) == 2
     assert "No blocks" in files.refusal(sheet, shape="blocks")
 
@@ -124,14 +144,17 @@ def test_headings_that_may_be_criteria_are_read_as_a_grid_only_when_staff_say_so
 def test_a_grid_of_teams_leaves_out_the_reviewers_own(files):
     header = ["Timestamp", "Email Address", "Which team are you in?", "Clarity [Team 1]", "Clarity [Team 2]"]
     reviews = files.reviews([header, ["", "a@example.edu", "1", 5, 2], ["", "b@example.edu", "team 2", 3, 5]])
-    assert files.scores(reviews) == {("a@example.edu", "Team 2", "Clarity", 2), ("b@example.edu", "Team 1", "Clarity", 3)}
+    assert files.scores(reviews) == {
+        ("a@example.edu", "Team 2", "Clarity", 2),
+        ("b@example.edu", "Team 1", "Clarity", 3),
+    }
     assert (reviews.of_teams, set(reviews.marks.author)) == (True, {""})
 
 
 def test_a_matrix_of_numbered_work_names_no_authors(files):
     reviews = files.reviews("Grader,Essay 1,Essay 2,Essay 3\na,1,2,\nb,,3,4\n")
     assert (reviews.marks.submission.values, len(reviews.marks)) == (["Essay 1", "Essay 2", "Essay 3"], 4)
-    assert not (reviews.of_teams or any(reviews.marks.author.values))
+    assert (reviews.of_teams, set(reviews.marks.author)) == (False, {""})
 
 
 def test_qualtrics_questions_become_the_headings(files):

@@ -21,7 +21,13 @@ _FEWEST = 3
 
 
 def of_layout(layout: Layout, choices: Choices) -> list[Doubt]:
-    found = [*layout.doubts, *_numbers_as_people(layout), *_sentences_as_people(layout), *_unused_names(layout), *_not_about_the_work(layout)]
+    found = [
+        *layout.doubts,
+        *_numbers_as_people(layout),
+        *_sentences_as_people(layout),
+        *_unused_names(layout),
+        *_not_about_the_work(layout),
+    ]
     return found + ([] if choices.shape else list(_repeated_questions(layout)))
 
 
@@ -55,10 +61,14 @@ def _sentences_as_people(layout: Layout) -> Iterator[Doubt]:
 
 def _unused_names(layout: Layout) -> Iterator[Doubt]:
     columns = layout.table.columns
-    unused = [each for each in _guessed(layout, Role.IGNORE, Role.COMMENT, Role.STAFF_NOTE) if holds_names(columns[each])]
+    unused = [
+        each for each in _guessed(layout, Role.IGNORE, Role.COMMENT, Role.STAFF_NOTE) if holds_names(columns[each])
+    ]
     if not unused:
         return
-    used = [columns[each] for each, role in layout.roles.items() if role in (Role.REVIEWER, Role.REVIEWER_NAME, *REVIEWED)]
+    used = [
+        columns[each] for each, role in layout.roles.items() if role in (Role.REVIEWER, Role.REVIEWER_NAME, *REVIEWED)
+    ]
     people = set().union(*map(names_in, used))
     for heading in unused:
         column = columns[heading]
@@ -74,7 +84,7 @@ def _unused_names(layout: Layout) -> Iterator[Doubt]:
         if same and not mostly_among(column, people):
             continue
         message = (
-            f"{quoted(heading)} holds names, such as {quoted(max(column.head(20)) or max(column.values))}, but was not used. "
+            f"{quoted(heading)} holds names, such as {quoted(max(column.values))}, but was not used. "
             "If it says whom some of the scores are for, they would go to the wrong person."
         )
         yield Doubt(f"names: {heading}", message)

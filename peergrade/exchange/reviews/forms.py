@@ -22,7 +22,9 @@ GOOGLE, MICROSOFT, QUALTRICS = "Google Forms responses", "Microsoft Forms respon
 
 _TIMESTAMPS = ("Timestamp", "Zeitstempel", "Horodateur", "Marca temporal", "Carimbo de data/hora", "Tijdstempel")
 _SENT = ("Completion time", "RecordedDate", *_TIMESTAMPS)
-_QUIZ = re.compile(r"(Points|Feedback) - .*|Total (points|score)|Quiz feedback|Grade posted time|.*\[(Score|Feedback)\]")
+_QUIZ = re.compile(
+    r"(Points|Feedback) - .*|Total (points|score)|Quiz feedback|Grade posted time|.*\[(Score|Feedback)\]"
+)
 _BOOKKEEPING = re.compile(
     "id|(?:start|completion|lastmodified)time|(?:start|end|recorded)date|status|ipaddress|progress|durationinseconds"
     "|finished|responseid|recipient(?:last|first)name|externalreference|location(?:lat|long)itude"
@@ -51,7 +53,9 @@ def which_form(table: Table) -> str | None:
     first = table.headings[0]
     explicit = any(role is Role.REVIEWER and not questions.asks_own_name(each) for each, role in roles.items())
     # The heading is translated, but the time always comes first.
-    return GOOGLE if stamp == first or (not explicit and (stamp or holds(table.columns[first]) is Holds.TIMES)) else None
+    return (
+        GOOGLE if stamp == first or (not explicit and (stamp or holds(table.columns[first]) is Holds.TIMES)) else None
+    )
 
 
 def with_questions_as_headings(table: Table) -> Table:
@@ -70,7 +74,9 @@ def with_questions_as_headings(table: Table) -> Table:
 
 def own_roles(table: Table, chosen: Roles) -> Roles:
     """The columns that the form adds by itself."""
-    roles = {each: Role.IGNORE for each in table.headings if _QUIZ.fullmatch(each) or _BOOKKEEPING.fullmatch(plain(each))}
+    roles = {
+        each: Role.IGNORE for each in table.headings if _QUIZ.fullmatch(each) or _BOOKKEEPING.fullmatch(plain(each))
+    }
     first = table.headings[0]
     if sent := table.heading(*_SENT) or (first if holds(table.columns[first]) is Holds.TIMES else None):
         roles[sent] = Role.IGNORE if Role.TIME in chosen.values() else Role.TIME
@@ -116,7 +122,9 @@ def _respelt(table: Table, headings: list[str], key: Callable[[str], str]) -> Ta
     """Each name in these columns in its commonest spelling."""
     uses: Counter[str] = Counter()
     for column in map(table.columns.__getitem__, headings):
-        uses.update(dict(zip(column.values, np.bincount(column.codes, minlength=len(column.values)).tolist(), strict=True)))
+        uses.update(
+            dict(zip(column.values, np.bincount(column.codes, minlength=len(column.values)).tolist(), strict=True))
+        )
     spelling = {key(name): name for name in sorted(sorted(uses, reverse=True), key=uses.__getitem__)}
     respelt = {each: table.columns[each].mapped(lambda name: spelling[key(name)]) for each in headings}
     return replace(table, columns=table.columns | respelt)

@@ -17,7 +17,16 @@ DATA_REPORT, ASSESSMENT_REPORT = "Open edX ORA data report", "Open edX ORA per-a
 
 
 # The per-assessment report's own columns, in the order that ORA writes them in every language.
-_OPENING = ["Item ID", "Submission ID", "Anonymized Student ID", "Assessment ID", "Assessment Scored Date", "Assessment Scored Time", "Assessment Type", "Anonymous Scorer Id"]
+_OPENING = [
+    "Item ID",
+    "Submission ID",
+    "Anonymized Student ID",
+    "Assessment ID",
+    "Assessment Scored Date",
+    "Assessment Scored Time",
+    "Assessment Type",
+    "Anonymous Scorer Id",
+]
 _CRITERION = re.compile(r"[^\d:：]{1,40}?(\d{1,4}) ?[:：] ?(.*)")
 
 
@@ -32,7 +41,10 @@ def in_english(table: Table) -> Table:
         return table
     english = headings[: start - len(_OPENING)] + _OPENING
     while len(english) + 4 <= len(headings) and (match := _CRITERION.fullmatch(headings[len(english)])):
-        english += [f"Criterion {match[1]}: {match[2]}", *(f"{each} {match[1]}" for each in ("Points", "Median Score", "Feedback"))]
+        english += [
+            f"Criterion {match[1]}: {match[2]}",
+            *(f"{each} {match[1]}" for each in ("Points", "Median Score", "Feedback")),
+        ]
     english.append("Overall Feedback")
     return replace(table, columns=dict(zip(english, table.columns.values(), strict=False)))
 

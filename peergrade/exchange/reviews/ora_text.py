@@ -166,7 +166,9 @@ def read_parts(assessment: Assessment, criteria: dict[str, str], unscored: set[s
         elif line.text.startswith(_FEEDBACK) and not in_comment:
             comments[owner].append(line.text.removeprefix(_FEEDBACK))
             in_comment = True
-        elif line.glued or (position == len(lines) and line.text.startswith("-- ") and (not in_comment or line.text in unscored)):
+        elif line.glued or (
+            position == len(lines) and line.text.startswith("-- ") and (not in_comment or line.text in unscored)
+        ):
             owner, in_comment = "", False
         elif in_comment:
             comments[owner].append(line.text)

@@ -59,7 +59,9 @@ def _reviewer(table: Table, headings: list[str]) -> str | None:
     # "Student email" may be either party's, so anything plainer goes first.
     unclear = [each for each in addresses + bare if role_of(each) is Role.AUTHOR]
     ranked = [each for each in explicit + addresses + typed + bare if each not in unclear] + unclear
-    return next((each for each in ranked if plain(each) != "id" and any(map(_is_someone, table.columns[each].values))), None)
+    return next(
+        (each for each in ranked if plain(each) != "id" and any(map(_is_someone, table.columns[each].values))), None
+    )
 
 
 def _is_someone(value: str) -> bool:
@@ -87,7 +89,11 @@ def reviewed_roles(table: Table, free: Sequence[str], settled: Mapping[str, Role
     rivals = sorted((each for each in free if weights[each] >= 2), key=lambda each: -weights[each])
     roles = dict.fromkeys(rivals, Role.IGNORE)
     if not set(REVIEWED).isdisjoint(settled.values()):
-        return {each: role for each, role in roles.items() if role_of(each) not in REVIEWED or role_of(each) in settled.values()}
+        return {
+            each: role
+            for each, role in roles.items()
+            if role_of(each) not in REVIEWED or role_of(each) in settled.values()
+        }
     if not rivals:
         return {}
     best = rivals[0]
@@ -109,7 +115,9 @@ def _weight(heading: str, column: Column, reviewer: Column | None, people: set[s
     team = questions.names_a_team(heading)
     if kind is Holds.SCORES:
         # Teams and submissions are often numbered, but "Presenters" over 8, 9 and 10 is a criterion.
-        numbered = asked or questions.asks_for_an_id(heading) or plain(heading) in ("team", "group", "submission", "author")
+        numbered = (
+            asked or questions.asks_for_an_id(heading) or plain(heading) in ("team", "group", "submission", "author")
+        )
         if questions.asks_for_a_judgement(heading) or not numbered:
             return 0
     varies = reviewer is not None and not determines(reviewer, column)
@@ -122,7 +130,9 @@ def _weight(heading: str, column: Column, reviewer: Column | None, people: set[s
     if plain(heading) == "id":
         return 0
     among_people = kind is not Holds.SCORES and mostly_among(column, people)
-    return weight + 2 * among_people + varies / 2 - (team and weight > 2) / 4 - column.blank().mean() * (weight > 2)
+    return (
+        weight + 2 * among_people + varies / 2 - (team and weight > 2) / 4 - float(column.blank().mean()) * (weight > 2)
+    )
 
 
 def _repeats(column: Column) -> bool:
@@ -140,5 +150,7 @@ def subject_role(heading: str, column: Column, known: Known) -> Role:
 
 def is_of_teams(column: Column, known: Known) -> bool:
     names = [name for name in column.values[:200] if name]
-    teams = sum(questions.is_a_team_name(name) or (not name.isdigit() and team_key(name) in known.teams) for name in names)
+    teams = sum(
+        questions.is_a_team_name(name) or (not name.isdigit() and team_key(name) in known.teams) for name in names
+    )
     return teams * 2 > len(names)

@@ -38,9 +38,11 @@ is_about_oneself = _says(r"\b(?:yourself|myself|self|your own)\b")
 asks_for_a_judgement = _says(r"^\W*(?:\d+\W+)?(?:please )?(?:how|rate|did|does|was|were|is|to what|on a scale)\b")
 asks_for_a_rating = _says(r"^(?!.*\b(?:why|explain|justif|reason|comment)).*\b(?:rate|rating)\b")
 asks_whose = _says(
-    rf"\b(?:whose|whom?)\b|\b(?:which|select|choose|(?:name|id|number|e-?mail|title) of)\b.*\b(?:{_PERSON}|{_TEAM}|{_WORK})\b"
+    rf"\b(?:whose|whom?)\b|\b(?:which|select|choose|(?:name|id|number|e-?mail|title) of)\b"
+    rf".*\b(?:{_PERSON}|{_TEAM}|{_WORK})\b"
     rf"|\b(?:{_PERSON}|{_TEAM}|{_WORK}|name)\b.*\b(?:(?:you are|you're|are you|being|to be|to|you|under) {_JUDGED})\b"
-    rf"|^(?:{_PERSON}|{_TEAM}|{_WORK})\W+(?:(?:name|number|no|id)\W+)?{_JUDGED}\W*$|^{_JUDGED} (?:{_PERSON}|{_TEAM})\W*$"
+    rf"|^(?:{_PERSON}|{_TEAM}|{_WORK})\W+(?:(?:name|number|no|id)\W+)?{_JUDGED}\W*$"
+    rf"|^{_JUDGED} (?:{_PERSON}|{_TEAM})\W*$"
     r"|^(?:reviewing|reviewed|assessing|assessed|evaluating|evaluated)\W*$"
 )
 names_a_person = _says(rf"\b{_PERSON}\b")
@@ -48,11 +50,16 @@ names_work = _says(rf"\b{_WORK}\b")
 names_a_peer = _says(rf"\b(?!student){_PERSON}\b")
 names_staff = _says(rf"\b{STAFF}\b|\b(?:mentor|supervisor)s?\b")
 asks_for_an_id = _says(r"\b(?:name|id|number|no|e-?mail)\b(?! of (?!the))|#")
-is_a_bare_name = _says(r"^(?:student(?:'?s)? ?)?(?:full ?|user ?)?(?:name|id|number|e-?mail(?: address)?)?\W*(?:2\W*)?$")
+is_a_bare_name = _says(
+    r"^(?:student(?:'?s)? ?)?(?:full ?|user ?)?(?:name|id|number|e-?mail(?: address)?)?\W*(?:2\W*)?$"
+)
 is_not_a_rating = _says(
     r"^(?:(?:which|what|your|is|select|lab|class|course|tutorial)\W+)*(?:section|period|week|semester|year|cohort)\b"
-    rf"(?:\W+(?:number|no|are|you|in|is|this|it))*\W*$|^(?:\w+(?:'s)? )?{_TEAM} ?(?:name|number|no|id|#)\W*$|\b(?:first|last) name\W*$"
+    rf"(?:\W+(?:number|no|are|you|in|is|this|it))*\W*$"
+    rf"|^(?:\w+(?:'s)? )?{_TEAM} ?(?:name|number|no|id|#)\W*$|\b(?:first|last) name\W*$"
     r"|\bi (?:confirm|certify|declare|consent|understand)\b"
+    # Which page of the form comes next.
+    rf"|^(?:do you|would you|is there|are there|add)\b.*\b(?:another|more|additional|any other) (?:{_PERSON}|{_TEAM})\b"
 )
 _names_a_team = _says(rf"\b{_TEAM}\b")
 is_a_team_name = _says(rf"^{_TEAM}\b\W*\w")

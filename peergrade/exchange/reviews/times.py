@@ -69,7 +69,8 @@ def oldest_first(times: Column, review: Ints, dates: str, findings: Findings) ->
         return in_file
     if any((np.diff(each) >= 0).all() for each in readings):
         return in_file
-    if not np.array_equal(*(_order_of_repeats(each, review, again) for each in (readings[0], readings[-1]))):
+    orders = [_order_of_repeats(each, review, again) for each in readings]
+    if not np.array_equal(orders[0], orders[-1]):
         findings.add(
             f"Some reviews were sent twice, and dates such as {quoted(times[again[0]])} do not show which came last. "
             "Say whether the day or the month comes first.",

@@ -47,7 +47,12 @@ DETAIL_NAMES = {
 _PATTERNS = {
     Detail.FIRST_NAME: ["(?:student)?(?:first|given|fore)names?|first|vorname|prenom|nombre|nome|voornaam"],
     Detail.LAST_NAME: ["(?:student)?(?:last|sur|family)name|last|nachname|nomdefamille|nom|apellidos?|achternaam"],
-    Detail.NAME: ["student", "name", "(?:student)?(?:full|display|sortable)?names?", "person|participant|learner|member"],
+    Detail.NAME: [
+        "student",
+        "name",
+        "(?:student)?(?:full|display|sortable)?names?",
+        "person|participant|learner|member",
+    ],
     Detail.EMAIL: ["emailaddress", "email", "(?:student|school|university)email(?:address)?"],
     Detail.ID: [
         "sisuserid",
@@ -60,7 +65,11 @@ _PATTERNS = {
     ],
     Detail.LOGIN: ["sisloginid", "username", "login(?:id)?", "netid"],
     Detail.LMS_ID: ["canvas(?:user)?id"],
-    Detail.SECTION: ["sections?", "section(?:name|number)|(?:lab|tutorial)(?:section|group)", "groups?|gruppen|groupes|grupos"],
+    Detail.SECTION: [
+        "sections?",
+        "section(?:name|number)|(?:lab|tutorial)(?:section|group)",
+        "groups?|gruppen|groupes|grupos",
+    ],
     Detail.TEAM: ["(?:project)?teams?(?:name|number|no)?", "projectgroups?|group(?:name|number|no)"],
     Detail.ROLE: ["roles?"],
 }
@@ -113,7 +122,11 @@ def _settle_names(found: Details, chosen: Details) -> None:
     if Detail.NAME not in where or not halves:
         return
     whole = where[Detail.NAME]
-    if plain(whole) == "name" and whole not in chosen and [plain(each) for each in halves] in (["vorname"], ["surname"]):
+    if (
+        plain(whole) == "name"
+        and whole not in chosen
+        and [plain(each) for each in halves] in (["vorname"], ["surname"])
+    ):
         found[whole] = Detail.LAST_NAME if Detail.FIRST_NAME in where else Detail.FIRST_NAME
         return
     for heading in [whole] if len(halves) == 2 and whole not in chosen else halves:

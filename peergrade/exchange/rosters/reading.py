@@ -62,7 +62,12 @@ def read_roster(file: IO[bytes], *, sheet: str = "", encoding: str = "") -> Rost
 
 
 def recognise_roster(
-    file: IO[bytes], *, sheet: str = "", encoding: str = "", header_row: int = 0, columns: Mapping[str, str] | None = None
+    file: IO[bytes],
+    *,
+    sheet: str = "",
+    encoding: str = "",
+    header_row: int = 0,
+    columns: Mapping[str, str] | None = None,
 ) -> RosterSource:
     table = read_table(file, sheet=sheet, encoding=encoding, header_optional=True, header_row=header_row, fit=fit)
     if len(table) > MAX_PEOPLE:
@@ -122,7 +127,9 @@ def _people(source: RosterSource, findings: Findings) -> list[Person]:
         name = f"{name}, {beside}" if split else name or beside
         section, *others = [each[at] for each in sections if each[at]] or [""]
         role = _ROLES.get(plain(roles[at]), "")
-        people.append(Person(row, name, email, external_ids[at], logins[at], lms_ids[at], section, role, tuple(others), teams[at]))
+        people.append(
+            Person(row, name, email, external_ids[at], logins[at], lms_ids[at], section, role, tuple(others), teams[at])
+        )
     return people
 
 
@@ -162,7 +169,9 @@ def _checked(people: list[Person], findings: Findings) -> list[Person]:
         }
         keys = [key for key in fields.items() if key[1]] or [("name", person.name)]
         if keys[0][0] == "name" and not plain(person.name):
-            findings.add("There is no name, email address or id. Is the column's heading missing?", person.row, "columns")
+            findings.add(
+                "There is no name, email address or id. Is the column's heading missing?", person.row, "columns"
+            )
         clash = next((key for key in keys if key in seen), None)
         if clash is None:
             seen.update(dict.fromkeys(keys, person))

@@ -51,7 +51,9 @@ def _may_name(table: Table, heading: str) -> bool:
         return False
     if holds(column) is Holds.SCORES:
         says_so = questions.asks_whose(heading) or questions.asks_for_an_id(COUNTER.sub("", heading).replace("#", ""))
-        return says_so or role_of(stem(heading)) in (Role.REVIEWER, Role.SUBMISSION) or stem(heading) in ("team", "group")
+        return (
+            says_so or role_of(stem(heading)) in (Role.REVIEWER, Role.SUBMISSION) or stem(heading) in ("team", "group")
+        )
     return holds_names(column)
 
 
@@ -120,7 +122,7 @@ def _out_of_step(table: Table, names: list[str], found: list[dict[int, str]], st
         shifted = own and numbers and own != numbers and len({a - b for a, b in zip(own, numbers, strict=False)}) == 1
         if shifted or len(copies) < len(names):
             odd += copies.values()
-    return odd
+    return [each for each in odd if not questions.is_not_a_rating(each)]
 
 
 def _numbers(copies: list[str]) -> tuple[int, ...]:

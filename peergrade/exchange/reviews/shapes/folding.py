@@ -11,6 +11,7 @@ from mechanisms.core.arrays import Bools
 from peergrade.exchange import limits
 from peergrade.exchange.problems import Doubt, FileError, counted, in_rows
 from peergrade.exchange.reviews.contents import NO_ANSWER, Holds, holds
+from peergrade.exchange.reviews.questions import is_not_a_rating
 from peergrade.exchange.tables import Column, Table
 from peergrade.exchange.tables.cells import distinct_heading
 
@@ -22,7 +23,8 @@ COUNTER = re.compile(
 )
 _PERSON_FIRST = re.compile(r"(?i)^(?:peer|student|person|(?:team ?|group )?(?:mate|member))\s*[-–:]\s+(?=\w)")
 _NOBODY = re.compile(
-    r"(?:none|nobody|no one|not assigned|n/a\b.*)\W*|(?:i|we) (?:do not|don.t|only|have no)\b.*|no (?:\w+ ){0,3}\w*(?:member|mate)s?\W*"
+    r"(?:none|nobody|no one|not assigned|n/a\b.*)\W*|(?:i|we) (?:do not|don.t|only|have no)\b.*"
+    r"|no (?:\w+ ){0,3}\w*(?:member|mate)s?\W*"
 )
 
 
@@ -126,7 +128,7 @@ def unfold(table: Table, folding: Folding) -> Table:
     kept, notes, unscored, unnamed = [], [], [], []
     columns_of = folding.columns_of
     rated = {q for q, own in columns_of.items() if any(holds(table.columns[h]) is Holds.SCORES for h in own)}
-    rated = (rated - {folding.key}) or set(columns_of) - {folding.key}
+    rated = {each for each in rated - {folding.key} if not is_not_a_rating(each)} or set(columns_of) - {folding.key}
     for part in folding.parts:
         answered = _any_answer([table.columns[part[question]] for question in part if question in rated], len(table))
         if not folding.subjects:

@@ -19,7 +19,8 @@ from peergrade.exchange.tables import Table
 KEY = "Named in the headings"
 _WORD = re.compile(r"[^\s\[\]():?]+?(?=(?:['’]s)?[.,]?(?:[\s\[\]():?]|$))")
 _NUMBERED = re.compile(
-    r"\b(?:(?:team|group)|(submission|essay|paper|poster|project|presentation|video))[ _#]*(?:\d{1,9}|(?<= )(?-i:[A-Z]))(?![^\W_])",
+    r"\b(?:(?:team|group)|(submission|essay|paper|poster|project|presentation|video))"
+    r"[ _#]*(?:\d{1,9}|(?<= )(?-i:[A-Z]))(?![^\W_])",
     re.IGNORECASE,
 )
 _BRACKETS = re.compile(r"\[([^\[\]]+)\]$|(?<= - )(?!.* - )(.+)$")
@@ -86,7 +87,11 @@ def grid_of_strangers(table: Table, free: Sequence[str], *, chosen: bool) -> Gri
         return match.span(match.lastindex or 0) if match else None
 
     bracketed = [each for each in free if chosen or each.endswith("]")]
-    folding = _fold(table, free, proper_name) or _fold(table, bracketed, row_label) or (_fold(table, free, whole) if chosen else None)
+    folding = (
+        _fold(table, free, proper_name)
+        or _fold(table, bracketed, row_label)
+        or (_fold(table, free, whole) if chosen else None)
+    )
     if folding is None:
         return None
     message = (

@@ -54,7 +54,9 @@ def find_layout(table: Table, choices: Choices, is_form: bool, known: Known) -> 
     free = [each for each in table.headings if each not in own]
     if choices.shape in ("", Shape.BLOCKS):
         asked = [each for each in free if not questions.asks_own_name(each) or questions.names_a_peer(each)]
-        asked = [each for each in asked if not (is_form and each == "Name" and forms.which_form(table) == forms.MICROSOFT)]
+        asked = [
+            each for each in asked if not (is_form and each == "Name" and forms.which_form(table) == forms.MICROSOFT)
+        ]
         folding = blocks.find_blocks(table, asked, by_values=not complete or bool(choices.shape))
         if folding and (choices.shape or not (complete and _names_both(usual, folding))):
             return _unfolded(Shape.BLOCKS, table, folding, None, choices, own, known)
@@ -79,7 +81,9 @@ def find_layout(table: Table, choices: Choices, is_form: bool, known: Known) -> 
 
 def _names_both(usual: Roles, folding: Folding) -> bool:
     """Whether columns outside the blocks already say who reviewed whom."""
-    outside = {role for each, role in usual.items() if each not in folding.headings and not questions.is_a_bare_name(each)}
+    outside = {
+        role for each, role in usual.items() if each not in folding.headings and not questions.is_a_bare_name(each)
+    }
     return Role.REVIEWER in outside and not outside.isdisjoint(REVIEWED)
 
 
@@ -102,9 +106,12 @@ def _with_the_rest(table: Table, settled: Roles) -> Roles:
         column = table.columns[heading]
         if heading in settled:
             continue
-        if questions.is_not_a_rating(heading) or (questions.is_about_oneself(heading) and holds_scores(column)):
-            settled[heading] = Role.IGNORE
-        elif holds(column) in (Holds.TIMES, Holds.ADDRESSES) or _is_long_number(table, heading):
+        if (
+            questions.is_not_a_rating(heading)
+            or (questions.is_about_oneself(heading) and holds_scores(column))
+            or holds(column) in (Holds.TIMES, Holds.ADDRESSES)
+            or _is_long_number(table, heading)
+        ):
             settled[heading] = Role.IGNORE
         elif role_of(heading) in REVIEWED and holds(column) is Holds.SCORES:
             settled[heading] = Role.SCORE
@@ -124,7 +131,9 @@ def _is_long_number(table: Table, heading: str) -> bool:
 def _find_grid(table: Table, roles: Roles, known: Known, choices: Choices, lacks_one: bool) -> grids.Grid | None:
     naming = [each for each, role in roles.items() if role in (Role.REVIEWER, Role.REVIEWER_NAME, *REVIEWED)]
     naming = naming or table.headings[:1]
-    free = [each for each in table.headings if each not in naming and roles.get(each) not in (Role.TIME, Role.REVIEWER_TEAM)]
+    free = [
+        each for each in table.headings if each not in naming and roles.get(each) not in (Role.TIME, Role.REVIEWER_TEAM)
+    ]
     everyone = known.people.union(*(names_in(table.columns[each]) for each in naming))
     grid = grids.grid_of_known(table, free, replace(known, people=everyone), short_ids=lacks_one)
     if grid or not lacks_one:
@@ -175,7 +184,9 @@ def _unfolded(
         roles |= people.respondent_roles(table, [each for each in common if each not in roles], roles)
         roles.setdefault(key, named or people.subject_role(key, table.columns[key], known))
     for heading in table.headings:
-        roles.setdefault(heading, _answer_role(table, heading, key) if heading in folded else _common_role(table, heading))
+        roles.setdefault(
+            heading, _answer_role(table, heading, key) if heading in folded else _common_role(table, heading)
+        )
     scores = headings_with(roles, Role.SCORE)
     for heading in scores:
         others = [each for each in scores if each != heading]
