@@ -9,7 +9,7 @@ from peergrade.exchange.reviews import Choices, Source, plain
 from peergrade.exchange.reviews.checking import new_name, with_checked_ids
 from peergrade.exchange.reviews.choices import Shape
 from peergrade.exchange.reviews.mapping import check_roles, chosen_roles, guess_roles
-from peergrade.exchange.reviews.result import Marks
+from peergrade.exchange.reviews.result import Scores
 from peergrade.exchange.reviews.shapes.layout import Layout
 from peergrade.exchange.tables import read_table
 
@@ -31,13 +31,13 @@ def recognise_staff_grades(file: IO[bytes], choices: Choices) -> Source:
     return Source("Staff grades", choices, table, Layout(Shape.ROWS, table, roles, chosen))
 
 
-def read_staff_grades(source: Source, findings: Findings) -> Marks:
+def read_staff_grades(source: Source, findings: Findings) -> Scores:
     """A file with one score column and no criterion grades each submission as a whole."""
     assert source.table is not None
     check_roles(source.table, source.roles, needs_reviewer=False)
     findings.notes += source.table.notes
-    marks = plain.extract(source.table, source.roles, findings).peers
-    if Role.CRITERION not in source.roles.values() and len(marks.criterion.values) == 1:
-        marks = replace(marks, criterion=marks.criterion.mapped(lambda _: ""))
-    marks = marks.renamed(new_name(marks, source.choices, findings))
-    return with_checked_ids(marks, source.choices, findings, staff=True)
+    scores = plain.extract(source.table, source.roles, findings).peers
+    if Role.CRITERION not in source.roles.values() and len(scores.criterion.values) == 1:
+        scores = replace(scores, criterion=scores.criterion.mapped(lambda _: ""))
+    scores = scores.renamed(new_name(scores, source.choices, findings))
+    return with_checked_ids(scores, source.choices, findings, staff=True)

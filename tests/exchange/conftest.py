@@ -48,12 +48,12 @@ class Files:
 
     @staticmethod
     def scores(reviews):
-        marks = reviews.marks
-        return set(zip(marks.reviewer, marks.submission, marks.criterion, reviews.points.tolist(), strict=True))
+        scores = reviews.scores
+        return set(zip(scores.reviewer, scores.submission, scores.criterion, reviews.points.tolist(), strict=True))
 
     def payments(self, content, **choices):
         reviews = self.reviews(content, **choices)
-        return dict(zip(reviews.marks.reviewer.values, score_reviews(reviews).payment.tolist(), strict=True))
+        return dict(zip(reviews.scores.reviewer.values, score_reviews(reviews).payment.tolist(), strict=True))
 
 
 @pytest.fixture(scope="session")

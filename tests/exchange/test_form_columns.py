@@ -31,8 +31,8 @@ def with_column(sheet, heading, cell):
 def test_neither_ones_own_id_nor_a_score_is_taken_for_the_author(files, heading, answer, criteria):
     sheet = microsoft([heading, "Group#_reviewing", "Evidence"], lambda who, team: [answer(who, team), team, team % 3])
     reviews = files.reviews(sheet)
-    assert (reviews.marks.submission.values, reviews.of_teams) == (list("123456"), True)
-    assert (len(reviews.marks), len(reviews.marks.criterion.values)) == (12 * criteria, criteria)
+    assert (reviews.scores.submission.values, reviews.of_teams) == (list("123456"), True)
+    assert (len(reviews.scores), len(reviews.scores.criterion.values)) == (12 * criteria, criteria)
 
 
 def test_columns_may_come_in_any_order(files):
@@ -62,9 +62,9 @@ def test_a_question_in_another_language_is_known_by_its_answers(files):
 def test_a_comment_that_may_be_private_is_for_staff_until_they_say_otherwise(files, heading, is_private):
     text = "Some words about the work"
     sheet = with_column([row[:5] for row in sheets.rows(GIVEN)], heading, lambda at: text)
-    marks = files.reviews(sheet).marks
-    assert (marks.staff_note[0], marks.overall_comment[0]) == ((text, "") if is_private else ("", text))
-    assert files.reviews(sheet, columns={heading: "comment"}).marks.overall_comment[0] == text
+    scores = files.reviews(sheet).scores
+    assert (scores.staff_note[0], scores.overall_comment[0]) == ((text, "") if is_private else ("", text))
+    assert files.reviews(sheet, columns={heading: "comment"}).scores.overall_comment[0] == text
 
 
 @pytest.mark.parametrize(
@@ -90,7 +90,7 @@ def test_dates_that_could_run_either_way_are_asked_about_only_if_it_matters(file
     assert "whether the day or the month comes first" in files.refusal(sheet)
     assert sorted(files.reviews(sheet, dates="day_first").points) == [2, 4]
     assert sorted(files.reviews(sheet, dates="month_first").points) == [1, 2]
-    assert len(files.reviews(sheet[:3]).marks) == 2
+    assert len(files.reviews(sheet[:3]).scores) == 2
 
 
 def doubtful_sheets():
@@ -112,7 +112,7 @@ def doubtful_sheets():
 def test_a_reading_that_looks_wrong_is_refused_until_it_is_trusted(files, sign):
     sheet = doubtful_sheets()[sign]
     assert sign in files.refusal(sheet)
-    assert len(files.reviews(sheet, trusted=["*"]).marks)
+    assert len(files.reviews(sheet, trusted=["*"]).scores)
 
 
 def test_score_file_names_the_doubt_and_the_options_that_settle_it(files, tmp_path):

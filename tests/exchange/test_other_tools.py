@@ -55,7 +55,7 @@ def test_ora_data_report_with_glued_labels_colons_and_every_kind_of_assessment(f
         ("u3", "w1", method, 3),
         ("u3", "w1", "Report: results", 0),
     }
-    assert (reviews.marks.comment[0], reviews.marks.overall_comment[0]) == (
+    assert (reviews.scores.comment[0], reviews.scores.overall_comment[0]) == (
         "Two\nlines",
         "Fine\n-- type: ST\n\nWhy?",
     )
@@ -102,7 +102,7 @@ def test_ora_per_assessment_report(files):
     )
     assert files.scores(reviews) == {("u2", "w1", "Method", 3), ("u3", "w1", "Method", 1)}
     assert [level.label for level in reviews.rubrics["lab"][0].levels] == ["Shaky", "Sound"]
-    assert (reviews.marks.overall_comment[1], reviews.names["u1"]) == ("Thanks\n\nWhy?", "student01")
+    assert (reviews.scores.overall_comment[1], reviews.names["u1"]) == ("Thanks\n\nWhy?", "student01")
     assert reviews.staff_points.tolist() == [3]
 
 
@@ -134,7 +134,7 @@ def test_canvas_joins_authors_and_keeps_the_whole_rubric(files):
     rubric = canvas_rubric((21, 522, 6), (23, 522, 4), (22, 521, None))
     reviews = files.reviews("while(1);" + rubric, canvas_requests((21, 522), (23, 522), (22, 521)))
     assert files.scores(reviews) == {("21", "522", "Method", 6), ("23", "522", "Method", 4)}
-    assert (reviews.level.tolist(), set(reviews.marks.author)) == ([2, 2], {"22"})
+    assert (reviews.level.tolist(), set(reviews.scores.author)) == ([2, 2], {"22"})
     assert len(reviews.notes) == 2
     assert "has no scores" in files.refusal(canvas_requests((21, 522)))
 
@@ -175,7 +175,7 @@ def test_microsoft_forms_joins_typed_names_to_addresses(files):
         "Microsoft Forms responses",
         {("s1@example.edu", "Student 02", "Method", 4)},
     )
-    assert list(reviews.marks.author) == ["s2@example.edu"]
+    assert list(reviews.scores.author) == ["s2@example.edu"]
     rows[1][3:5] = rows[2][3:5] = "anonymous", ""
     assert "reviewer" in files.refusal(rows)
 
@@ -203,7 +203,7 @@ def test_ora_label_after_a_comment_is_not_part_of_it(files):
         return number, "PE", f"u{number}", [("Method", "Sound", 2, comment), ("Anything else?", "", 0, "")], ""
 
     reviews = files.reviews([ORA_HEADER, ora_row("w1", "u0", assessment(1, "Neat"), assessment(2, "A list:\n-- one"))])
-    assert list(reviews.marks.comment) == ["Neat", "A list:\n-- one"]
+    assert list(reviews.scores.comment) == ["Neat", "A list:\n-- one"]
 
 
 def test_ora_per_assessment_report_in_another_language(files):
@@ -242,4 +242,4 @@ def test_ora_per_assessment_report_in_another_language(files):
         ]
     )
     assert (files.scores(reviews), list(reviews.rubrics)) == ({("u2", "w1", "Method", 3)}, ["Lab"])
-    assert (reviews.marks.comment[0], reviews.marks.overall_comment[0]) == ("Neat", "Bye")
+    assert (reviews.scores.comment[0], reviews.scores.overall_comment[0]) == ("Neat", "Bye")

@@ -38,7 +38,7 @@ def test_the_same_data_in_any_form_gives_identical_payments(files, class_rows, f
 
 def test_ids_stay_text(files):
     reviews = files.reviews(HEAD + "007,a,1\n7,a,2\n3560581037833188649,a,1\n3560581037833188648,a,1\n")
-    assert reviews.marks.reviewer.values == ["007", "3560581037833188648", "3560581037833188649", "7"]
+    assert reviews.scores.reviewer.values == ["007", "3560581037833188648", "3560581037833188649", "7"]
 
 
 def test_ids_that_look_alike_are_pointed_out(files):
@@ -55,13 +55,13 @@ def test_a_score_that_is_not_one_is_refused_by_row(files, score):
     text = HEAD + f"a,x,1\nb,x,2\nc,x,3\nd,x,{score}\n"
     assert files.refusal(text).startswith("Row 5: The score")
     kept = files.reviews(text, skip_unreadable=True)
-    assert len(kept.marks) == 3
+    assert len(kept.scores) == 3
     assert "row 5" in kept.notes[0]
 
 
 def test_negative_scales_and_chosen_outliers_are_accepted(files):
-    assert len(files.reviews(HEAD + "a,x,-1\nb,x,0\nc,x,1\n").marks) == 3
-    assert len(files.reviews(HEAD + "a,x,-1\nb,x,0\nc,x,3\n", keep_outliers=True).marks) == 3
+    assert len(files.reviews(HEAD + "a,x,-1\nb,x,0\nc,x,1\n").scores) == 3
+    assert len(files.reviews(HEAD + "a,x,-1\nb,x,0\nc,x,3\n", keep_outliers=True).scores) == 3
 
 
 def test_repeats_that_differ_need_a_choice(files):
@@ -78,8 +78,8 @@ def test_self_reviews_are_left_out_with_a_note(files):
     reviews = files.reviews(text)
     assert files.scores(reviews) == {("1", "2", "Overall", 1), ("2", "1", "Overall", 2)}
     assert "1 self-review left out (row 2)" in reviews.notes[0]
-    assert not any(reviews.marks.author.values)
-    assert len(files.reviews(text, submissions="separate").marks) == 3
+    assert not any(reviews.scores.author.values)
+    assert len(files.reviews(text, submissions="separate").scores) == 3
 
 
 def test_unknown_level_names_need_an_order(files):
@@ -113,8 +113,8 @@ def test_wide_comments_and_staff_grades_find_their_criteria(files):
         "Grader,Author,Ideas,Ideas comment,Presentation,Comments,Staff Ideas\n"
         "a,x,1,Thin,2,Keep going,1.5\nb,x,2,,1,,1.5\n"
     )
-    marks = reviews.marks
-    assert list(zip(marks.criterion, marks.comment, marks.overall_comment, strict=True))[::2] == [
+    scores = reviews.scores
+    assert list(zip(scores.criterion, scores.comment, scores.overall_comment, strict=True))[::2] == [
         ("Ideas", "Thin", "Keep going"),
         ("Presentation", "", "Keep going"),
     ]
@@ -127,7 +127,7 @@ def test_wide_comments_and_staff_grades_find_their_criteria(files):
 )
 def test_real_files_are_read_as_they_stand(files, shared_data, name, scores, reviewers, staff):
     reviews = files.reviews((shared_data / f"{name}.csv").read_bytes())
-    assert (len(reviews.marks), len(reviews.marks.reviewer.values), len(reviews.staff)) == (
+    assert (len(reviews.scores), len(reviews.scores.reviewer.values), len(reviews.staff)) == (
         scores,
         reviewers,
         staff,
@@ -171,4 +171,4 @@ def test_a_numbered_task_is_still_the_assignment(files, class_rows):
 def test_notes_beside_a_score_are_comments(files):
     reviews = files.reviews("reviewer,submission,score,notes\na,x,1,Too short\nb,x,2,\n")
     assert [level.label for level in reviews.rubrics["Imported reviews"][0].levels] == ["1", "2"]
-    assert list(reviews.marks.overall_comment) == ["Too short", ""]
+    assert list(reviews.scores.overall_comment) == ["Too short", ""]

@@ -16,8 +16,8 @@ seeded = settings(max_examples=8, derandomize=True, deadline=None, database=None
 
 
 def texts(reviews):
-    marks = reviews.marks
-    return set(zip(marks.reviewer, marks.submission, marks.overall_comment, marks.staff_note, strict=True))
+    scores = reviews.scores
+    return set(zip(scores.reviewer, scores.submission, scores.overall_comment, scores.staff_note, strict=True))
 
 
 @pytest.mark.parametrize("shape", sheets.SHAPES)
@@ -137,7 +137,7 @@ def test_headings_that_may_be_criteria_are_read_as_a_grid_only_when_staff_say_so
         ("a", "Elm"),
         ("b", "Oak"),
     }
-    assert len(files.reviews(sheet, shape="grid", columns={"Elm": "ignore"}).marks) == 2
+    assert len(files.reviews(sheet, shape="grid", columns={"Elm": "ignore"}).scores) == 2
     assert "No blocks" in files.refusal(sheet, shape="blocks")
 
 
@@ -148,13 +148,13 @@ def test_a_grid_of_teams_leaves_out_the_reviewers_own(files):
         ("a@example.edu", "Team 2", "Clarity", 2),
         ("b@example.edu", "Team 1", "Clarity", 3),
     }
-    assert (reviews.of_teams, set(reviews.marks.author)) == (True, {""})
+    assert (reviews.of_teams, set(reviews.scores.author)) == (True, {""})
 
 
 def test_a_matrix_of_numbered_work_names_no_authors(files):
     reviews = files.reviews("Grader,Essay 1,Essay 2,Essay 3\na,1,2,\nb,,3,4\n")
-    assert (reviews.marks.submission.values, len(reviews.marks)) == (["Essay 1", "Essay 2", "Essay 3"], 4)
-    assert (reviews.of_teams, set(reviews.marks.author)) == (False, {""})
+    assert (reviews.scores.submission.values, len(reviews.scores)) == (["Essay 1", "Essay 2", "Essay 3"], 4)
+    assert (reviews.of_teams, set(reviews.scores.author)) == (False, {""})
 
 
 def test_qualtrics_questions_become_the_headings(files):

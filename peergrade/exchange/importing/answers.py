@@ -10,14 +10,14 @@ from peergrade.courses.actions.reviews.review_plan import Plan, plan_batch
 from peergrade.courses.errors import RefusedItems
 from peergrade.courses.models import Assessment, Assignment
 from peergrade.exchange.problems import Findings, quoted
-from peergrade.exchange.reviews.result import Marks, grouped
+from peergrade.exchange.reviews.result import Scores, grouped
 
 
 @dataclass(frozen=True)
 class Rows:
-    """Database ids for each row of `marks`. Staff have reviewer 0; `exact` is NaN where it is the level's."""
+    """Database ids for each row of `scores`. Staff have reviewer 0; `exact` is NaN where it is the level's."""
 
-    marks: Marks
+    scores: Scores
     submission: Ints
     reviewer: Ints
     criterion: Ints
@@ -27,29 +27,29 @@ class Rows:
 
 def plan(assignment: Assignment, kind: str, rows: Rows) -> Plan:
     """What saving them would do. If the course's rules refuse any, so is the file, by its rows."""
-    marks = rows.marks
+    scores = rows.scores
     first, review = grouped(rows.submission * (int(rows.reviewer.max(initial=0)) + 1) + rows.reviewer)
     # In the long form a review's overall comment may be on any one of its rows.
-    commented, worded = np.flatnonzero(~marks.overall_comment.blank())[::-1], first.copy()
+    commented, worded = np.flatnonzero(~scores.overall_comment.blank())[::-1], first.copy()
     worded[review[commented]] = commented
     batch = Batch(
         kind,
         whole=False,
         submission=rows.submission[first],
         reviewer=rows.reviewer[first],
-        overall_comment=lambda places: marks.overall_comment.take(worded[places]),
+        overall_comment=lambda places: scores.overall_comment.take(worded[places]),
         review=review,
         criterion=rows.criterion,
         level=rows.level,
         exact=rows.exact,
-        comment=marks.comment.take,
+        comment=scores.comment.take,
     )
     try:
         return plan_batch(assignment, batch)
     except RefusedItems as refusals:
         findings = Findings()
         for row, refusal in sorted((int(first[place]), each.message) for place, each in refusals.by_place.items()):
-            who = "staff" if kind == Assessment.Kind.STAFF else quoted(marks.reviewer[row])
-            findings.add(f"{quoted(marks.submission[row])}, scored by {who}: {refusal}", int(marks.rows[row]))
+            who = "staff" if kind == Assessment.Kind.STAFF else quoted(scores.reviewer[row])
+            findings.add(f"{quoted(scores.submission[row])}, scored by {who}: {refusal}", int(scores.rows[row]))
         findings.refuse_if_any()
         raise

@@ -23,7 +23,7 @@ from peergrade.exchange.importing.report import Report
 from peergrade.exchange.models import Change, Import
 from peergrade.exchange.problems import FileError, Findings, Problem, counted, in_rows, listed, quoted
 from peergrade.exchange.reviews import Choices, Reviews, canvas, read_reviews, recognise
-from peergrade.exchange.reviews.result import DEFAULT_ASSIGNMENT, Marks, combined
+from peergrade.exchange.reviews.result import DEFAULT_ASSIGNMENT, Scores, combined
 from peergrade.exchange.rubrics import Rubrics
 
 
@@ -46,7 +46,7 @@ def prepare(record: Import, files: Sequence[IO[bytes]], report: Report) -> Calla
 
 
 def _people(reviews: Reviews) -> set[str]:
-    return {*reviews.marks.reviewer.values, *reviews.marks.author.compact().values} - {""}
+    return {*reviews.scores.reviewer.values, *reviews.scores.author.compact().values} - {""}
 
 
 def _write(record: Import, reviews: Reviews, known: Rubrics, report: Report) -> None:
@@ -57,10 +57,10 @@ def _write(record: Import, reviews: Reviews, known: Rubrics, report: Report) -> 
     assignments.refuse_shared_titles(record.course, reviews.rubrics)
     existing = assignments.by_name(record.course)
     report.unsure |= any(name in existing for name in reviews.rubrics)
-    marks = reviews.marks
-    order = np.argsort(marks.assignment.codes, kind="stable")
-    parts = np.split(order, np.cumsum(np.bincount(marks.assignment.codes))[:-1])
-    for name, places in zip(marks.assignment.values, parts, strict=True):
+    scores = reviews.scores
+    order = np.argsort(scores.assignment.codes, kind="stable")
+    parts = np.split(order, np.cumsum(np.bincount(scores.assignment.codes))[:-1])
+    for name, places in zip(scores.assignment.values, parts, strict=True):
         criteria = reviews.rubrics[name]
         assignment = existing.get(name) or assignments.create(record, name, criteria, reviews.methods.get(name))
         change = Change(source=record, assignment=assignment)
@@ -68,7 +68,7 @@ def _write(record: Import, reviews: Reviews, known: Rubrics, report: Report) -> 
         with growing(assignment, assignments.specs_of(criteria), record.journal):
             _write_assignment(change, name, reviews, places, people, report)
         report.counts["scores"] += len(places)
-    report.counts.update(assignments=len(parts), reviewers=len(marks.reviewer.values))
+    report.counts.update(assignments=len(parts), reviewers=len(scores.reviewer.values))
     if strays := sorted(set(reviews.staff.assignment.compact().values) - set(reviews.rubrics)):
         report.notes.append(f"Staff grades were left out for {listed(strays)}, which no peer reviewed.")
 
@@ -99,22 +99,22 @@ def _write_assignment(
     change: Change, name: str, reviews: Reviews, places: Ints, people: dict[str, int], report: Report
 ) -> None:
     record, assignment = change.source, change.assignment
-    marks = reviews.marks.take(places)
+    scores = reviews.scores.take(places)
     graded = reviews.staff.assignment.where(name.__eq__)
     staff = reviews.staff.take(graded)
-    keys = submissions.authors_of(staff) | submissions.authors_of(marks)
+    keys = submissions.authors_of(staff) | submissions.authors_of(scores)
     authors = {key: people.get(author) for key, author in keys.items()}
     by_author = all(key == author for key, author in keys.items())
     work, work_changed = submissions.find_or_add(change, authors, report, by_author=by_author)
     stored = stored_criteria(assignment.rubric)
-    rows = _rows(marks, reviews.level[places], reviews.points[places], stored, work, people)
+    rows = _rows(scores, reviews.level[places], reviews.points[places], stored, work, people)
     plan = answers.plan(assignment, Assessment.Kind.PEER, rows)
-    _note_changes(change, name, marks, plan, report)
+    _note_changes(change, name, scores, plan, report)
     report.counts["submissions"] += len(work)
-    report.counts["reviews"] += len(np.unique(combined(marks.reviewer, marks.submission)))
+    report.counts["reviews"] += len(np.unique(combined(scores.reviewer, scores.submission)))
 
     def advance(share: float) -> None:
-        record.advance(55 + 44 * (report.counts["scores"] + share * len(marks)) / len(reviews.marks))
+        record.advance(55 + 44 * (report.counts["scores"] + share * len(scores)) / len(reviews.scores))
 
     # The bulk of the work, which a preview can do without.
     if record.will_save(report.unsure):
@@ -134,7 +134,7 @@ def _write_assignment(
 
 
 def _rows(
-    marks: Marks,
+    scores: Scores,
     level: Ints,
     points: Floats,
     stored: dict[str, StoredCriterion],
@@ -146,23 +146,23 @@ def _rows(
     for name, criterion in stored.items():
         starts[name] = len(levels)
         levels += [(each.pk, each.points) for each in criterion.levels]
-    level_id, level_points = np.array(levels, np.float64)[submissions.ids_for(marks.criterion, starts) + level].T
+    level_id, level_points = np.array(levels, np.float64)[submissions.ids_for(scores.criterion, starts) + level].T
     return answers.Rows(
-        marks,
-        submission=submissions.ids_for(marks.submission, work),
-        reviewer=submissions.ids_for(marks.reviewer, people),
-        criterion=submissions.ids_for(marks.criterion, {name: each.pk for name, each in stored.items()}),
+        scores,
+        submission=submissions.ids_for(scores.submission, work),
+        reviewer=submissions.ids_for(scores.reviewer, people),
+        criterion=submissions.ids_for(scores.criterion, {name: each.pk for name, each in stored.items()}),
         level=level_id.astype(np.int64),
         exact=np.where(points == level_points, np.nan, points),
     )
 
 
-def _note_changes(change: Change, name: str, marks: Marks, plan: Plan, report: Report) -> None:
+def _note_changes(change: Change, name: str, scores: Scores, plan: Plan, report: Report) -> None:
     new, changed = len(plan.new), len(plan.changed)
-    report.counts.update(new_scores=new, changed_scores=changed, unchanged_scores=len(marks) - new - changed)
+    report.counts.update(new_scores=new, changed_scores=changed, unchanged_scores=len(scores) - new - changed)
     if not changed:
         return
-    where = f"{counted(changed, 'score')} already in {quoted(name)} ({in_rows(marks.rows[plan.changed])})"
+    where = f"{counted(changed, 'score')} already in {quoted(name)} ({in_rows(scores.rows[plan.changed])})"
     if name == DEFAULT_ASSIGNMENT and not change.source.choices.get("assignment"):
         message = (
             f"The file names no assignment, and differs from {where}. If it is another assignment, name it. "

@@ -20,7 +20,7 @@ from peergrade.exchange.numbers import written
 from peergrade.exchange.problems import Findings, counted, in_rows, listed, quoted
 from peergrade.exchange.reviews import Choices, checking
 from peergrade.exchange.reviews.level_names import level_key
-from peergrade.exchange.reviews.result import DEFAULT_ASSIGNMENT, Marks
+from peergrade.exchange.reviews.result import DEFAULT_ASSIGNMENT, Scores
 from peergrade.exchange.staff_file import read_staff_grades, recognise_staff_grades
 
 
@@ -28,28 +28,28 @@ def prepare(record: Import, files: Sequence[IO[bytes]], report: Report) -> Calla
     source = recognise_staff_grades(files[0], Choices(**record.choices))
     report.format, report.preview = source.format, preview.of_source(source)
     findings = Findings()
-    marks = read_staff_grades(source, findings)
+    scores = read_staff_grades(source, findings)
     known = assignments.known_rubrics(record.course)
     titles = list(record.course.assignments.values_list("title", flat=True)[:2])
     if len(titles) == 1:
-        marks = marks.renamed({DEFAULT_ASSIGNMENT: titles[0]})
-    marks = checking.with_known_names(marks, known, findings)
-    graded, points = checking.staff_points(marks, known, source.choices.repeats, findings)
-    if len(graded) < len(marks):
-        rows = np.setdiff1d(marks.rows, graded.rows)
+        scores = scores.renamed({DEFAULT_ASSIGNMENT: titles[0]})
+    scores = checking.with_known_names(scores, known, findings)
+    graded, points = checking.staff_points(scores, known, source.choices.repeats, findings)
+    if len(graded) < len(scores):
+        rows = np.setdiff1d(scores.rows, graded.rows)
         findings.notes.append(
-            f"{counted(len(marks) - len(graded), 'blank or repeated grade')} left out ({in_rows(rows)})."
+            f"{counted(len(scores) - len(graded), 'blank or repeated grade')} left out ({in_rows(rows)})."
         )
     findings.refuse_if_any()
     report.notes += findings.notes
     return partial(_write_file, record, graded, points, report)
 
 
-def _write_file(record: Import, marks: Marks, points: Floats, report: Report) -> None:
+def _write_file(record: Import, scores: Scores, points: Floats, report: Report) -> None:
     existing, directory, findings = assignments.by_name(record.course), Directory(record.course), Findings()
-    for name in marks.assignment.compact().values:
-        own = marks.assignment.where(name.__eq__)
-        part = marks.take(own)
+    for name in scores.assignment.compact().values:
+        own = scores.assignment.where(name.__eq__)
+        part = scores.take(own)
         if name not in existing:
             which = "names no assignment" if name == DEFAULT_ASSIGNMENT else f"names {quoted(name)}"
             titles = listed(sorted({each.title for each in existing.values()})) or "none yet"
@@ -71,30 +71,30 @@ def _write_file(record: Import, marks: Marks, points: Floats, report: Report) ->
     findings.refuse_if_any()
 
 
-def _report_missing(marks: Marks, assignment: str, findings: Findings) -> None:
+def _report_missing(scores: Scores, assignment: str, findings: Findings) -> None:
     findings.add_each(
-        np.unique(marks.rows, return_index=True)[1],
-        marks.rows,
+        np.unique(scores.rows, return_index=True)[1],
+        scores.rows,
         lambda row: (
-            f"{quoted(marks.submission[row])} has no submission in {quoted(assignment)}. "
+            f"{quoted(scores.submission[row])} has no submission in {quoted(assignment)}. "
             "Correct it, or choose to leave out unreadable scores."
         ),
         "skip_unreadable",
     )
 
 
-def write(change: Change, marks: Marks, points: Floats, work: Mapping[str, int], report: Report) -> bool:
+def write(change: Change, scores: Scores, points: Floats, work: Mapping[str, int], report: Report) -> bool:
     """Whether anything changed."""
-    if not len(marks):
+    if not len(scores):
         return False
-    rows = _rows(change.assignment, marks, points, work, report)
+    rows = _rows(change.assignment, scores, points, work, report)
     plan = answers.plan(change.assignment, Assessment.Kind.STAFF, rows)
     graded = len(np.unique(rows.submission))
     report.counts["staff_grades"] += graded
     if len(plan.changed):
         report.unsure = True
         replaced = counted(len(np.unique(rows.submission[plan.changed])), "staff grade")
-        where = in_rows(rows.marks.rows[plan.changed])
+        where = in_rows(rows.scores.rows[plan.changed])
         report.notes.append(f"The file replaces {replaced} in {quoted(change.assignment.title)} ({where}).")
     if not plan.changes_anything:
         return False
@@ -104,21 +104,21 @@ def write(change: Change, marks: Marks, points: Floats, work: Mapping[str, int],
 
 
 def _rows(
-    assignment: Assignment, marks: Marks, points: Floats, work: Mapping[str, int], report: Report
+    assignment: Assignment, scores: Scores, points: Floats, work: Mapping[str, int], report: Report
 ) -> answers.Rows:
     """A grade for the whole submission is shared among the criteria, in proportion to what each is worth."""
     criteria, findings = scored_criteria(assignment), Findings()
     scales = [np.array([level.points for level in criterion.levels.all()]) for criterion in criteria]
     out_of = sum(criterion.weight * scale.max() for criterion, scale in zip(criteria, scales, strict=True))
-    submission = submissions.ids_for(marks.submission, work)
-    whole = marks.criterion.blank() & ~np.isin(submission, submission[~marks.criterion.blank()])
-    percentages = marks.score.where(lambda score: score.endswith("%"))
+    submission = submissions.ids_for(scores.submission, work)
+    whole = scores.criterion.blank() & ~np.isin(submission, submission[~scores.criterion.blank()])
+    percentages = scores.score.where(lambda score: score.endswith("%"))
     if whole.any() and len(criteria) > 1:
         report.notes.append(
             f"Staff grades for a whole submission in {quoted(assignment.title)} are taken as out of "
             f"{written(out_of)}, and shared among its criteria in proportion."
         )
-    names, unknown = marks.criterion.mapped(level_key), ~marks.criterion.blank()
+    names, unknown = scores.criterion.mapped(level_key), ~scores.criterion.blank()
     parts = []
     for criterion, scale in zip(criteria, scales, strict=True):
         named = names.where(level_key(criterion.name).__eq__)
@@ -131,18 +131,18 @@ def _rows(
         for row in places[(value < min(0, scale.min())) | (value > top + 1e-9)][:50].tolist():
             most = written(out_of if whole[row] else scale.max())
             findings.add(
-                f"The staff grade {quoted(marks.score[row])} does not fit a scale that goes up to {most}. "
+                f"The staff grade {quoted(scores.score[row])} does not fit a scale that goes up to {most}. "
                 "Give it on that scale, or as a percentage with %.",
-                int(marks.rows[row]),
+                int(scores.rows[row]),
             )
         ids = np.array([level.pk for level in criterion.levels.all()])
         nearest = ids[np.abs(value[:, None] - scale).argmin(axis=1)]
         parts.append((places, np.full(len(places), criterion.pk), nearest, value.round(9)))
     findings.add_each(
         np.flatnonzero(unknown),
-        marks.rows,
+        scores.rows,
         lambda row: (
-            f"{quoted(assignment.title)} has no criterion {quoted(marks.criterion[row])}, only "
+            f"{quoted(assignment.title)} has no criterion {quoted(scores.criterion[row])}, only "
             f"{listed([criterion.name for criterion in criteria])}."
         ),
     )
@@ -151,4 +151,4 @@ def _rows(
     findings.refuse_if_any()
     places, criterion_ids, level_ids, exact = map(np.concatenate, zip(*parts, strict=True))
     reviewer = np.zeros(len(places), np.int64)
-    return answers.Rows(marks.take(places), submission[places], reviewer, criterion_ids, level_ids, exact)
+    return answers.Rows(scores.take(places), submission[places], reviewer, criterion_ids, level_ids, exact)

@@ -10,17 +10,17 @@ from peergrade.courses.errors import RefusedItems
 from peergrade.exchange.importing.report import Report
 from peergrade.exchange.models import Change
 from peergrade.exchange.problems import Findings, listed, quoted
-from peergrade.exchange.reviews.result import Marks
+from peergrade.exchange.reviews.result import Scores
 from peergrade.exchange.tables import Column
 
 
-def authors_of(marks: Marks) -> dict[str, str]:
+def authors_of(scores: Scores) -> dict[str, str]:
     """Each submission's key → its author's, or ""; in the order of the file."""
-    places = np.unique(marks.submission.codes, return_index=True)[1]
-    authors = dict.fromkeys(marks.submission.take(places[np.argsort(marks.rows[places])]), "")
-    named = np.flatnonzero(~marks.author.blank())
-    named = named[np.unique(marks.submission.codes[named], return_index=True)[1]]
-    authors.update(zip(marks.submission.take(named), marks.author.take(named), strict=True))
+    places = np.unique(scores.submission.codes, return_index=True)[1]
+    authors = dict.fromkeys(scores.submission.take(places[np.argsort(scores.rows[places])]), "")
+    named = np.flatnonzero(~scores.author.blank())
+    named = named[np.unique(scores.submission.codes[named], return_index=True)[1]]
+    authors.update(zip(scores.submission.take(named), scores.author.take(named), strict=True))
     return authors
 
 

@@ -1,4 +1,4 @@
-"""Reviews in: a module per format gives `Marks`, and `read_reviews` makes checked `Reviews` of them."""
+"""Reviews in: a module per format gives `Scores`, and `read_reviews` makes checked `Reviews` of them."""
 
 from peergrade.exchange.reviews.choices import Choices
 from peergrade.exchange.reviews.reading import Source, read_reviews, recognise

@@ -10,7 +10,7 @@ from typing import IO, Any, NamedTuple
 from peergrade.exchange import limits
 from peergrade.exchange.numbers import number, written
 from peergrade.exchange.problems import FileError, Findings, counted, quoted
-from peergrade.exchange.reviews.result import Extract, Mark, Marks
+from peergrade.exchange.reviews.result import Extract, Score, Scores
 from peergrade.exchange.rubrics import Criterion, Level, Rubrics, lowest_first
 from peergrade.exchange.tables.cells import tidy
 from peergrade.exchange.tables.reader import check_size
@@ -116,8 +116,8 @@ def extract(replies: list[Any], findings: Findings) -> Extract:
             f"{counted(copies, 'copy', 'copies')} of reviews counted once: "
             "Canvas stores one for each member of a group."
         )
-    peers: list[Mark] = []
-    staff: list[Mark] = []
+    peers: list[Score] = []
+    staff: list[Score] = []
     for each in kept:
         about = (
             0,
@@ -126,8 +126,8 @@ def extract(replies: list[Any], findings: Findings) -> Extract:
             each.artifact,
             authors.get(each.artifact, ""),
         )
-        (staff if each.by_staff else peers).extend(Mark(*about, *part) for part in each.parts)
-    return Extract(Marks.of(peers), Marks.of(staff), rubrics, names, in_time_order=True)
+        (staff if each.by_staff else peers).extend(Score(*about, *part) for part in each.parts)
+    return Extract(Scores.of(peers), Scores.of(staff), rubrics, names, in_time_order=True)
 
 
 def _criteria(rubric: Record) -> dict[str, tuple[Criterion, dict[str, Level]]]:

@@ -13,48 +13,48 @@ from peergrade.exchange.numbers import number, number_in_name
 from peergrade.exchange.problems import FileError, Findings, counted, in_rows, listed, quoted
 from peergrade.exchange.reviews.choices import Choices
 from peergrade.exchange.reviews.level_names import level_key
-from peergrade.exchange.reviews.result import DEFAULT_ASSIGNMENT, DEFAULT_CRITERION, Marks, combined, grouped
+from peergrade.exchange.reviews.result import DEFAULT_ASSIGNMENT, DEFAULT_CRITERION, Scores, combined, grouped
 from peergrade.exchange.rubrics import Rubrics
 from peergrade.exchange.tables import Column
 
 _NO_GRADE = {"", "-", "ex", "n/a", "na"}
 
 
-def new_name(marks: Marks, choices: Choices, findings: Findings) -> dict[str, str]:
+def new_name(scores: Scores, choices: Choices, findings: Findings) -> dict[str, str]:
     """The file's only assignment → the name that staff gave, if they gave one."""
-    names = marks.assignment.compact().values if choices.assignment else []
+    names = scores.assignment.compact().values if choices.assignment else []
     if len(names) > 1:
         findings.notes.append(f"The file names several assignments, so {quoted(choices.assignment)} was not used.")
         return {}
     return dict.fromkeys(names, choices.assignment)
 
 
-def with_checked_ids(marks: Marks, choices: Choices, findings: Findings, *, staff: bool = False) -> Marks:
+def with_checked_ids(scores: Scores, choices: Choices, findings: Findings, *, staff: bool = False) -> Scores:
     def ids(column: Column, what: str, *, optional: bool = False, default: str = "") -> Column:
         column = column.compact() if len(column.values) < 10_000 else column
         if default and column.values == [""]:
-            return Column.filled(default, len(marks))
+            return Column.filled(default, len(scores))
         if what in ("reviewer", "submission", "author"):
             column = without_added_point(column, what, findings)
             column = column.mapped(lambda value: choices.names.get(value, value)) if choices.names else column
-        return checked_ids(column, marks.rows, what, findings, optional=optional)
+        return checked_ids(column, scores.rows, what, findings, optional=optional)
 
-    submission = ids(marks.submission, "submission")
-    marks = replace(
-        marks,
-        assignment=ids(marks.assignment, "assignment", default=DEFAULT_ASSIGNMENT),
-        reviewer=ids(marks.reviewer, "reviewer", optional=staff),
+    submission = ids(scores.submission, "submission")
+    scores = replace(
+        scores,
+        assignment=ids(scores.assignment, "assignment", default=DEFAULT_ASSIGNMENT),
+        reviewer=ids(scores.reviewer, "reviewer", optional=staff),
         submission=submission,
-        author=submission if marks.author is marks.submission else ids(marks.author, "author", optional=True),
-        criterion=ids(marks.criterion, "criterion", optional=staff, default="" if staff else DEFAULT_CRITERION),
+        author=submission if scores.author is scores.submission else ids(scores.author, "author", optional=True),
+        criterion=ids(scores.criterion, "criterion", optional=staff, default="" if staff else DEFAULT_CRITERION),
     )
     for column, limit, what in (
-        (marks.assignment, limits.MAX_ASSIGNMENTS, "assignments"),
-        (marks.criterion, limits.MAX_CRITERIA, "criteria"),
+        (scores.assignment, limits.MAX_ASSIGNMENTS, "assignments"),
+        (scores.criterion, limits.MAX_CRITERIA, "criteria"),
     ):
         if len(column.values) > limit:
             raise FileError(f"The file names more than {limit:,} {what}. Check that the right column was taken.")
-    return marks
+    return scores
 
 
 def note_lookalikes(column: Column, findings: Findings) -> None:
@@ -81,31 +81,31 @@ def _one_spelling(column: Column, preferred: list[str], findings: Findings) -> C
     return merged
 
 
-def with_known_names(marks: Marks, known: Rubrics, findings: Findings) -> Marks:
-    assignment = _one_spelling(marks.assignment, list(known), findings)
+def with_known_names(scores: Scores, known: Rubrics, findings: Findings) -> Scores:
+    assignment = _one_spelling(scores.assignment, list(known), findings)
     criteria = [criterion.name for name in assignment.values for criterion in known.get(name, [])]
-    return replace(marks, assignment=assignment, criterion=_one_spelling(marks.criterion, criteria, findings))
+    return replace(scores, assignment=assignment, criterion=_one_spelling(scores.criterion, criteria, findings))
 
 
-def with_authors(marks: Marks, choices: Choices, findings: Findings) -> Marks:
+def with_authors(scores: Scores, choices: Choices, findings: Findings) -> Scores:
     """A submission column that mostly holds reviewers' ids names the authors."""
-    if any(marks.author.values):
-        _check_one_author(marks, findings)
-        return marks
-    submissions = marks.submission.values
-    shared = len(set(marks.reviewer.values).intersection(submissions))
+    if any(scores.author.values):
+        _check_one_author(scores, findings)
+        return scores
+    submissions = scores.submission.values
+    shared = len(set(scores.reviewer.values).intersection(submissions))
     # Submissions numbered 1, 2, 3… share ids with reviewers by accident: grades would go astray.
     counting = not {"0", "1"}.isdisjoint(submissions) and all(map(str.isdigit, submissions))
     people = (shared * 2 > len(submissions) and not counting) or all("@" in each for each in submissions)
     if choices.submissions == "authors" or (people and not choices.submissions):
-        return replace(marks, author=marks.submission)
-    return marks
+        return replace(scores, author=scores.submission)
+    return scores
 
 
-def _check_one_author(marks: Marks, findings: Findings) -> None:
-    if marks.author is marks.submission:
+def _check_one_author(scores: Scores, findings: Findings) -> None:
+    if scores.author is scores.submission:
         return
-    named = marks.take(~marks.author.blank())
+    named = scores.take(~scores.author.blank())
     first, group = grouped(combined(named.assignment, named.submission))
     findings.add_each(
         np.flatnonzero(named.author.codes != named.author.codes[first][group]),
@@ -117,46 +117,46 @@ def _check_one_author(marks: Marks, findings: Findings) -> None:
     )
 
 
-def self_reviews(marks: Marks, choices: Choices, findings: Findings) -> Bools:
+def self_reviews(scores: Scores, choices: Choices, findings: Findings) -> Bools:
     """Nobody is paid for, or graded by, a review of their own work."""
-    if choices.submissions == "separate" and not any(marks.author.values):
-        return np.zeros(len(marks), np.bool_)
-    authors = marks.author if any(marks.author.values) else marks.submission
-    codes = {reviewer: code for code, reviewer in enumerate(marks.reviewer.values)}
+    if choices.submissions == "separate" and not any(scores.author.values):
+        return np.zeros(len(scores), np.bool_)
+    authors = scores.author if any(scores.author.values) else scores.submission
+    codes = {reviewer: code for code, reviewer in enumerate(scores.reviewer.values)}
     as_reviewer = np.array([codes.get(author, -1) for author in authors.values], np.int32)
-    own: Bools = as_reviewer[authors.codes] == marks.reviewer.codes
+    own: Bools = as_reviewer[authors.codes] == scores.reviewer.codes
     if own.any():
-        count = len(np.unique(combined(marks.assignment.take(own), marks.reviewer.take(own))))
+        count = len(np.unique(combined(scores.assignment.take(own), scores.reviewer.take(own))))
         findings.notes.append(
-            f"{counted(count, 'self-review')} left out ({in_rows(marks.rows[own])}): "
+            f"{counted(count, 'self-review')} left out ({in_rows(scores.rows[own])}): "
             "a review of one's own work is not paid and does not count towards the grade."
         )
     return own
 
 
-def own_team_reviews(marks: Marks, teams: Mapping[str, str], findings: Findings) -> Bools:
+def own_team_reviews(scores: Scores, teams: Mapping[str, str], findings: Findings) -> Bools:
     """`teams` gives each reviewer's own, where it is known."""
-    codes = {team_key(name): code for code, name in enumerate(marks.submission.values)}
-    own_team = [codes.get(team_key(teams[who]), -1) if who in teams else -1 for who in marks.reviewer.values]
-    own: Bools = np.array(own_team, np.int32)[marks.reviewer.codes] == marks.submission.codes
+    codes = {team_key(name): code for code, name in enumerate(scores.submission.values)}
+    own_team = [codes.get(team_key(teams[who]), -1) if who in teams else -1 for who in scores.reviewer.values]
+    own: Bools = np.array(own_team, np.int32)[scores.reviewer.codes] == scores.submission.codes
     if own.any():
         findings.notes.append(
-            f"Reviews of the reviewer's own team were left out ({in_rows(marks.rows[own])}): "
+            f"Reviews of the reviewer's own team were left out ({in_rows(scores.rows[own])}): "
             "they are not paid and do not count towards the grade."
         )
     return own
 
 
-def repeats_differ(marks: Marks, points: Floats) -> bool:
+def repeats_differ(scores: Scores, points: Floats) -> bool:
     """Whether many repeats change the score, unlike those of rows that were pasted twice."""
-    first, group = grouped(combined(marks.assignment, marks.criterion, marks.reviewer, marks.submission))
-    return bool((points != points[first][group]).sum() * 4 > len(marks) - len(first))
+    first, group = grouped(combined(scores.assignment, scores.criterion, scores.reviewer, scores.submission))
+    return bool((points != points[first][group]).sum() * 4 > len(scores) - len(first))
 
 
-def repeats(marks: Marks, value: Ints | Floats, keep: str, findings: Findings, *, staff: bool = False) -> Bools:
+def repeats(scores: Scores, value: Ints | Floats, keep: str, findings: Findings, *, staff: bool = False) -> Bools:
     """Rows to leave out because another scores the same thing. With no `keep`, they must agree."""
-    key = combined(marks.assignment, marks.criterion, marks.reviewer, marks.submission)
-    surplus: Bools = np.zeros(len(marks), np.bool_)
+    key = combined(scores.assignment, scores.criterion, scores.reviewer, scores.submission)
+    surplus: Bools = np.zeros(len(scores), np.bool_)
     if np.diff(np.sort(key)).all():
         return surplus
     first, group = grouped(key[::-1] if keep == "last" else key)
@@ -166,30 +166,30 @@ def repeats(marks: Marks, value: Ints | Floats, keep: str, findings: Findings, *
     what = "staff grade" if staff else "score"
     if (same := surplus & ~differs).any() and not staff:
         findings.notes.append(
-            f"{counted(int(same.sum()), 'repeated score')} counted once ({in_rows(marks.rows[same])})."
+            f"{counted(int(same.sum()), 'repeated score')} counted once ({in_rows(scores.rows[same])})."
         )
     if differs.any() and keep:
         findings.notes.append(
             f"Where a {what} was given again and differs, the {keep} counts. "
-            f"Left out: {counted(int(differs.sum()), what)} ({in_rows(marks.rows[differs])})."
+            f"Left out: {counted(int(differs.sum()), what)} ({in_rows(scores.rows[differs])})."
         )
     elif differs.any():
 
         def message(row: int) -> str:
             other = counts[row]
-            who = "Staff" if staff else quoted(marks.reviewer[row])
+            who = "Staff" if staff else quoted(scores.reviewer[row])
             return (
-                f"{who} gave {quoted(marks.submission[row])} {quoted(marks.score[row])} for "
-                f"{quoted(marks.criterion[row] or DEFAULT_CRITERION)}, "
-                f"but {quoted(marks.score[other])} in row "
-                f"{marks.rows[other]}. Delete one, or choose whether the first or the last of repeats counts."
+                f"{who} gave {quoted(scores.submission[row])} {quoted(scores.score[row])} for "
+                f"{quoted(scores.criterion[row] or DEFAULT_CRITERION)}, "
+                f"but {quoted(scores.score[other])} in row "
+                f"{scores.rows[other]}. Delete one, or choose whether the first or the last of repeats counts."
             )
 
-        findings.add_each(np.flatnonzero(differs), marks.rows, message, "repeats")
+        findings.add_each(np.flatnonzero(differs), scores.rows, message, "repeats")
     return surplus
 
 
-def staff_points(staff: Marks, rubrics: Rubrics, keep: str, findings: Findings) -> tuple[Marks, Floats]:
+def staff_points(staff: Scores, rubrics: Rubrics, keep: str, findings: Findings) -> tuple[Scores, Floats]:
     """A staff grade is any number or a level's name, and is usually repeated beside each review."""
     staff = staff.take(~staff.score.where(lambda score: score.casefold() in _NO_GRADE))
     first, group = grouped(combined(staff.assignment, staff.criterion, staff.score))

@@ -14,25 +14,25 @@ from peergrade.exchange.reviews.choices import Choices
 from peergrade.exchange.reviews.contents import NO_ANSWER
 from peergrade.exchange.reviews.inference import Answer, infer_levels
 from peergrade.exchange.reviews.level_names import is_level_name, level_key
-from peergrade.exchange.reviews.result import Marks, combined, grouped
+from peergrade.exchange.reviews.result import Scores, combined, grouped
 from peergrade.exchange.rubrics import Criterion, Level, Rubrics
 
 _DATE = re.compile(r"\d\d?-(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)|\d{4}-\d\d-\d\d( 00:00:00)?")
 
 
-def find_levels(marks: Marks, known: Rubrics, choices: Choices, findings: Findings) -> tuple[Rubrics, Ints, Floats]:
+def find_levels(scores: Scores, known: Rubrics, choices: Choices, findings: Findings) -> tuple[Rubrics, Ints, Floats]:
     """The rubrics, and each row's level and points. A score that cannot be read has level -1."""
-    first, group = grouped(combined(marks.assignment, marks.criterion, marks.score, marks.label))
+    first, group = grouped(combined(scores.assignment, scores.criterion, scores.score, scores.label))
     answers = []
     by_criterion: dict[tuple[str, str], list[Answer]] = defaultdict(list)
     starts: dict[tuple[str, str], int] = {}
     for row, count in zip(first.tolist(), np.bincount(group).tolist(), strict=True):
-        answer = Answer(marks.score[row] or marks.label[row], marks.label[row], count)
-        where = marks.assignment[row], marks.criterion[row]
+        answer = Answer(scores.score[row] or scores.label[row], scores.label[row], count)
+        where = scores.assignment[row], scores.criterion[row]
         starts[where] = min(row, starts.get(where, row))
         answers.append(answer)
         by_criterion[where].append(answer)
-    neighbours = {level_key(score) for score in marks.score.values if is_level_name(score)}
+    neighbours = {level_key(score) for score in scores.score.values if is_level_name(score)}
     rubrics = {name: list(known.get(name, [])) for name in sorted({name for name, _ in starts})}
     for assignment, name in sorted(starts, key=starts.__getitem__):
         own = by_criterion[assignment, name]
@@ -46,7 +46,7 @@ def find_levels(marks: Marks, known: Rubrics, choices: Choices, findings: Findin
         if criterion and not (criterion.growing and not _fits(own, criterion)):
             _match(own, criterion)
         elif criterion is None and not all(each.growing for each in known.get(assignment, [])):
-            row = int(marks.rows[starts[assignment, name]])
+            row = int(scores.rows[starts[assignment, name]])
             findings.add(f"{quoted(assignment)} has no criterion {quoted(name)}, only {listed(list(criteria))}.", row)
         else:
             usable = [each for each in own if not each.fault]
@@ -54,7 +54,7 @@ def find_levels(marks: Marks, known: Rubrics, choices: Choices, findings: Findin
             if usable and (levels := infer_levels(usable, name, earlier, neighbours, choices, findings)):
                 criteria[name] = Criterion(name, levels, growing=True)
                 rubrics[assignment] = list(criteria.values())
-    _report(marks, answers, group, choices, findings)
+    _report(scores, answers, group, choices, findings)
     _note_rare_criteria(by_criterion, known, findings)
     level = np.array([answer.level for answer in answers], np.int64)
     return rubrics, level[group], np.array([answer.points for answer in answers])[group]
@@ -103,7 +103,7 @@ def _described(level: Level) -> str:
     return points if level.label == points else f"{level.label} = {points}"
 
 
-def _report(marks: Marks, answers: list[Answer], group: Ints, choices: Choices, findings: Findings) -> None:
+def _report(scores: Scores, answers: list[Answer], group: Ints, choices: Choices, findings: Findings) -> None:
     remedies = {
         "skip_unreadable": "Correct it, or choose to leave out unreadable scores.",
         "keep_outliers": "Correct it, or choose to accept unusual scores.",
@@ -116,10 +116,10 @@ def _report(marks: Marks, answers: list[Answer], group: Ints, choices: Choices, 
         places = np.flatnonzero(faulty[group])
         if choices.skip_unreadable:
             left_out = counted(len(places), "blank or unreadable score")
-            findings.notes.append(f"Left out, as you chose: {left_out} ({in_rows(marks.rows[places])}).")
+            findings.notes.append(f"Left out, as you chose: {left_out} ({in_rows(scores.rows[places])}).")
             continue
 
         def message(row: int, remedy: str = remedy) -> str:
-            return f"The score for {quoted(marks.criterion[row])} {answers[group[row]].fault}. {remedy}"
+            return f"The score for {quoted(scores.criterion[row])} {answers[group[row]].fault}. {remedy}"
 
-        findings.add_each(places, marks.rows, message, choice)
+        findings.add_each(places, scores.rows, message, choice)

@@ -10,7 +10,7 @@ import numpy as np
 from peergrade.exchange.problems import FileError, Findings, counted, in_rows
 from peergrade.exchange.reviews import ora_text
 from peergrade.exchange.reviews.choices import Choices
-from peergrade.exchange.reviews.result import Extract, Mark, Marks
+from peergrade.exchange.reviews.result import Extract, Score, Scores
 from peergrade.exchange.tables import Column, Table
 
 DATA_REPORT, ASSESSMENT_REPORT = "Open edX ORA data report", "Open edX ORA per-assessment report"
@@ -84,14 +84,14 @@ def extract_data_report(table: Table, choices: Choices, findings: Findings) -> E
     problems: dict[str, list[tuple[int, ora_text.Assessment]]] = defaultdict(list)
     unclear: list[tuple[int, str]] = []
     texts = zip(table.column("Assessment Details"), table.column("Assessment Scores"), strict=True)
-    for index, (details, scores) in enumerate(texts):
+    for index, (details, score_text) in enumerate(texts):
         try:
-            for assessment in ora_text.split_assessments(details, scores):
+            for assessment in ora_text.split_assessments(details, score_text):
                 problem = titles[location[index]] if named else ora_text.first_label(assessment)
                 problems[problem].append((index, assessment))
         except ora_text.AmbiguousText as error:
             unclear.append((index, str(error)))
-    marks: dict[str, list[Mark]] = {"PE": [], "SE": [], "ST": []}
+    scores: dict[str, list[Score]] = {"PE": [], "SE": [], "ST": []}
     for problem, assessments in problems.items():
         title = problem if named else f"Problem starting {problem}" * (len(problems) > 1)
         criteria = ora_text.find_criteria([assessment for _, assessment in assessments])
@@ -112,14 +112,14 @@ def extract_data_report(table: Table, choices: Choices, findings: Findings) -> E
                 submissions[index] or authors[index],
                 authors[index],
             )
-            marks[assessment.kind] += [Mark(*about, *part, overall) for part in parts]
+            scores[assessment.kind] += [Score(*about, *part, overall) for part in parts]
     if unclear and choices.skip_unreadable:
         rows = in_rows(table.rows[index] for index, _ in unclear)
         findings.notes.append(f"Left out, as you chose: assessments that could not be read ({rows}).")
     for index, why in [] if choices.skip_unreadable else unclear:
         remedy = "Use the per-assessment report, edit the comment, or choose to leave out unreadable scores."
         findings.add(f"{why} {remedy}", int(table.rows[index]), "skip_unreadable")
-    return Extract(Marks.of(marks["PE"] + marks["SE"]), Marks.of(marks["ST"]), names=names, in_time_order=True)
+    return Extract(Scores.of(scores["PE"] + scores["SE"]), Scores.of(scores["ST"]), names=names, in_time_order=True)
 
 
 def extract_assessment_report(table: Table, findings: Findings) -> Extract:
@@ -145,11 +145,11 @@ def extract_assessment_report(table: Table, findings: Findings) -> Extract:
     reviewer = Column.of({"SE": author, "ST": ""}.get(step, scorer) for step, author, scorer in scorers)
     ids = table.column("Assessment ID")
     oldest_first = np.argsort(np.array([each.zfill(20) for each in ids.values], object)[ids.codes], kind="stable")
-    peers: list[Marks] = []
-    staff: list[Marks] = []
+    peers: list[Scores] = []
+    staff: list[Scores] = []
     for match in numbered:
         label = table.columns[match[0]]
-        marks = Marks(
+        scores = Scores(
             table.rows,
             block.mapped(titles.__getitem__),
             reviewer,
@@ -164,6 +164,6 @@ def extract_assessment_report(table: Table, findings: Findings) -> Extract:
         )
         for found, steps in ((peers, ("PE", "SE")), (staff, ("ST",))):
             wanted = kind.where(steps.__contains__) & ~label.blank()
-            found.append(marks.take(oldest_first[wanted[oldest_first]]))
+            found.append(scores.take(oldest_first[wanted[oldest_first]]))
     names = {who: name for who, name in zip(authors, table.column("Username"), strict=True) if name}
-    return Extract(Marks.joined(peers), Marks.joined(staff), names=names, in_time_order=True)
+    return Extract(Scores.joined(peers), Scores.joined(staff), names=names, in_time_order=True)

@@ -9,7 +9,7 @@ from peergrade.exchange import limits
 from peergrade.exchange.headings import REVIEWED, Role, plain, role_of
 from peergrade.exchange.problems import FileError, Findings, listed
 from peergrade.exchange.reviews.mapping import Roles, headings_with
-from peergrade.exchange.reviews.result import DEFAULT_CRITERION, Extract, Marks
+from peergrade.exchange.reviews.result import DEFAULT_CRITERION, Extract, Scores
 from peergrade.exchange.tables import Column, Table
 
 
@@ -23,13 +23,13 @@ def extract(table: Table, roles: Roles, findings: Findings) -> Extract:
         findings.notes.append(f"Columns left out: {listed(ignored, 60)}.")
     if private := headings_with(roles, Role.STAFF_NOTE):
         findings.notes.append(f"Kept for staff alone, and never shown to students: {listed(private, 60)}.")
-    scores = headings_with(roles, Role.SCORE) or headings_with(roles, Role.LEVEL)
-    if len(scores) * len(table) > limits.MAX_REPORTS:
+    scored = headings_with(roles, Role.SCORE) or headings_with(roles, Role.LEVEL)
+    if len(scored) * len(table) > limits.MAX_REPORTS:
         raise FileError(f"The file has more than {limits.MAX_REPORTS:,} scores. Split it by assignment.")
     long = Role.CRITERION in roles.values()
-    criteria = dict(zip(scores, _criterion_names(scores), strict=True))
+    criteria = dict(zip(scored, _criterion_names(scored), strict=True))
     comments = _by_criterion(headings_with(roles, Role.COMMENT), criteria, long)
-    common = Marks(
+    common = Scores(
         table.rows,
         assignment=column(Role.ASSIGNMENT),
         reviewer=column(Role.REVIEWER),
@@ -43,23 +43,23 @@ def extract(table: Table, roles: Roles, findings: Findings) -> Extract:
         staff_note=_comments(table, headings_with(roles, Role.STAFF_NOTE)),
     )
     staff_headings = _by_criterion(headings_with(roles, Role.STAFF_SCORE), criteria, long)
-    if len(scores) == 1 and not long:
-        staff_headings = {scores[0]: headings_with(roles, Role.STAFF_SCORE)}
+    if len(scored) == 1 and not long:
+        staff_headings = {scored[0]: headings_with(roles, Role.STAFF_SCORE)}
     peers, staff = [], []
-    for heading in ["", *scores]:
-        marks = (
+    for heading in ["", *scored]:
+        scores = (
             common
             if long and heading
             else replace(common, criterion=Column.filled(criteria.get(heading, ""), len(table)))
         )
         for source in staff_headings.get(heading, []):
-            grades = replace(marks, reviewer=blank, score=table.columns[source], label=blank)
+            grades = replace(scores, reviewer=blank, score=table.columns[source], label=blank)
             grades = replace(grades, overall_comment=blank, staff_note=blank)
             staff.append(grades.take(~grades.score.blank()))
         if heading:
-            marks = replace(marks, score=table.columns[heading], comment=_comments(table, comments.get(heading, [])))
-            peers.append(marks if long else _where_used(marks))
-    return Extract(Marks.joined(peers), Marks.joined(staff), of_teams=Role.TEAM in roles.values())
+            scores = replace(scores, score=table.columns[heading], comment=_comments(table, comments.get(heading, [])))
+            peers.append(scores if long else _where_used(scores))
+    return Extract(Scores.joined(peers), Scores.joined(staff), of_teams=Role.TEAM in roles.values())
 
 
 def _criterion_names(headings: list[str]) -> list[str]:
@@ -98,11 +98,11 @@ def _comments(table: Table, headings: list[str]) -> Column:
     )
 
 
-def _where_used(marks: Marks) -> Marks:
+def _where_used(scores: Scores) -> Scores:
     """A column that is blank throughout one of several assignments is not among its criteria."""
-    blank = marks.score.blank()
-    if len(marks.assignment.values) < 2 or not blank.any():
-        return marks
-    used = np.zeros(len(marks.assignment.values), np.bool_)
-    used[marks.assignment.codes[~blank]] = True
-    return marks.take(used[marks.assignment.codes])
+    blank = scores.score.blank()
+    if len(scores.assignment.values) < 2 or not blank.any():
+        return scores
+    used = np.zeros(len(scores.assignment.values), np.bool_)
+    used[scores.assignment.codes[~blank]] = True
+    return scores.take(used[scores.assignment.codes])

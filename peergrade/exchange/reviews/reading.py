@@ -138,46 +138,46 @@ def read_despite_doubts(
         raise FileError(f"The file has more than {limits.MAX_REPORTS:,} scores. Split it by assignment.")
     found = _renamed(found, checking.new_name(found.peers, choices, findings))
     known = {**found.rubrics, **(rubrics or {})}
-    marks = checking.with_checked_ids(found.peers, choices, findings)
+    scores = checking.with_checked_ids(found.peers, choices, findings)
     staff = checking.with_checked_ids(found.staff, choices, findings, staff=True)
-    marks = checking.with_known_names(marks, known, findings)
+    scores = checking.with_known_names(scores, known, findings)
     own_teams = {choices.names.get(who, who): team for who, team in found.own_teams.items()} | dict(teams or {})
     if found.of_teams:
-        own = checking.own_team_reviews(marks, own_teams, findings)
+        own = checking.own_team_reviews(scores, own_teams, findings)
     else:
-        marks = checking.with_authors(marks, choices, findings)
-        own = checking.self_reviews(marks, choices, findings)
+        scores = checking.with_authors(scores, choices, findings)
+        own = checking.self_reviews(scores, choices, findings)
     unsure = doubts.of_layout(layout, choices) + doubts.of_self_reviews(layout, own) if layout else []
     if own.any():
-        marks = marks.take(~own)
+        scores = scores.take(~own)
     keep = choices.repeats or ("last" if found.in_time_order else "")
-    used, level, points = find_levels(marks, known, choices, findings)
+    used, level, points = find_levels(scores, known, choices, findings)
     if (unread := level < 0).any():
-        marks, level, points = marks.take(~unread), level[~unread], points[~unread]
-    if (surplus := checking.repeats(marks, points + level * 1e-3, keep, findings)).any():
+        scores, level, points = scores.take(~unread), level[~unread], points[~unread]
+    if (surplus := checking.repeats(scores, points + level * 1e-3, keep, findings)).any():
         findings.refuse_if_any()
-        if layout and not choices.repeats and checking.repeats_differ(marks, points):
-            unsure += doubts.of_repeats(marks.rows, surplus)
+        if layout and not choices.repeats and checking.repeats_differ(scores, points):
+            unsure += doubts.of_repeats(scores.rows, surplus)
         # A score that was replaced must not leave a level behind.
-        marks = marks.take(~surplus)
-        used, level, points = find_levels(marks, known, replace(choices, keep_outliers=True), Findings())
+        scores = scores.take(~surplus)
+        used, level, points = find_levels(scores, known, replace(choices, keep_outliers=True), Findings())
     staff = checking.with_known_names(staff, used, Findings())
     staff, staff_points = checking.staff_points(staff, used, keep, findings)
     findings.refuse_if_any()
-    if not len(marks):
+    if not len(scores):
         why = [doubt.message for doubt in unsure] or findings.notes
         raise FileError(Problem(" ".join(["The file has no peer reviews.", *why]), choice="columns" * bool(unsure)))
-    marks = replace(
-        marks,
-        assignment=marks.assignment.compact(ordered=True),
-        reviewer=marks.reviewer.compact(ordered=True),
-        submission=marks.submission.compact(ordered=True),
-        criterion=marks.criterion.compact(ordered=True),
+    scores = replace(
+        scores,
+        assignment=scores.assignment.compact(ordered=True),
+        reviewer=scores.reviewer.compact(ordered=True),
+        submission=scores.submission.compact(ordered=True),
+        criterion=scores.criterion.compact(ordered=True),
     )
-    checking.note_lookalikes(marks.reviewer, findings)
-    checking.note_lookalikes(marks.submission, findings)
-    used = {name: used[name] for name in marks.assignment.values}
+    checking.note_lookalikes(scores.reviewer, findings)
+    checking.note_lookalikes(scores.submission, findings)
+    used = {name: used[name] for name in scores.assignment.values}
     notes = list(dict.fromkeys(findings.notes))
     unsure = [doubt for doubt in unsure if {doubt.key, EVERY_DOUBT}.isdisjoint(choices.trusted)]
-    reviews = Reviews(source.format, marks, level, points, used, staff, staff_points, found.names, found.methods, notes)
+    reviews = Reviews(source.format, scores, level, points, used, staff, staff_points, found.names, found.methods, notes)
     return replace(reviews, of_teams=found.of_teams, own_teams=own_teams, doubts=unsure)

@@ -16,8 +16,8 @@ DEFAULT_ASSIGNMENT = "Imported reviews"
 DEFAULT_CRITERION = "Overall"
 
 
-class Mark(NamedTuple):
-    """One row of `Marks`, for the formats that have to be taken apart record by record."""
+class Score(NamedTuple):
+    """One row of `Scores`, for the formats that have to be taken apart record by record."""
 
     row: int
     assignment: str
@@ -33,7 +33,7 @@ class Mark(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Marks:
+class Scores:
     """As written: `score` is points or a level's name; `label` is the name beside points."""
 
     rows: Codes
@@ -50,12 +50,12 @@ class Marks:
     staff_note: Column
 
     @classmethod
-    def of(cls, marks: Sequence[Mark]) -> "Marks":
-        rows, *columns = zip(*marks, strict=True) if marks else [()] * len(Mark._fields)
+    def of(cls, scores: Sequence[Score]) -> "Scores":
+        rows, *columns = zip(*scores, strict=True) if scores else [()] * len(Score._fields)
         return cls(np.array(rows, np.int32), *map(Column.of, columns))
 
     @classmethod
-    def joined(cls, parts: Sequence["Marks"]) -> "Marks":
+    def joined(cls, parts: Sequence["Scores"]) -> "Scores":
         if len(parts) < 2:
             return parts[0] if parts else cls.of([])
         columns = zip(*(part.columns() for part in parts), strict=True)
@@ -67,11 +67,11 @@ class Marks:
     def columns(self) -> list[Column]:
         return [getattr(self, each.name) for each in fields(self)[1:]]
 
-    def renamed(self, assignments: Mapping[str, str]) -> "Marks":
+    def renamed(self, assignments: Mapping[str, str]) -> "Scores":
         return replace(self, assignment=self.assignment.mapped(lambda name: assignments.get(name, name)))
 
-    def take(self, places: NDArray[Any]) -> "Marks":
-        return Marks(self.rows[places], *(column.take(places) for column in self.columns()))
+    def take(self, places: NDArray[Any]) -> "Scores":
+        return Scores(self.rows[places], *(column.take(places) for column in self.columns()))
 
 
 class Method(NamedTuple):
@@ -85,9 +85,9 @@ class Method(NamedTuple):
 class Extract:
     """All that a format finds in a file, before it is checked."""
 
-    peers: Marks
+    peers: Scores
     # A blank criterion is a grade for the whole submission.
-    staff: Marks = field(default_factory=lambda: Marks.of([]))
+    staff: Scores = field(default_factory=lambda: Scores.of([]))
     rubrics: Rubrics = field(default_factory=dict)
     # Id → the name or username that the file gives for it.
     names: dict[str, str] = field(default_factory=dict)
@@ -107,11 +107,11 @@ class Reviews:
     """
 
     format: str
-    marks: Marks
+    scores: Scores
     level: Ints
     points: Floats
     rubrics: Rubrics
-    staff: Marks
+    staff: Scores
     staff_points: Floats
     names: dict[str, str]
     methods: dict[str, Method]

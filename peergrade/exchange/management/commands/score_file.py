@@ -67,14 +67,14 @@ class Command(BaseCommand):
         if options["marks"]:
             columns["mark"] = MarkRule().marks(earned.payment, class_payments([earned]), earned.error).round(2)
         figures = (column.tolist() for column in columns.values())
-        rows = zip(reviews.marks.reviewer.values, *figures, strict=True)
+        rows = zip(reviews.scores.reviewer.values, *figures, strict=True)
         # Whatever the locale: a redirected file must be able to hold every id.
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")
         header = [("reviewer", *columns)]
         for chunk in csv_chunks(chain(header, rows), bom=False, line_end="\n"):
             self.stdout.write(chunk.decode(), ending="")
-        notes = [f"{reviews.format}: {counted(len(reviews.marks), 'score')}.", *reviews.notes]
+        notes = [f"{reviews.format}: {counted(len(reviews.scores), 'score')}.", *reviews.notes]
         if unscored := int(np.isnan(earned.payment).sum()):
             notes.append(
                 f"{counted(unscored, 'reviewer')} could not be scored. A review needs another review of the "
