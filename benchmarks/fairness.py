@@ -84,9 +84,9 @@ def honest_sheets(worlds: Sequence[World], students: int, rng: np.random.Generat
 def real_sheets(path: Path) -> list[Sheet]:
     with path.open("rb") as file:
         reviews = read_reviews(recognise([file]))
-    marks = reviews.marks
-    world = marks.assignment.codes.astype(np.int64) * len(marks.criterion.values) + marks.criterion.codes
-    columns = [column.astype(np.int64) for column in (marks.reviewer.codes, marks.submission.codes)]
+    scores = reviews.scores
+    world = scores.assignment.codes.astype(np.int64) * len(scores.criterion.values) + scores.criterion.codes
+    columns = [column.astype(np.int64) for column in (scores.reviewer.codes, scores.submission.codes)]
     return [
         Sheet(columns[0][rows], columns[1][rows], reviews.level[rows], int(reviews.level[rows].max()) + 1)
         for rows in (world == one for one in np.unique(world))

@@ -40,6 +40,8 @@ class Import(Job):
     size = models.PositiveBigIntegerField(default=0)
     # The fields of reviews.Choices.
     choices = models.JSONField(default=dict)
+    # A fingerprint of its headings, by which the next copy of the same form finds these choices.
+    form_key = models.CharField(max_length=64, blank=True, db_default="")
     goal = models.CharField(max_length=13, choices=Goal)
 
     outcome = models.CharField(max_length=8, choices=Outcome, blank=True)

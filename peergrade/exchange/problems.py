@@ -37,6 +37,8 @@ class FileError(Exception):
             problems = Problem(problems)
         self.problems = [problems] if isinstance(problems, Problem) else list(problems)
         self.total = max(total, len(self.problems))
+        # The sheets or tables that staff could choose from, as the preview lists them.
+        self.options: dict[str, Any] = {}
         lines = [str(problem) for problem in self.problems]
         if self.total > len(lines):
             lines.append(f"… and {self.total - len(lines):,} more.")

@@ -9,6 +9,9 @@ from rest_framework.fields import empty
 from peergrade.api.serializers.base import Shape
 from peergrade.exchange.headings import Role
 from peergrade.exchange.models import Import as Model
+from peergrade.exchange.reviews.choices import EVERY_DOUBT
+from peergrade.exchange.reviews.choices import Shape as SheetShape
+from peergrade.exchange.rosters.columns import Detail
 
 
 @extend_schema_field(OpenApiTypes.BINARY)
@@ -38,10 +41,19 @@ class ImportInput(Shape):
     sheet = s.CharField(required=False, help_text="Which sheet of a workbook.")
     encoding = s.CharField(required=False)
     columns = JSONPart(
-        child=s.ChoiceField([role.value for role in Role]),
+        child=s.ChoiceField(list(dict.fromkeys(each.value for each in (*Role, *Detail)))),
         required=False,
-        help_text=f'For columns that were guessed wrongly, as JSON: `{{"Who": "reviewer"}}`. Use {", ".join(Role)}.',
+        help_text=f'For columns that were guessed wrongly, as JSON: `{{"Who": "reviewer"}}`. Use {", ".join(Role)}. '
+        f"In a class list, use {', '.join(Detail)}.",
     )
+    shape = s.ChoiceField(
+        [shape.value for shape in SheetShape],
+        required=False,
+        help_text="One review in a row; blocks of a name and its scores; or a grid whose headings name the reviewed.",
+    )
+    header_row = s.IntegerField(required=False, min_value=1, help_text="Which table, where a sheet holds several.")
+    dates = s.ChoiceField(["day_first", "month_first"], required=False, help_text="How to read 3/4/2026.")
+    trust = s.BooleanField(default=False, help_text="Accept a reading that was refused as doubtful.")
     level_order = JSONPart(
         child=s.ListField(child=s.CharField(max_length=255), max_length=256),
         required=False,
@@ -53,6 +65,10 @@ class ImportInput(Shape):
     )
     skip_unreadable = s.BooleanField(default=False, help_text="Leave out scores that are blank or unreadable.")
     keep_outliers = s.BooleanField(default=False, help_text="Accept a lone -1 or 999 as a real score.")
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        attrs["trusted"] = [EVERY_DOUBT] * attrs.pop("trust")
+        return attrs
 
 
 class Problem(Shape):
@@ -70,5 +86,11 @@ class Import(Shape):
     counts = s.DictField(child=s.IntegerField())
     notes = s.ListField(child=s.CharField(), help_text="What was assumed or left out.")
     problems = Problem(many=True, help_text="Why it was refused.")
+    understood = s.SerializerMethodField(help_text="In a preview, the first few reviews in words.")
     error = s.CharField(allow_blank=True, help_text="Why it failed.")
     created_at = s.DateTimeField()
+
+    def get_understood(self, record: Model) -> list[str]:
+        """Lists leave the preview unread."""
+        shown = {} if "preview" in record.get_deferred_fields() else record.preview
+        return [review["sentence"] for review in shown.get("reviews", [])]

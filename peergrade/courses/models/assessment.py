@@ -55,6 +55,8 @@ class Assessment(Record):
     # Its place in the reviewer's list.
     position = models.PositiveIntegerField(default=0)
     comment = models.TextField(blank=True)
+    # From the reviewer to staff. The author never sees it.
+    staff_note = models.TextField(blank=True, default="", db_default="")
     expires_at = models.DateTimeField(null=True, blank=True)
     ended = models.CharField(max_length=8, choices=Ended, blank=True)
     # Why a review that staff left out counts as not done, for its reviewer. Empty where it was no fault of theirs.

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from mechanisms.core.arrays import Floats, Ints
-from peergrade.courses.actions.reviews.review_batch import Batch
+from peergrade.courses.actions.reviews.review_batch import Batch, Texts
 from peergrade.courses.actions.reviews.review_plan import Plan, plan_batch
 from peergrade.courses.errors import RefusedItems
 from peergrade.courses.models import Assessment, Assignment
 from peergrade.exchange.problems import Findings, quoted
 from peergrade.exchange.reviews.result import Scores, grouped
+from peergrade.exchange.tables import Column
 
 
 @dataclass(frozen=True)
@@ -29,20 +30,25 @@ def plan(assignment: Assignment, kind: str, rows: Rows) -> Plan:
     """What saving them would do. If the course's rules refuse any, so is the file, by its rows."""
     scores = rows.scores
     first, review = grouped(rows.submission * (int(rows.reviewer.max(initial=0)) + 1) + rows.reviewer)
-    # In the long form a review's overall comment may be on any one of its rows.
-    commented, worded = np.flatnonzero(~scores.overall_comment.blank())[::-1], first.copy()
-    worded[review[commented]] = commented
+
+    def words(column: Column) -> Texts:
+        """In the long form, what is said of a whole review may be on any one of its rows."""
+        filled, worded = np.flatnonzero(~column.blank())[::-1], first.copy()
+        worded[review[filled]] = filled
+        return lambda places: column.take(worded[places])
+
     batch = Batch(
         kind,
         whole=False,
         submission=rows.submission[first],
         reviewer=rows.reviewer[first],
-        overall_comment=lambda places: scores.overall_comment.take(worded[places]),
+        overall_comment=words(scores.overall_comment),
         review=review,
         criterion=rows.criterion,
         level=rows.level,
         exact=rows.exact,
         comment=scores.comment.take,
+        staff_note=words(scores.staff_note) if any(scores.staff_note.values) else None,
     )
     try:
         return plan_batch(assignment, batch)

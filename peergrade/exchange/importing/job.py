@@ -51,6 +51,7 @@ def work_on(record: Import) -> None:
     except _OnlyLooking:
         _conclude(record, report, Import.Outcome.PREVIEW)
     except FileError as error:
+        report.preview = error.options | report.preview
         _conclude(record, report, Import.Outcome.REFUSED, error)
     except Refused as refusal:
         _conclude(record, report, Import.Outcome.REFUSED, FileError(refusal.message))

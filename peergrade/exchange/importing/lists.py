@@ -8,20 +8,32 @@ from peergrade.courses.actions.people import roster
 from peergrade.courses.actions.rubrics.rubric_editing import CriterionSpec, LevelSpec, RubricSpec, save_rubric
 from peergrade.courses.errors import Refused
 from peergrade.courses.queries.rubrics.specs import spec_of
-from peergrade.exchange.importing import preview
+from peergrade.exchange.importing import memory, preview
 from peergrade.exchange.importing.report import Report
 from peergrade.exchange.models import Import
 from peergrade.exchange.problems import counted, quoted
-from peergrade.exchange.rosters import read_roster
+from peergrade.exchange.reviews import Choices
+from peergrade.exchange.rosters import RosterSource, people_in, recognise_roster
 from peergrade.exchange.rubrics import Criterion, read_rubrics
 
 PEOPLE_SHOWN = 8
 
 
 def prepare_roster(record: Import, files: Sequence[IO[bytes]], report: Report) -> Callable[[], None]:
-    found = read_roster(files[0], sheet=record.choices["sheet"], encoding=record.choices["encoding"])
-    report.format, report.notes = found.format, found.notes
-    report.preview = {"people": [vars(person) for person in found.people[:PEOPLE_SHOWN]]}
+    def recognise(choices: Choices) -> RosterSource:
+        return recognise_roster(
+            files[0],
+            sheet=choices.sheet,
+            encoding=choices.encoding,
+            header_row=choices.header_row,
+            columns=choices.columns,
+        )
+
+    source = memory.recognised(record, report, recognise, lambda each: each.details)
+    report.format, report.preview = source.format, preview.of_table(source.table, source.details)
+    found = people_in(source)
+    report.notes += found.notes
+    report.preview["people"] = [vars(person) for person in found.people[:PEOPLE_SHOWN]]
     # A roster cannot be undone, and may give someone a staff role.
     report.unsure = True
     if staff := sum(person.role in ("assistant", "instructor") for person in found.people):
@@ -29,7 +41,7 @@ def prepare_roster(record: Import, files: Sequence[IO[bytes]], report: Report) -
 
     def write() -> None:
         outcome = roster.upsert_people(
-            record.course, record.actor, [roster.Person(**vars(each)) for each in found.people]
+            record.course, record.actor, [roster.Person(**each.enrolment_details()) for each in found.people]
         )
         report.counts.update(people=len(found.people), new_people=outcome.created, updated_people=outcome.updated)
         report.notes += outcome.notes

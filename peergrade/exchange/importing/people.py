@@ -39,6 +39,12 @@ class Directory:
         namesakes = self._by_name.get(name_key(key), [])
         return namesakes[0] if len(namesakes) == 1 else None
 
+    def name_of(self, key: str) -> str:
+        return str(self._names.get(self.find(key) or 0, ""))
+
+    def name_keys(self) -> frozenset[str]:
+        return frozenset(self._by_name)
+
     def is_shared_name(self, key: str) -> bool:
         return key not in self._by_id and len(self._by_name.get(name_key(key), [])) > 1
 

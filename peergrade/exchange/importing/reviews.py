@@ -17,31 +17,40 @@ from peergrade.courses.actions.reviews.review_plan import Plan
 from peergrade.courses.actions.reviews.review_storage import store_reviews
 from peergrade.courses.models import Assessment, Scoring
 from peergrade.courses.queries.rubrics.stored import StoredCriterion, stored_criteria
-from peergrade.exchange.importing import answers, assignments, preview, staff_grades, submissions
+from peergrade.exchange.importing import answers, assignments, memory, preview, staff_grades, submissions
 from peergrade.exchange.importing.people import Directory
 from peergrade.exchange.importing.report import Report
 from peergrade.exchange.models import Change, Import
 from peergrade.exchange.problems import FileError, Findings, Problem, counted, in_rows, listed, quoted
-from peergrade.exchange.reviews import Choices, Reviews, canvas, read_reviews, recognise
+from peergrade.exchange.reviews import Reviews, canvas, recognise
+from peergrade.exchange.reviews.people import Known
+from peergrade.exchange.reviews.reading import read_despite_doubts, refuse_if_in_doubt
 from peergrade.exchange.reviews.result import DEFAULT_ASSIGNMENT, Scores, combined
 from peergrade.exchange.rubrics import Rubrics
 
 
 def prepare(record: Import, files: Sequence[IO[bytes]], report: Report) -> Callable[[], None]:
-    source = recognise(files, Choices(**record.choices))
+    directory = Directory(record.course)
+    in_course = Known(directory.name_keys())
+    source = memory.recognised(
+        record, report, lambda choices: recognise(files, choices, in_course), lambda each: each.roles
+    )
     record.advance(30)
     report.format, report.preview = source.format, preview.of_source(source)
-    report.unsure = source.is_a_guess
+    report.unsure = source.is_a_guess or bool(report.notes)
     known = assignments.known_rubrics(record.course)
-    reviews = read_reviews(source, known)
-    directory = Directory(record.course, canvas_ids=reviews.format == canvas.FORMAT)
+    reviews = read_despite_doubts(source, known)
+    if reviews.format == canvas.FORMAT:
+        directory = Directory(record.course, canvas_ids=True)
     # An address in one column and a name in another must meet before self-reviews and repeats are looked for.
     if aliases := directory.aliases(_people(reviews), reviews.names):
         chosen = {typed: aliases.get(key, key) for typed, key in source.choices.names.items()}
         source = replace(source, choices=replace(source.choices, names=aliases | chosen))
-        reviews = read_reviews(source, known)
+        reviews = read_despite_doubts(source, known)
     report.notes += reviews.notes
     report.preview |= preview.of_rubrics(reviews.rubrics)
+    report.preview |= preview.of_reviews(reviews, lambda key: directory.name_of(key) or reviews.names.get(key, key))
+    refuse_if_in_doubt(reviews.doubts)
     return partial(_write, record, reviews, known, report)
 
 

@@ -57,7 +57,14 @@ def recognise(files: Sequence[IO[bytes]], choices: Choices | None = None, known:
     table = read_table(
         files[0], sheet=choices.sheet, encoding=choices.encoding, header_row=choices.header_row, fit=forms.fit
     )
-    table = ora.in_english(table)
+    try:
+        return _of_table(ora.in_english(table), choices, known or Known())
+    except FileError as error:
+        error.options |= {"sheets": table.sheets, "tables": list(table.stacked.items()), "header_row": table.header_row}
+        raise
+
+
+def _of_table(table: Table, choices: Choices, known: Known) -> Source:
     report = ora.which_report(table)
     _refuse_other_kinds(table)
     form = forms.which_form(table) if len(table) else None
@@ -69,7 +76,7 @@ def recognise(files: Sequence[IO[bytes]], choices: Choices | None = None, known:
         return Source(report, choices, table)
     if all(map(table.heading, research.HEADINGS)):
         return Source(research.FORMAT, choices, table)
-    layout = find_layout(table, choices, form is not None, known or Known())
+    layout = find_layout(table, choices, form is not None, known)
     name = form or _FOLDED.get(layout.shape) or (WIDE if len(headings_with(layout.roles, Role.SCORE)) > 1 else LONG)
     return Source(name, choices, layout.table, layout)
 
@@ -179,5 +186,7 @@ def read_despite_doubts(
     used = {name: used[name] for name in scores.assignment.values}
     notes = list(dict.fromkeys(findings.notes))
     unsure = [doubt for doubt in unsure if {doubt.key, EVERY_DOUBT}.isdisjoint(choices.trusted)]
-    reviews = Reviews(source.format, scores, level, points, used, staff, staff_points, found.names, found.methods, notes)
+    reviews = Reviews(
+        source.format, scores, level, points, used, staff, staff_points, found.names, found.methods, notes
+    )
     return replace(reviews, of_teams=found.of_teams, own_teams=own_teams, doubts=unsure)

@@ -108,11 +108,14 @@ def find_details(table: Table, columns: Mapping[str, str]) -> Details:
             found[next((each for each in fitting if any(table.columns[each].values)), fitting[0])] = detail
     _settle_names(found, chosen)
     _add_by_contents(table, found)
-    for detail in set(Detail) - {Detail.SECTION, Detail.IGNORE}:
+    return {heading: found.get(heading, Detail.IGNORE) for heading in table.headings}
+
+
+def check_details(table: Table, found: Details) -> None:
+    for detail in (each for each in Detail if each not in (Detail.SECTION, Detail.IGNORE)):
         if len(rivals := [each for each in found if found[each] is detail]) > 1:
             message = f"Only one column can be the {DETAIL_NAMES[detail].lower()}, but {listed(rivals)} all are."
             raise FileError(Problem(message, table.header_row, "columns"))
-    return {heading: found.get(heading, Detail.IGNORE) for heading in table.headings}
 
 
 def _settle_names(found: Details, chosen: Details) -> None:

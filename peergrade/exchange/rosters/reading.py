@@ -8,7 +8,7 @@ from typing import IO, Any
 from peergrade.exchange.headings import plain
 from peergrade.exchange.ids import EMAIL, checked_ids, without_added_point
 from peergrade.exchange.problems import FileError, Findings, counted, in_rows, listed, quoted
-from peergrade.exchange.rosters.columns import Detail, Details, find_details, fit, is_canvas
+from peergrade.exchange.rosters.columns import Detail, Details, check_details, find_details, fit, is_canvas
 from peergrade.exchange.tables import Column, Table, read_table
 
 MAX_PEOPLE = 200_000
@@ -79,6 +79,7 @@ def recognise_roster(
 
 
 def people_in(source: RosterSource) -> Roster:
+    check_details(source.table, source.details)
     findings = Findings(source.table.notes)
     people = _people(source, findings)
     if source.format == CANVAS:

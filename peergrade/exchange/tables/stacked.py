@@ -35,7 +35,7 @@ class WhichTable(FileError):
     def __init__(self, message: str, tables: dict[int, str]) -> None:
         starts = ", ".join(map(str, islice(tables, 20)))
         super().__init__(Problem(f"{message} Choose one by its header row: {starts}.", choice="header_row"))
-        self.tables = tables
+        self.options["tables"] = list(tables.items())
 
 
 def find_table(

@@ -46,12 +46,16 @@ def _read_sheet(book: Any, chosen: str, wanted: Wanted) -> Table:
     others = [other for other in names if other != name]
     notes = [f"The sheet {quoted(name)} was read. Not read: {listed(others)}."] if others else []
     beside: list[int] = []
-    table = find_table(
-        lambda: nullcontext(_even(_rows(book[name]), beside)),
-        notes,
-        wanted,
-        whole=lambda: nullcontext(_rows(book[name])),
-    )
+    try:
+        table = find_table(
+            lambda: nullcontext(_even(_rows(book[name]), beside)),
+            notes,
+            wanted,
+            whole=lambda: nullcontext(_rows(book[name])),
+        )
+    except FileError as error:
+        error.options["sheets"] = [name, *others]
+        raise
     if beside and not table.stacked:
         table.notes.append(f"Cells to the right of the table, under no heading, were left out ({in_rows(beside)}).")
     return replace(table, sheets=[name, *others])

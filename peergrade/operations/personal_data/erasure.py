@@ -68,7 +68,7 @@ def _work_of(student: Enrolment) -> QuerySet[models.Submission]:
 def _erase_comments(reviews: QuerySet[Assessment], student: Enrolment) -> None:
     """Both what they wrote, and what was written about their work."""
     ids = set(reviews.values_list("pk", flat=True))
-    Assessment.objects.filter(pk__in=ids).update(comment="", external_id="", updated_at=timezone.now())
+    Assessment.objects.filter(pk__in=ids).update(comment="", staff_note="", external_id="", updated_at=timezone.now())
     models.Answer.objects.filter(assessment__in=ids).update(comment="")
     models.CommentReport.objects.filter(assessment__in=ids).delete()
     models.ProblemReport.objects.filter(assessment__in=ids).update(note="")

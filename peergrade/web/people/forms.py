@@ -9,6 +9,7 @@ from django import forms
 from peergrade.courses.actions.people.roster import Person
 from peergrade.courses.models import Enrolment
 from peergrade.courses.queries.sections.names import sections_of
+from peergrade.exchange.ids import name_key
 from peergrade.exchange.problems import FileError
 from peergrade.exchange.rosters import read_roster
 
@@ -55,7 +56,9 @@ class AddPeopleForm(forms.Form):
         first = text.splitlines()[0].lower()
         if "@" not in first and "mail" in first:
             return _under_headings(text)
-        return [person for number, line in enumerate(text.splitlines(), 1) for person in _on_line(line, number)]
+        people = [person for number, line in enumerate(text.splitlines(), 1) for person in _on_line(line, number)]
+        _refuse_shared_addresses(people)
+        return people
 
     def listed(self) -> list[Person]:
         role, section = self.cleaned_data["role"], self.cleaned_data["section"]
@@ -72,7 +75,20 @@ def _under_headings(text: str) -> list[Person]:
         people = read_roster(BytesIO(text.encode())).people
     except FileError as error:
         raise forms.ValidationError(str(error)) from error
-    return [Person(**vars(each)) for each in people]
+    return [Person(**each.enrolment_details()) for each in people]
+
+
+def _refuse_shared_addresses(people: list[Person]) -> None:
+    """The later line would overwrite the earlier, and one student would be lost."""
+    seen: dict[tuple[str, str], tuple[str, int | None]] = {}
+    for person in people:
+        for detail, value in (("name", name_key(person.name)), ("id", person.external_id)):
+            first, line = seen.setdefault((person.email.lower(), detail), (value, person.row)) if value else ("", 0)
+            if first != value:
+                raise forms.ValidationError(
+                    f"Line {person.row}: {person.email} is also on line {line}, with another {detail}. "
+                    "Correct or delete one of them."
+                )
 
 
 def _on_line(line: str, number: int) -> Iterator[Person]:

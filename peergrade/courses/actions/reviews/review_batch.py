@@ -44,6 +44,9 @@ class Batch:
     exact: Floats
     comment: Texts
 
+    # One for each review, and stored only with those that are new.
+    staff_note: Texts | None = None
+
     @classmethod
     def of(cls, kind: str, reviews: Sequence[tuple[int, int, Written]]) -> "Batch":
         """From each review's submission, reviewer and content."""

@@ -1,6 +1,6 @@
 """The one writer of what reviews say. One review or a million, it takes the same steps."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
 from itertools import repeat
 from typing import Any
@@ -85,9 +85,12 @@ def _add(plan: Plan, places: Ints, shared: dict[str, Any]) -> Ints:
     same |= {"assignment": plan.assignment.pk, "kind": str(batch.kind), "status": str(shared["status"])}
     same["submitted_at"] = prepared(shared.get("submitted_at"))
     reviewers = [reviewer or shared.get("reviewer_id") for reviewer in batch.reviewer[places].tolist()]
-    columns = batch.submission[places].tolist(), reviewers, batch.overall_comment(places)
-    rows = zip(*columns, *map(repeat, same.values()), strict=False)
-    insert_rows(Assessment, ["submission", "reviewer", "comment", *same], rows)
+    columns: dict[str, Iterable[Any]] = {"submission": batch.submission[places].tolist(), "reviewer": reviewers}
+    columns["comment"] = batch.overall_comment(places)
+    if batch.staff_note:
+        columns["staff_note"] = batch.staff_note(places)
+    rows = zip(*columns.values(), *map(repeat, same.values()), strict=False)
+    insert_rows(Assessment, [*columns, *same], rows)
     return held_ids(plan.assignment, batch)
 
 

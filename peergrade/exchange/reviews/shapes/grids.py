@@ -41,12 +41,16 @@ class Grid:
 def grid_of_known(table: Table, free: Sequence[str], known: Known, *, short_ids: bool) -> Grid | None:
     """Headings that hold the names of people or teams. With `short_ids`, even "7" may be one."""
 
+    def is_person(text: str) -> bool:
+        # Where a column already names the author, a lone "Mark" or "Will" in a heading is only a word.
+        return len(text) > 1 and not text.isdigit() and (short_ids or " " in text) and name_key(text) in known.people
+
     def person(heading: str) -> Span | None:
         if name_key(heading) in known.people and (short_ids or len(heading) > 3):
             return 0, len(heading)
         if address := EMAIL.search(re.sub(r"[\[\]()]", " ", heading[:400])):
             return address.span()
-        return _phrase(heading, lambda text: len(text) > 1 and not text.isdigit() and name_key(text) in known.people)
+        return _phrase(heading, is_person)
 
     def team(heading: str) -> Span | None:
         return _phrase(heading, lambda text: len(text) > 2 and not text.isdigit() and team_key(text) in known.teams)

@@ -13,8 +13,9 @@ from peergrade.exchange.importing.undo import why_not_undoable
 from peergrade.exchange.models import Import
 from peergrade.exchange.queries import changes_by, imports_of
 from peergrade.exchange.reviews import Choices
+from peergrade.web.exchange.forms.corrections import CorrectionForm
 from peergrade.web.exchange.forms.exports import ExportForm
-from peergrade.web.exchange.forms.imports import CorrectionForm, UploadForm
+from peergrade.web.exchange.forms.imports import UploadForm
 from peergrade.web.forms.base import refusals
 from peergrade.web.pages import enter_course, paginate, show
 
@@ -78,7 +79,8 @@ def one_import(request: HttpRequest, import_id: int) -> HttpResponse:
     form = CorrectionForm(record, request.POST if posted else None)
     if form.is_valid():
         with refusals(form):
-            actions.confirm_import(record, me, form.choices(), preview="preview" in request.POST)
+            only_look = "preview" in request.POST or form.needs_another_look()
+            actions.confirm_import(record, me, form.choices(), preview=only_look)
             return redirect("import", record.pk)
     has_staff_grades = record.state == Import.Outcome.IMPORTED and record.counts.get("staff_grades")
     return show(
@@ -92,6 +94,7 @@ def one_import(request: HttpRequest, import_id: int) -> HttpResponse:
         changes=changes_by(record),
         imported=verdicts_on(me.course, record.changes.values("assignment")) if has_staff_grades else None,
         why_not_undoable=why_not_undoable(record),
+        only_doubts={problem["choice"] for problem in record.problems} == {"trusted"},
         unlisted_problems=record.problem_count - len(record.problems),
     )
 
