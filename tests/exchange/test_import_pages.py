@@ -98,7 +98,10 @@ def test_a_private_comment_reaches_staff_and_never_the_author(course, instructor
     assignment = course.assignments.get()
     release([assignment], instructor)
     submission = assignment.submissions.get(author=students[1])
-    assert sheets.private(0, 1) in client_of(instructor).get(reverse("submission", args=[submission.pk]), {"marks": "1"}).text
+    assert (
+        sheets.private(0, 1)
+        in client_of(instructor).get(reverse("submission", args=[submission.pk]), {"marks": "1"}).text
+    )
     seen = client_of(students[1]).get(reverse("my-feedback", args=[assignment.pk])).text
     assert (sheets.shared(0, 1) in seen, "only staff should read" in seen) == (True, False)
     erase(students[1], instructor)

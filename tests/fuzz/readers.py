@@ -11,16 +11,20 @@ import time
 import traceback
 import zipfile
 from collections import Counter
+from functools import partial
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 
+from peergrade.exchange.headings import Role
 from peergrade.exchange.payments import score_reviews
 from peergrade.exchange.problems import FileError
 from peergrade.exchange.reviews import Choices, read_reviews, recognise
+from peergrade.exchange.reviews.choices import Shape
 from peergrade.exchange.rosters import read_roster
 from peergrade.exchange.rubrics import read_rubrics
 from peergrade.exchange.tables.writers import csv_chunks, xlsx_chunks
+from tests.exchange import sheets
 
 PIECES = [
     *(bytes([byte]) for byte in b"\",;\t\n\r\0 -:#'=[]{}<>&9\xe9\xff"),
@@ -71,6 +75,24 @@ TABLES = [
         ["R", "Aim", "Yes", 1, "No", 0],
     ],
 ]
+GIVEN = sheets.simulated(4, 2)
+FORMS = [
+    *(shape(GIVEN) for shape in sheets.SHAPES.values()),
+    sheets.matrix(GIVEN),
+    sheets.matrix(GIVEN, ""),
+    [["Timestamp", "Email", "Your team", "Aim [Team 1]", "Aim [Team 2]"], ["1/2/26", "a@b.c", 1, 2, 3]],
+    [
+        ["RecordedDate", "ResponseId", "Q1", "Q2", "Q3"],
+        ["", "Response ID", "Your name", "Who?", "Aim"],
+        ["1/2/26", "R", "A", "B", 1],
+    ],
+    [["Course", "C"], [], ["Team", "Name", "Email"], ["T", "A B", "a@b.c"], [], *PLAIN],
+    [
+        ["OrgDefinedId", "Name", "Email", "Section", "Team"],
+        ["#1", "A B", "a@b.c", "S", "T"],
+        ["#1", "A B", "a@b.c", "L", "T"],
+    ],
+]
 CANVAS = [
     {
         "data": [{"id": "c", "description": "Aim", "ratings": [{"id": "r", "description": "Yes", "points": 1}]}],
@@ -100,8 +122,34 @@ def damaged_workbook(rng):
     return out.getvalue()
 
 
+def rearranged(rng):
+    """A form whose columns and cells were dropped, copied or swapped, so that it is still a table."""
+    rows = [list(row) for row in rng.choice(FORMS)]
+    cells = ["", "N/A", "Total", "2nd", "[", "Team 1", *(cell for row in rows for cell in row)]
+    for _ in range(rng.choice([1, 2, 4])):
+        at, other, change = rng.randrange(len(rows[0]) + 1), rng.randrange(len(rows[0]) + 1), rng.randrange(5)
+        for row in [rows, rows, rows, rows[:1], [rng.choice(rows)]][change]:
+            row[at : at + 1] = (
+                [[], row[at : at + 1] * 2, row[other : other + 1]][change] if change < 3 else [rng.choice(cells)]
+            )
+    return b"".join(csv_chunks(rows[: rng.choice([1, 2, 99, 99, 99, 99])], bom=False))
+
+
+def some_choices(rng, data):
+    headings = data.partition(b"\n")[0].decode(errors="replace").strip().split(",")
+    return Choices(
+        skip_unreadable=rng.random() < 0.5,
+        trusted=["*"] * (rng.random() < 0.5),
+        shape=rng.choice(["", "", "", "", *Shape]),
+        header_row=rng.choice([0] * 20 + [1, 3, 99]),
+        columns={rng.choice(headings): rng.choice(list(Role)) for _ in range(rng.choice([0, 0, 0, 1, 2]))},
+    )
+
+
 def some_file(rng):
     kind = rng.random()
+    if kind > 0.5:
+        return rearranged(rng) if kind > 0.6 else damaged(rearranged(rng), rng)
     if kind < 0.05:
         return damaged_workbook(rng)
     if kind < 0.15:
@@ -109,15 +157,16 @@ def some_file(rng):
     return damaged(b"".join(csv_chunks(rng.choice([*TABLES, PLAIN, TABLES[3], TABLES[3]]), bom=False)), rng)
 
 
-def reviews(file):
-    score_reviews(read_reviews(recognise([file], Choices(skip_unreadable=len(file.getvalue()) % 2 == 1))))
+def reviews(file, choices):
+    score_reviews(read_reviews(recognise([file], choices)))
 
 
 def main(seconds=180, seed=0):
     rng, outcomes, faults = random.Random(seed), Counter(), {}
     while time.process_time() < seconds:
         data = some_file(rng)
-        for reader in (reviews, rng.choice([read_roster, read_rubrics])):
+        choices = some_choices(rng, data)
+        for reader in (partial(reviews, choices=choices), rng.choice([read_roster, read_rubrics])):
             start = time.process_time()
             try:
                 reader(io.BytesIO(data))
@@ -126,7 +175,9 @@ def main(seconds=180, seed=0):
                 outcomes["refused"] += 1
             except Exception as error:
                 outcomes["crashed"] += 1
-                faults.setdefault(str(traceback.extract_tb(error.__traceback__)[-1]), (repr(error)[:200], data[:300]))
+                faults.setdefault(
+                    str(traceback.extract_tb(error.__traceback__)[-1]), (repr(error)[:200], data[:300], choices)
+                )
             if time.process_time() - start > 5:
                 faults["slow"] = data[:300]
     print(dict(outcomes), *faults.items(), sep="\n")

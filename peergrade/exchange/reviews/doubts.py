@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mechanisms.core.arrays import Bools
-from peergrade.exchange.headings import REVIEWED, Role, plain
+from peergrade.exchange.headings import REVIEWED, Role, plain, role_of
 from peergrade.exchange.problems import Doubt, listed, quoted
 from peergrade.exchange.reviews import questions
 from peergrade.exchange.reviews.choices import Choices, Shape
@@ -64,6 +64,9 @@ def _unused_names(layout: Layout) -> Iterator[Doubt]:
     unused = [
         each for each in _guessed(layout, Role.IGNORE, Role.COMMENT, Role.STAFF_NOTE) if holds_names(columns[each])
     ]
+    if not layout.inferred:
+        # "Reviewer name" beside "Reviewer" says what it is. "Author (2)" does not.
+        unused = [each for each in unused if role_of(each) not in layout.roles.values() or each.endswith(")")]
     if not unused:
         return
     used = [

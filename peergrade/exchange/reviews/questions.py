@@ -15,11 +15,11 @@ _JUDGED = r"(?:(?:review|assess|mark)(?:ing|ed)?|(?:evaluat|rat|grad|scor|critiq
 
 
 def _says(pattern: str) -> Callable[[str], bool]:
-    compiled = re.compile(pattern)
+    """The pattern is compiled when first used, as a plain file needs few of them."""
 
     def test(heading: str) -> bool:
         spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|_|(?=#)|(?<=#)|(?<=[A-Za-z])(?=\d)", " ", heading[:400])
-        return bool(compiled.search(" ".join(spaced.casefold().replace("’", "'").split())))
+        return bool(re.search(pattern, " ".join(spaced.casefold().replace("’", "'").split())))
 
     return test
 
