@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("courses", "0010_keep_grade_workings"),
+        ("courses", "0012_doubt_student"),
     ]
 
     operations = [
