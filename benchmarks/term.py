@@ -25,7 +25,9 @@ from peergrade.courses.models import (
     AuditEntry,
     CommentReport,
     Course,
+    Doubt,
     Enrolment,
+    Excusal,
     Extension,
     Override,
     ProblemReport,
@@ -103,6 +105,7 @@ def make_term(students: int) -> Term:
         "submission_id": closed.submissions.get(author=student).pk,
         "assessment_id": reviewing.assessments.filter(reviewer=student).latest("position").pk,
         "appeal_id": Appeal.objects.filter(student__course=course)[0].pk,
+        "doubt_id": _add_doubt(closed, student).pk,
         "import_id": imported.pk,
         "webhook_id": _add_webhook(course).pk,
         "code": f"join-{course.pk}",
@@ -145,6 +148,9 @@ def _add_exceptions(course: Course, reviewing: Assignment, released: Assignment)
     Extension.objects.bulk_create(
         Extension(assignment=reviewing, enrolment_id=pk, review_due=now + timedelta(days=7)) for pk in few
     )
+    Excusal.objects.bulk_create(
+        Excusal(assignment=one, enrolment_id=pk) for one in course.assignments.all() for pk in few
+    )
     Reminder.objects.bulk_create(
         Reminder(assignment=reviewing, enrolment_id=pk, sent_at=now) for pk in _every(2, students)
     )
@@ -163,6 +169,11 @@ def _add_exceptions(course: Course, reviewing: Assignment, released: Assignment)
         for pk in _every(RARE, reviewing.assessments.filter(position=2, kind=Assessment.Kind.PEER))
     )
     Enrolment.objects.filter(pk__in=_every(RARE, students.exclude(pk__in=few))).update(dropped=True)
+
+
+def _add_doubt(assignment: Assignment, student: Enrolment) -> Doubt:
+    values = {"signs": [Doubt.Sign.SAME_ANSWERS], "clarity": 1}
+    return assignment.doubts.get_or_create(student=student, defaults=values)[0]
 
 
 def _add_webhook(course: Course) -> api.Webhook:
