@@ -45,6 +45,7 @@ ENDPOINTS = [
     ("assignment", ASSIGNMENT, assignments.AssignmentView),
     ("phase", ASSIGNMENT + "phase/", assignments.Phase),
     ("extensions", ASSIGNMENT + "extensions/", assignments.Extensions),
+    ("section-dates", ASSIGNMENT + "section-dates/", sections.SectionDates),
     ("submissions", ASSIGNMENT + "submissions/", submissions.Submissions),
     ("hand-in", ASSIGNMENT + "hand-in/", submissions.HandIn),
     ("file", "files/<id:file_id>/", submissions.OriginalFile),

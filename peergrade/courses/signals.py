@@ -6,7 +6,5 @@ from django.dispatch import Signal
 scoring_finished = Signal()
 # With `assignment` (None for the course's mark alone) and `course`: what students see has changed.
 marks_released = Signal()
-# With `course` and `people`, a list of enrolments' ids: their sections have changed.
-sections_changed = Signal()
 # With `course`: released results may have a new owner, as people were merged, restored or made students.
 students_changed = Signal()

@@ -30,7 +30,7 @@ ALLOWED = [
     (STAFF, "spot-checks checks-draw submission staff-grade review-change"),
     (STAFF, "course-payments payments grades student score-now gradebook audit-log appeals appeal comment-report"),
     (STAFF, "diagnostics criterion cheating reviewers diagnostics-report course-reviewers planner"),
-    (STAFF, "sections"),
+    (STAFF, "sections section-dates"),
     (INSTRUCTOR, "section section-delete sections-limit"),
     (STAFF, "doubts doubt excusals excusal-withdraw"),
     (INSTRUCTOR, "course-settings course-copy course-delete join-link people-add people-invite"),

@@ -26,6 +26,7 @@ ALLOWED = {
     "enrolments": {"get": STAFF, "post": INSTRUCTOR},
     "enrolment": {"get": STAFF},
     "sections": {"get": STAFF},
+    "section-dates": {"get": STAFF, "post": STAFF},
     "section": {"patch": INSTRUCTOR, "delete": INSTRUCTOR},
     "imports": {"get": STAFF, "post": INSTRUCTOR},
     "import": {"get": STAFF, "delete": INSTRUCTOR},
@@ -188,9 +189,16 @@ def test_every_list_makes_as_many_queries_for_one_row_as_for_many(world, api, in
     api.post(f"assignments/{world.released.pk}/runs/", 202)
     extension = {"student": world.students[4].key, "review_due": "2100-01-01T00:00:00Z"}
     api.post(f"assignments/{world.live.pk}/extensions/", 204, items=[extension])
+    later = [
+        {"section": course.sections.create(name=name).name, "review_due": extension["review_due"]} for name in "AB"
+    ]
+    api.post(f"assignments/{world.live.pk}/section-dates/", 204, items=later)
+    excused = [{"student": one.key, "reason": "Ill"} for one in world.students[5:7]]
+    api.post(f"assignments/{world.live.pk}/excusals/", 204, items=excused)
     lists = []
     for name, method, url in calls(world.ids):
-        url = url.replace(f"/{world.released.pk}/extensions", f"/{world.live.pk}/extensions")
+        if name in ("extensions", "section-dates", "excusals"):
+            url = url.replace(f"/{world.released.pk}/", f"/{world.live.pk}/")
         if method == "get" and b'"next"' in api.send("get", url).getvalue():
             counts = []
             for limit in (1, 500):
@@ -199,7 +207,7 @@ def test_every_list_makes_as_many_queries_for_one_row_as_for_many(world, api, in
             assert counts[0][0] < counts[1][0], name
             assert counts[0][1] == counts[1][1] <= 12, name
             lists.append(name)
-    assert len(lists) == 14
+    assert len(lists) == 17
 
 
 def test_a_students_lists_make_a_constant_number_of_queries(course, instructor, students):

@@ -93,8 +93,8 @@ class PhaseInput(Body):
 
 class Extension(Shape):
     student = s.CharField(source="enrolment.key", help_text=PERSON)
-    submit_due = s.DateTimeField(allow_null=True)
-    review_due = s.DateTimeField(allow_null=True)
+    submit_due = s.DateTimeField(source="own_dates.submit_due", allow_null=True)
+    review_due = s.DateTimeField(source="own_dates.review_due", allow_null=True)
 
 
 class ExtensionInput(Body):

@@ -76,7 +76,7 @@ class Phase(Endpoint):
 class Extensions(Endpoint):
     @operation(TAG, "List extensions", page_of(shapes.Extension), query=PageQuery)
     def get(self, request: Request, assignment_id: int) -> Response:
-        rows = self.enter_assignment(assignment_id, STAFF)[1].extensions.select_related("enrolment")
+        rows = self.enter_assignment(assignment_id, STAFF)[1].extensions.personal().select_related("enrolment")
         return self.page(rows, shapes.Extension, self.query(PageQuery))
 
     @operation(TAG, "Save extensions", body=batch_of(shapes.ExtensionInput), statuses=(204,))

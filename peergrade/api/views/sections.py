@@ -1,14 +1,20 @@
+from django.db import transaction
 from django.shortcuts import get_object_or_404
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from peergrade.api.errors import Faults
 from peergrade.api.schema import operation, page_of
 from peergrade.api.serializers import sections as shapes
-from peergrade.api.serializers.base import PageQuery
+from peergrade.api.serializers.base import PageQuery, batch_of
 from peergrade.api.views.base import Endpoint
 from peergrade.courses.access import INSTRUCTORS, STAFF, sections_for
 from peergrade.courses.actions.sections import section_settings
+from peergrade.courses.actions.sections.section_dates import set_section_dates
+from peergrade.courses.errors import Refused
 from peergrade.courses.models import Enrolment, Section
+from peergrade.courses.models.assignment import DueDates
+from peergrade.courses.queries.sections.names import SectionNames
 from peergrade.courses.queries.sections.overview import counted, with_students
 
 TAG = "Courses and people"
@@ -39,3 +45,27 @@ class SectionView(Endpoint):
     def _enter_section(self, section_id: int) -> tuple[Enrolment, Section]:
         section = get_object_or_404(Section, pk=section_id)
         return self.enter_course(section.course_id, INSTRUCTORS), section
+
+
+class SectionDates(Endpoint):
+    @operation("Assignments", "List sections' deadlines", page_of(shapes.SectionDates), query=PageQuery)
+    def get(self, request: Request, assignment_id: int) -> Response:
+        me, assignment = self.enter_assignment(assignment_id, STAFF)
+        rows = assignment.section_dates.filter(section__in=sections_for(me)).select_related("section")
+        return self.page(rows, shapes.SectionDates, self.query(PageQuery))
+
+    @operation("Assignments", "Save sections' deadlines", body=batch_of(shapes.SectionDatesInput), statuses=(204,))
+    def post(self, request: Request, assignment_id: int) -> Response:
+        """A student has the latest of their sections' dates and their own extension."""
+        me, assignment = self.enter_assignment(assignment_id, STAFF)
+        items, faults = self.items(shapes.SectionDatesInput), Faults()
+        known, theirs = SectionNames(me.course), set(sections_for(me))
+        with transaction.atomic():
+            for index, item in enumerate(items):
+                with faults.of_item(index):
+                    name = item.pop("section")
+                    if (section := known.get(name)) is None or section not in theirs:
+                        raise Refused(f"There is no section called “{name}”.", "section")
+                    set_section_dates(assignment, section, me, DueDates(**item))
+            faults.refuse_if_any()
+        return Response(status=204)

@@ -1,5 +1,6 @@
 import secrets
 from datetime import datetime
+from typing import NamedTuple, Self
 
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
@@ -107,13 +108,55 @@ class Assignment(Record):
         return self.phase in (self.Phase.CLOSED, self.Phase.RELEASED)
 
 
+class DueDates(NamedTuple):
+    submit_due: datetime | None = None
+    review_due: datetime | None = None
+
+    def or_later(self, other: "DueDates") -> "DueDates":
+        return DueDates(*(max(filter(None, pair), default=None) for pair in zip(self, other, strict=True)))
+
+
+class ExtensionQuerySet(models.QuerySet["Extension"]):
+    def from_sections(self) -> Self:
+        return self.exclude(section_submit_due=None, section_review_due=None)
+
+    def personal(self) -> Self:
+        """Those that staff gave to the student alone."""
+        no_section = models.Q(section_submit_due=None, section_review_due=None)
+        return self.filter(no_section | ~models.Q(own_submit_due=None, own_review_due=None))
+
+
 class Extension(models.Model):
-    """One student's own deadlines. Null leaves that deadline as it is."""
+    """One student's deadlines: the later of their own and their sections'. Null leaves that deadline as it is."""
 
     assignment = models.ForeignKey(Assignment, models.CASCADE, related_name="extensions")
     enrolment = models.ForeignKey(Enrolment, models.CASCADE, related_name="extensions")
     submit_due = models.DateTimeField(null=True, blank=True)
     review_due = models.DateTimeField(null=True, blank=True)
+    # What those two were made from. All four are null unless a section has later deadlines.
+    section_submit_due = models.DateTimeField(null=True, blank=True)
+    section_review_due = models.DateTimeField(null=True, blank=True)
+    own_submit_due = models.DateTimeField(null=True, blank=True)
+    own_review_due = models.DateTimeField(null=True, blank=True)
+
+    objects = ExtensionQuerySet.as_manager()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["assignment", "enrolment"], name="one_extension_each")]
+
+    @property
+    def dates(self) -> DueDates:
+        return DueDates(self.submit_due, self.review_due)
+
+    @property
+    def section_dates(self) -> DueDates:
+        return DueDates(self.section_submit_due, self.section_review_due)
+
+    @property
+    def own_dates(self) -> DueDates:
+        return DueDates(self.own_submit_due, self.own_review_due) if any(self.section_dates) else self.dates
+
+    def combine(self, own: DueDates, section: DueDates) -> None:
+        self.submit_due, self.review_due = own.or_later(section)
+        self.section_submit_due, self.section_review_due = section
+        self.own_submit_due, self.own_review_due = own if any(section) else DueDates()

@@ -60,6 +60,7 @@ class Submission(Record):
     objects = SubmissionQuerySet.as_manager()
 
     class Meta:
+        indexes = [models.Index(fields=["assignment", "pool"], name="work_by_pool")]
         constraints = [
             models.UniqueConstraint(fields=["assignment", "author"], name="one_submission_per_author"),
             models.UniqueConstraint(fields=["team", "assignment"], name="one_submission_per_team"),

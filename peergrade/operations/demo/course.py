@@ -19,9 +19,11 @@ from peergrade.courses.actions.reviews.review_batch import Batch, Written
 from peergrade.courses.actions.reviews.review_plan import plan_batch
 from peergrade.courses.actions.reviews.review_storage import store_reviews
 from peergrade.courses.actions.rubrics import rubric_editing
+from peergrade.courses.actions.sections.section_dates import set_section_dates
 from peergrade.courses.actions.submissions.work_files import count_words
 from peergrade.courses.actions.submissions.work_storage import Work, store_work
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Rubric
+from peergrade.courses.models.assignment import DueDates
 from peergrade.courses.queries.marks.reports import scored_criteria
 from peergrade.courses.queries.reviews.answers import Choice
 from peergrade.courses.starter_rubrics import STARTERS
@@ -48,6 +50,8 @@ TERM = (
     ("free textbooks", Phase.SUBMITTING, 8),
     ("a later start to the day", Phase.DRAFT, 22),
 )
+# In these, reviews stay within sections and Section B has two more days.
+IN_SECTIONS = ("pass or fail grading", "free textbooks")
 INSTRUCTIONS = """Should our university adopt **{topic}**? Take a side in about 300 words.
 
 - State your claim in the first paragraph.
@@ -75,7 +79,8 @@ def build_course(user: User) -> None:
         for n in range(1, STUDENTS + 1)
     ]
     assistant = Person("Assistant", "assistant@example.edu", role=Enrolment.Role.ASSISTANT)
-    *students, _ = roster.upsert_people(instructor.course, instructor, [*people, assistant]).enrolments
+    tutor = Person("Tutor", "tutor@example.edu", section="Section A", role=assistant.role, sections_only=True)
+    *students, _, _ = roster.upsert_people(instructor.course, instructor, [*people, assistant, tutor]).enrolments
     rng = np.random.default_rng(1)
     # The two students whose passwords are printed: one who reads the work, and one who does not.
     role = np.array([Role.HONEST, Role.CONSTANT, *draw_roles(STUDENTS - 2, rng, lazy_share=0.15)])
@@ -83,14 +88,15 @@ def build_course(user: User) -> None:
     rubric = rubric_editing.save_rubric(instructor.course, instructor, STARTERS["essay"])
     for number, (topic, phase, days) in enumerate(TERM, 1):
         due = timezone.now().replace(hour=23, minute=59, second=0, microsecond=0) + timedelta(days=days)
-        _run_assignment(group, rubric, f"Essay {number}: {topic}", topic, phase, due)
+        title = f"Essay {number}: {topic}" + " (in sections)" * (topic in IN_SECTIONS)
+        _run_assignment(group, rubric, title, topic, phase, due)
     OutgoingEmail.objects.filter(pk__gt=last_email).delete()
 
 
 def _run_assignment(group: Class, rubric: Rubric, title: str, topic: str, phase: str, due: datetime) -> None:
     me, instructions = group.instructor, INSTRUCTIONS.format(topic=topic)
     assignment = assignment_settings.save_assignment(
-        me.course, me, None, title=title, rubric=rubric, instructions=instructions
+        me.course, me, None, title=title, rubric=rubric, instructions=instructions, within_sections=topic in IN_SECTIONS
     )
     if phase != Phase.DRAFT:
         phases.move_to(assignment, me, Phase.SUBMITTING)
@@ -109,6 +115,9 @@ def _run_assignment(group: Class, rubric: Rubric, title: str, topic: str, phase:
         # Already past, so beat releases it as soon as a worker has scored it.
         release_at=due + timedelta(days=9) if phase == Phase.RELEASED else None,
     )
+    if topic in IN_SECTIONS:
+        later = DueDates(due + timedelta(days=2), due + timedelta(days=9))
+        set_section_dates(assignment, me.course.sections.get(name="Section B"), me, later)
 
 
 def _hand_in(group: Class, assignment: Assignment, topic: str, due: datetime, *, is_open: bool) -> Floats:

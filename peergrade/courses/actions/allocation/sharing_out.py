@@ -18,7 +18,7 @@ from peergrade.courses.planning import Pair, plan
 from peergrade.courses.queries.allocation import pairs as find
 from peergrade.courses.queries.allocation import spares
 from peergrade.courses.queries.allocation.pools import Pool, pool_of_reviewer, pool_of_work, pools_in
-from peergrade.courses.queries.assignments.deadlines import deadlines_for, phase_now
+from peergrade.courses.queries.assignments.deadlines import deadlines_for, may_still_review, phase_now
 from peergrade.courses.queries.submissions.authors import authors_of, current_authors, is_too_close, too_close, work_by
 
 Phase, Status, Ended = Assignment.Phase, Assessment.Status, Assessment.Ended
@@ -33,7 +33,7 @@ def share_out(assignment: Assignment) -> list[int]:
     is_afresh = not find.peer_reviews(assignment).exclude(ended__in=pair_storage.HARMLESS).exists()
     pairs: list[Pair] = []
     if is_afresh:
-        pairs = _plan_afresh(assignment, pools_in(assignment))
+        pairs = plan_afresh(assignment, pools_in(assignment))
         pair_storage.store_pairs(assignment, pairs)
     else:
         for pool in pools_in(assignment):
@@ -44,7 +44,7 @@ def share_out(assignment: Assignment) -> list[int]:
     return list({reviewer for reviewer, _ in pairs})
 
 
-def _plan_afresh(assignment: Assignment, pools: list[Pool]) -> list[Pair]:
+def plan_afresh(assignment: Assignment, pools: list[Pool]) -> list[Pair]:
     pairs, barred = [], defaultdict(list)
     for student, work in too_close(assignment) if assignment.team_set_id else ():
         barred[work].append((student, work))
@@ -68,13 +68,20 @@ def take_in(submission: Submission) -> None:
         return
     if not find.work_in_play(assignment).filter(pk=submission.pk).exists():
         return
+    deadlines = {one: deadlines_for(assignment, one) for one in authors_of(submission)}
+    phases = {theirs.phase for theirs in deadlines.values()}
+    if Phase.SUBMITTING in phases:
+        # Their section is still handing in.
+        HeldWork.objects.create(submission=submission)
+        return
     place_work(assignment)
-    authors = [one for one in authors_of(submission) if deadlines_for(assignment, one).may_review]
+    authors = [one for one, theirs in deadlines.items() if theirs.may_review]
     home, ids = pool_of_work(submission), {author.pk for author in authors}
     for pool in dict.fromkeys([home, *(pool_of_reviewer(assignment, author) for author in authors)]):
-        takes_work = pool == home and phase_now(assignment) == Phase.REVIEWING
+        takes_work = pool == home and Phase.REVIEWING in phases
         # While everyone reviews everything, the others have room for this work without giving any up.
-        people = pool.reviewers if takes_work and pool.is_small else pool.reviewers.filter(pk__in=ids)
+        is_shared = takes_work and pool.is_small
+        people = may_still_review(assignment, pool.reviewers) if is_shared else pool.reviewers.filter(pk__in=ids)
         coming = spares.reviews_coming(pool, [submission.pk] if takes_work else [])
         get = {work: pool.share - count for work, count in coming.items()}
         repair = mending.mend(pool, mending.owed_by(pool, people, find.HELD), get, swapping=not pool.is_small)

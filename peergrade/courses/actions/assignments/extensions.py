@@ -13,7 +13,8 @@ from peergrade.courses.actions.assignments.rescheduling import recount_lateness
 from peergrade.courses.actions.marks.scoring import note_change
 from peergrade.courses.actions.reviews.corrections import clean_reason
 from peergrade.courses.errors import Refused
-from peergrade.courses.models import Assessment, Assignment, Enrolment, Extension
+from peergrade.courses.models import Assessment, Assignment, Course, Enrolment, Extension
+from peergrade.courses.models.assignment import DueDates
 from peergrade.courses.queries.allocation.pairs import peer_reviews
 from peergrade.courses.queries.assignments.deadlines import deadlines_for, in_words
 
@@ -36,20 +37,15 @@ def grant(
     catch_up(assignment)
     key = {"assignment": assignment, "enrolment": enrolment}
     extension = Extension.objects.filter(**key).first() or Extension(**key)
-    changed = [name for name, date in given.items() if not _is_same(date, getattr(extension, name))]
-    for name in changed:
-        setattr(extension, name, given.get(name))
-    submit_due, review_due = extension.submit_due, extension.review_due
+    changed = [name for name, date in given.items() if not is_same(date, getattr(extension.own_dates, name))]
+    own = extension.own_dates._replace(**given)
     # Granting the same again would email the student again.
-    if extension.pk and not changed:
+    if any(extension.own_dates) and not changed:
         return extension
-    _check(extension, changed)
+    _check(extension, own, changed)
+    extension.combine(own, extension.section_dates)
     extension.save()
-    dates = " and ".join(
-        f"{task} until {in_words(date, assignment.course)}"
-        for task, date in (("hand in work", submit_due), ("review", review_due))
-        if date
-    )
+    dates, review_due = describe(own, assignment.course), own.review_due
     audit.record(
         assignment, actor, "extension", f"Let a student {dates}.", student=enrolment, reason=clean_reason(reason)
     )
@@ -68,33 +64,49 @@ def grant(
 
 @transaction.atomic
 def revoke(extension: Extension, actor: Enrolment | None) -> None:
-    """The class's dates apply again. The sweep closes any review that is now out of time."""
+    """The class's dates, or their section's, apply again. The sweep closes any review that is now out of time."""
     assignment, enrolment = extension.assignment, extension.enrolment
     catch_up(assignment)
-    if Extension.objects.filter(pk=extension.pk).delete()[0]:
+    if stored := Extension.objects.personal().filter(pk=extension.pk).first():
+        stored.combine(DueDates(), stored.section_dates)
+        if any(stored.dates):
+            stored.save()
+        else:
+            stored.delete()
         audit.record(assignment, actor, "extension-removed", "Removed an extension.", student=enrolment)
         recount_lateness(assignment, assignment.submissions.filter(author=enrolment))
         if assignment.phase != Assignment.Phase.DRAFT:
-            news = "Your extension has been removed, so the class's deadlines apply to you."
+            whose = "your section's" if any(stored.dates) else "the class's"
+            news = f"Your extension has been removed, so {whose} deadlines apply to you."
             notices.tell(assignment, [enrolment.pk], "your deadlines have changed", news)
 
 
-def _is_same(date: object, held: datetime | None) -> bool:
+def describe(dates: DueDates, course: Course) -> str:
+    tasks = zip(("hand in work", "review"), dates, strict=True)
+    return " and ".join(f"{task} until {in_words(date, course)}" for task, date in tasks if date)
+
+
+def is_same(date: object, held: datetime | None) -> bool:
     # Timestamps, since a time in the hour that happens twice equals none in another zone.
     return date.timestamp() == held.timestamp() if isinstance(date, datetime) and held else date is held
 
 
-def _check(extension: Extension, changed: list[str]) -> None:
+def _check(extension: Extension, own: DueDates, changed: list[str]) -> None:
     assignment, enrolment = extension.assignment, extension.enrolment
-    submit_due, review_due = extension.submit_due, extension.review_due
     if enrolment.course_id != assignment.course_id or enrolment.is_staff or enrolment.dropped:
         raise Refused("Only a current student of this course can have an extension.", "student")
+    if not any(own) and not assignment.imported:
+        raise Refused("Give a new deadline for the work, for the reviews, or for both.")
+    check_dates(assignment, own, changed, extension.section_dates)
+
+
+def check_dates(assignment: Assignment, dates: DueDates, changed: list[str], section: DueDates | None = None) -> None:
+    """For one student's dates, beside those of their `section`, or for a section's own."""
     if assignment.imported:
         raise Refused("This assignment was run in another tool, so it has no deadlines here.")
-    if not submit_due and not review_due:
-        raise Refused("Give a new deadline for the work, for the reviews, or for both.")
+    submit_due, review_due = dates.or_later(section or DueDates())
     for field in changed:
-        date, shared = getattr(extension, field), getattr(assignment, field)
+        date, shared = getattr(dates, field), getattr(assignment, field)
         if date and not 2000 <= date.year < 2200:
             raise Refused("Check the year.", field)
         if date and shared and date <= shared:

@@ -10,12 +10,12 @@ from django.db.models import Exists, Model, OuterRef, Q
 from django.utils import timezone
 
 from peergrade.courses.actions import audit, notices
-from peergrade.courses.actions.allocation import expiry, pair_storage, sharing_out
+from peergrade.courses.actions.allocation import expiry, held_work, pair_storage, sharing_out
 from peergrade.courses.actions.locks import lock_assignment, lock_course
 from peergrade.courses.actions.marks.scoring import note_change, rescore
 from peergrade.courses.actions.release import releasing
 from peergrade.courses.errors import Refused
-from peergrade.courses.models import Assessment, Assignment, Enrolment, Extension, HeldWork, Scoring
+from peergrade.courses.models import Assessment, Assignment, Enrolment, HeldWork, Scoring
 from peergrade.courses.queries.allocation.pairs import OPEN, peer_reviews
 from peergrade.courses.queries.assignments.deadlines import (
     ENDINGS,
@@ -83,13 +83,8 @@ def advance_by_date() -> None:
     for assignment in here.filter(ended):
         _on_its_own(catch_up, assignment)
 
-    extended = Extension.objects.filter(
-        assignment=OuterRef("submission__assignment"),
-        enrolment=OuterRef("submission__author"),
-        submit_due__gt=now,
-    )
-    for held in HeldWork.objects.exclude(Exists(extended)):
-        _on_its_own(sharing_out.take_in, held.submission)
+    for assignment in here.filter(pk__in=held_work.out_of_time().values("submission__assignment")):
+        _on_its_own(held_work.take_in_held, assignment)
 
     out_of_time = Assessment.objects.filter(
         OPEN, ~given_more_time(now), assignment=OuterRef("pk"), kind=Assessment.Kind.PEER
@@ -171,6 +166,7 @@ def _go_back(
             )
         pair_storage.end(reviews.filter(status__in=(Status.ASSIGNED, Status.MISSED)), Status.WITHDRAWN, Ended.MOVED)
         HeldWork.objects.filter(submission__assignment=assignment).delete()
+        assignment.submissions.exclude(pool=None).update(pool=None)
     if phase == Phase.DRAFT and assignment.submissions.filter(is_sample=False).exists():
         raise Refused("Students have handed in work, so this assignment cannot become a draft again.")
     _reset_dates(assignment, phase, until)

@@ -8,6 +8,7 @@ from peergrade.accounts.models import User
 from peergrade.courses.actions.assignments.assignment_settings import DATES, SETTINGS, YEARS
 from peergrade.courses.actions.courses.course_settings import create_course
 from peergrade.courses.actions.rubrics import rubric_editing
+from peergrade.courses.actions.sections.copying import copy_section_dates, copy_sections
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment, Course, Enrolment, Rubric
 
@@ -29,6 +30,7 @@ def copy_course(course: Course, user: User, name: str, *, starts_on: date | None
         setattr(me.course, field, getattr(course, field))
     me.course.save()
     copies = {rubric.pk: rubric_editing.duplicate(rubric, me.course) for rubric in course.rubrics.order_by("pk")}
+    copy_sections(course, me.course)
     first = first_date(course)
     for assignment in course.assignments.filter(imported=False):
         _copy_assignment(assignment, copies[assignment.rubric_id], starts_on - first if starts_on and first else None)
@@ -44,9 +46,10 @@ def _copy_assignment(old: Assignment, rubric: Rubric, shift: timedelta | None) -
     values = {name: getattr(old, name) for name in (*SETTINGS, "mechanism")}
     values |= {name: moved(values[name]) for name in DATES} | {"rubric": rubric, "external_id": ""}
     # The seed is drawn afresh: last term's students must not be able to predict this term's draws.
-    Assignment.objects.create(
+    copy = Assignment.objects.create(
         course=rubric.course,
         excluded_criteria=[new for was, new in new_id.items() if was in old.excluded_criteria],
         known_signs={str(new): old.known_signs[str(was)] for was, new in new_id.items() if str(was) in old.known_signs},
         **values,
     )
+    copy_section_dates(old, copy, moved)

@@ -20,6 +20,7 @@ from peergrade.courses.models import (
     Authorship,
     Course,
     Enrolment,
+    Extension,
     MarkRow,
     MarkSheet,
     Override,
@@ -126,6 +127,8 @@ class Merger:
             for pk, name in theirs.values_list("enrolment", "section__name"):
                 wanted.setdefault(self.survivor(self.kept_for[pk]), []).append(name)
             theirs.delete()
+            shared = Extension.objects.filter(enrolment__in=batch).from_sections()
+            shared.exclude(pk__in=shared.personal()).delete()
         set_sections(self.course, None, wanted, add=True)
 
     def _show_overrides(self) -> None:

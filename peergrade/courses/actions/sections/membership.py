@@ -11,10 +11,10 @@ from mechanisms.bulk import batches, insert_rows
 from peergrade.courses.actions import audit
 from peergrade.courses.actions.cleaning import clean_line
 from peergrade.courses.actions.locks import lock_course
+from peergrade.courses.actions.sections.section_dates import follow_sections
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Course, Enrolment, Section, SectionMember
 from peergrade.courses.queries.sections.names import JOIN, SectionNames, joined, natural
-from peergrade.courses.signals import sections_changed
 
 MOST_SECTIONS = 10_000
 MOST_EACH = 200
@@ -110,7 +110,7 @@ def settle(course: Course, people: Collection[Enrolment]) -> None:
         for batch in batches(pks):
             changing = Enrolment.objects.filter(pk__in=batch)
             changing.update(section=label, review_section=review_section, updated_at=timezone.now())
-    sections_changed.send(Course, course=course, people=list(given))
+    follow_sections(course, list(given))
 
 
 def _find_or_make(course: Course, wanted: Mapping[Enrolment, Iterable[str]]) -> dict[Enrolment, list[Section]]:

@@ -86,7 +86,7 @@ def students_in(assignment: Assignment) -> QuerySet[Any]:
             work=Subquery(work.values("pk")),
             days_late=Subquery(work.values("days_late")),
             done=how_many(theirs, DONE),
-            extended=Exists(assignment.extensions.filter(enrolment=OuterRef("pk"))),
+            extended=Exists(assignment.extensions.personal().filter(enrolment=OuterRef("pk"))),
             reminded=Subquery(assignment.reminders.filter(enrolment=OuterRef("pk")).values("sent_at")),
         )
         .annotate(due=reviews_due(how_many(theirs, HELD), F("done"), assignment))

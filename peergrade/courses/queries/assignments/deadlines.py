@@ -10,7 +10,16 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 from django.utils.dateformat import format as format_date
 
-from peergrade.courses.models import Assessment, Assignment, Course, Enrolment, Extension, MarkSheet, Submission
+from peergrade.courses.models import (
+    Assessment,
+    Assignment,
+    Authorship,
+    Course,
+    Enrolment,
+    Extension,
+    MarkSheet,
+    Submission,
+)
 
 Phase = Assignment.Phase
 
@@ -35,6 +44,9 @@ class Deadlines:
     # Both about work handed in at this moment. Final work goes straight to reviewers and cannot be replaced.
     days_late: int
     is_final: bool
+    # Their dates are their section's, and not a personal extension.
+    by_section: bool = False
+    reviewing_starts: datetime | None = None
 
     @property
     def may_submit(self) -> bool:
@@ -66,6 +78,7 @@ def deadlines_for(assignment: Assignment, enrolment: Enrolment, now: datetime | 
     now = now or timezone.now()
     phase = phase_now(assignment, now)
     extension = Extension.objects.filter(assignment=assignment, enrolment=enrolment).first() or Extension()
+    phase = _phase_of_section(extension, phase, now)
     submit_due = own_deadline(assignment.submit_due, extension.submit_due, phase in _BEFORE_REVIEWING)
     review_due = own_deadline(assignment.review_due, extension.review_due, phase in _BEFORE_CLOSING)
 
@@ -91,6 +104,8 @@ def deadlines_for(assignment: Assignment, enrolment: Enrolment, now: datetime | 
         why_not_review=why_not_review,
         days_late=0 if why_not_submit else days_late(late_from, now, assignment.course.zone),
         is_final=phase not in _BEFORE_REVIEWING,
+        by_section=not any(extension.own_dates),
+        reviewing_starts=own_deadline(assignment.submit_due, extension.section_submit_due, still_open=True),
     )
 
 
@@ -116,6 +131,13 @@ def given_more_time(now: datetime) -> Q:
         assignment=OuterRef("assignment"), enrolment=OuterRef("reviewer"), review_due__gt=now
     )
     return Q(open_until__gt=now) | Q(Exists(extensions))
+
+
+def may_still_review(assignment: Assignment, students: QuerySet[Enrolment]) -> QuerySet[Enrolment]:
+    """All of them while the class is reviewing, and afterwards those with more time."""
+    if phase_now(assignment) == Phase.REVIEWING:
+        return students
+    return students.filter(pk__in=assignment.extensions.filter(review_due__gt=timezone.now()).values("enrolment"))
 
 
 def still_working(assignment: Assignment) -> QuerySet[Enrolment]:
@@ -168,6 +190,19 @@ def in_words(moment: datetime, course: Course) -> str:
 
 _BEFORE_REVIEWING = (Phase.DRAFT, Phase.SUBMITTING)
 _BEFORE_CLOSING = (*_BEFORE_REVIEWING, Phase.REVIEWING)
+
+
+def _phase_of_section(extension: Extension, phase: str, now: datetime) -> str:
+    """A section with later deadlines is still handing in, or reviewing, after the class has moved on."""
+    if phase not in (Phase.REVIEWING, Phase.CLOSED):
+        return phase
+    if is_ahead(extension.section_submit_due, now):
+        work = Authorship.objects.filter(assignment=extension.assignment_id, enrolment=extension.enrolment_id)
+        reviews = Assessment.objects.filter(submission__in=work.values("submission"), kind=Assessment.Kind.PEER)
+        # Dates that were given after their work went to reviewers do not take it back.
+        if not reviews.exclude(status=Assessment.Status.WITHDRAWN).exists():
+            return Phase.SUBMITTING
+    return Phase.REVIEWING if is_ahead(extension.section_review_due, now) else phase
 
 
 def _why_shut(assignment: Assignment, enrolment: Enrolment, phase: str) -> str:

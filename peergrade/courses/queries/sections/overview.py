@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from django.db.models import Count, Q, QuerySet
 
-from peergrade.courses.models import Course, Enrolment, Section, SectionMember
+from peergrade.courses.models import Assignment, Course, Enrolment, Section, SectionMember
+from peergrade.courses.models.assignment import DueDates
 from peergrade.courses.queries.sections.names import in_order
 
 Role = Enrolment.Role
@@ -54,3 +55,7 @@ def assistants_of(section: Section) -> QuerySet[Enrolment]:
 
 def unplaced_students(course: Course) -> QuerySet[Enrolment]:
     return course.enrolments.filter(role=Role.STUDENT, dropped=False, review_section=None)
+
+
+def dates_by_section(assignment: Assignment) -> dict[int, DueDates]:
+    return {pk: DueDates(*dates) for pk, *dates in assignment.section_dates.values_list("section", *DueDates._fields)}

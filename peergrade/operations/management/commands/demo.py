@@ -14,6 +14,7 @@ LOGINS = {
     INSTRUCTOR: "the instructor",
     "student01@example.edu": "a student who reads the work",
     "student02@example.edu": "a student who gives everyone the usual mark",
+    "tutor@example.edu": "an assistant who sees only Section A",
 }
 
 

@@ -69,7 +69,8 @@ def extensions(request: HttpRequest, assignment_id: int) -> HttpResponse:
     me, assignment = enter_assignment(request, assignment_id, STAFF)
     chosen = request.GET.get("student", "")
     student = visible(me, me.course.enrolments.filter(pk=int(chosen[:18]) if chosen.isdecimal() else 0)).first()
-    dates = assignment.extensions.filter(enrolment=student).values("submit_due", "review_due").first()
+    personal = assignment.extensions.personal()
+    dates = next((one.own_dates._asdict() for one in personal.filter(enrolment=student)), None)
     initial = {"student": student.email or student.key, "filled_for": student.pk, **(dates or {})} if student else {}
     form = ExtensionForm(me.course, request.POST if request.method == "POST" else None, initial=initial, seen_by=me)
     if not dates:
@@ -82,7 +83,7 @@ def extensions(request: HttpRequest, assignment_id: int) -> HttpResponse:
             if is_ahead(form.cleaned_data["submit_due"], timezone.now()):
                 _warn_if_stuck(request, assignment, student)
             return redirect("extensions", assignment.pk)
-    granted = assignment.extensions.select_related("enrolment").order_by("enrolment__name", "pk")
+    granted = personal.select_related("enrolment").order_by("enrolment__name", "pk")
     return show(
         request,
         "assignments/extensions.html",
@@ -97,9 +98,10 @@ def extensions(request: HttpRequest, assignment_id: int) -> HttpResponse:
 @require_POST
 def remove_extension(request: HttpRequest, assignment_id: int, enrolment_id: int) -> HttpResponse:
     me, assignment = enter_assignment(request, assignment_id, STAFF)
-    extension = get_object_or_404(assignment.extensions, enrolment=enrolment_id)
+    extension = get_object_or_404(assignment.extensions.personal(), enrolment=enrolment_id)
     extending.revoke(extension, me)
-    messages.success(request, f"The class's deadlines apply to {extension.enrolment} again.")
+    whose = "section" if any(extension.section_dates) else "class"
+    messages.success(request, f"The {whose}'s deadlines apply to {extension.enrolment} again.")
     return redirect("extensions", assignment.pk)
 
 
