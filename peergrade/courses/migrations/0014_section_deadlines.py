@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("courses", "0012_doubt_student"),
+        ("courses", "0013_note_for_staff"),
     ]
 
     operations = [
