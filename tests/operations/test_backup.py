@@ -15,6 +15,8 @@ from tests.support.site import MANAGE, site_environment
 
 # A backup of a small simulated course from each release, with throwaway keys. Never remake one.
 STORED_SITES = sorted((Path(__file__).parent / "stored_sites").glob("*.zip"))
+# Into the journal, as tests/exchange/test_undo_after_upgrade.py checks.
+MOVED = {"database/exchange.change.jsonl": {"was_draft", "levels", "answers"}}
 
 
 def contents(path):
@@ -32,6 +34,7 @@ def assert_holds_all_of(later, earlier):
     for name, content in earlier.items():
         if name.endswith(".jsonl"):
             before, after = rows(content), rows(later[name])
+            before = [{field: row[field] for field in row.keys() - MOVED.get(name, set())} for row in before]
             assert len(after) == len(before), name
             assert [{field: new[field] for field in old} for old, new in zip(before, after, strict=True)] == before, (
                 name

@@ -1,6 +1,6 @@
 """Removing what an import added, except where later work has come to rest on it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from django.db.models import CASCADE, SET_NULL, Exists, ForeignObjectRel, Model, OuterRef, QuerySet
@@ -22,17 +22,27 @@ BYPRODUCTS = {
 
 def remove_unused(rows: QuerySet[Any]) -> None:
     """A row that any other table points at stays, so a new table is safe without being named here."""
+    if not rows.exists():
+        return
+    byproducts = []
     for link in _links_to(rows.model):
         model, field = link.field.model, link.field.name
         is_on_a_sheet = any(each.related_model is MarkSheet for each in model._meta.fields)
-        if not is_on_a_sheet and f"{model._meta.label_lower}.{field}" not in BYPRODUCTS:
+        if is_on_a_sheet or f"{model._meta.label_lower}.{field}" in BYPRODUCTS:
+            byproducts.append(link)
+        else:
             rows = rows.exclude(Exists(model._base_manager.filter(**{field: OuterRef("pk")})))
-    remove(rows)
+    _remove(rows, byproducts)
 
 
 def remove(rows: QuerySet[Any]) -> None:
+    """With whatever hangs on them."""
+    _remove(rows, _links_to(rows.model))
+
+
+def _remove(rows: QuerySet[Any], links: Iterable[ForeignObjectRel]) -> None:
     """A statement for each table. `delete` would load every row, and follow its links a few hundred at a time."""
-    for link in _links_to(rows.model):
+    for link in links:
         linked = link.field.model._base_manager.filter(**{f"{link.field.name}__in": rows})
         if link.on_delete is SET_NULL:
             linked.update(**{link.field.name: None})
