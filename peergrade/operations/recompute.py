@@ -13,6 +13,7 @@ from peergrade.courses.models import MarkSheet
 from peergrade.courses.queries.grades.grade_rule import regrade
 from peergrade.courses.queries.marks.effort import effort_on
 from peergrade.courses.queries.marks.mark_rule import compute_marks
+from peergrade.courses.queries.teams.member_grades import member_differences
 
 # Far below anything shown, and above the rounding that differs between machines.
 TOLERANCE = 1e-7
@@ -63,6 +64,7 @@ def _compare_grades(sheet: MarkSheet) -> Iterator[str]:
     if not (sheet.calibration and sheet.scoring and sheet.scoring.run):
         return
     fresh = regrade(sheet, sheet.scoring.run)
+    yield from member_differences(sheet, fresh["submission"], fresh.pop("before_penalty"))
     stored = read_numbers(sheet.grades.all(), *fresh)
     for name, old in zip(fresh, stored[:, np.argsort(stored[0])], strict=True):
         for row in np.flatnonzero(~np.isclose(old, fresh[name], rtol=0, atol=TOLERANCE, equal_nan=True)):

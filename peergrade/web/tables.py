@@ -7,7 +7,7 @@ from django.db.models import F, Q, QuerySet
 from django.http import HttpRequest
 
 from peergrade.courses.access import Scope
-from peergrade.courses.models import SectionMember
+from peergrade.courses.models import Assignment, SectionMember
 
 _Rows = TypeVar("_Rows", bound=QuerySet[Any])
 LONGEST_SEARCH = 200
@@ -42,6 +42,17 @@ def searched(request: HttpRequest, rows: _Rows, person: str = "", also: tuple[st
     for field in (*(prefix + name for name in ("name", "email", "external_id")), *also):
         matches |= Q(**{f"{field}__icontains": text})
     return rows.filter(matches)
+
+
+def searched_work(request: HttpRequest, rows: _Rows, assignment: Assignment, work: str = "") -> _Rows:
+    """Rows whose work matches `?q=`, by any author, its team or its id. `work` is the path to a submission."""
+    text = search_text(request)
+    if not text:
+        return rows
+    prefix = f"{work}__" if work else ""
+    by_author = searched(request, assignment.authorships.all(), "enrolment").values("submission")
+    lookups = {"pk__in": by_author, "team__name__icontains": text, "external_id__icontains": text}
+    return rows.filter(Q(_connector=Q.OR, **{prefix + lookup: value for lookup, value in lookups.items()}))
 
 
 def sort_asked(request: HttpRequest, columns: Mapping[str, tuple[str, ...]], default: str) -> str:

@@ -21,6 +21,7 @@ from peergrade.courses.queries.assignments.deadlines import deadlines_for
 from peergrade.courses.queries.reviews.answers import criteria_of
 from peergrade.courses.queries.reviews.feedback import feedback_for
 from peergrade.courses.queries.reviews.writing import may_see_work, reviews_given_to
+from peergrade.courses.queries.submissions.authors import own_work
 from peergrade.web.reviews.addresses import refuse_guesser
 
 TAG = "For students"
@@ -31,7 +32,7 @@ class Position(Endpoint):
     @operation(TAG, "Get my deadlines and work", shapes.OwnPosition)
     def get(self, request: Request, assignment_id: int) -> Response:
         me, assignment = self.enter_assignment(assignment_id, STUDENTS)
-        mine = {"submission": assignment.submissions.filter(author=me).first(), "criteria": criteria_of(assignment)}
+        mine = {"submission": own_work(assignment, me), "criteria": criteria_of(assignment)}
         return Response(shapes.OwnPosition(vars(deadlines_for(assignment, me)) | mine).data)
 
 

@@ -18,6 +18,7 @@ from peergrade.courses.actions import audit
 from peergrade.courses.actions.submissions.handing_in import submit
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import SubmissionFile
+from peergrade.courses.queries.submissions.authors import days_late_for, is_author
 from peergrade.courses.queries.submissions.listing import work_in
 
 TAG = "Submissions"
@@ -54,6 +55,7 @@ class HandIn(Endpoint):
         work = submit(assignment, author, values["text"], values.get("files", ()))
         if me.is_staff:
             audit.record(assignment, me, "work-pushed", "Sent a student's work through the API.", student=author)
+        work.days_late = days_late_for(author, work)
         return Response(shapes.OwnSubmission(work).data)
 
 
@@ -63,7 +65,7 @@ class OriginalFile(Endpoint):
         """As it was handed in. For staff and for its author."""
         file = get_object_or_404(SubmissionFile, pk=file_id)
         me, _ = self.enter_assignment(file.submission.assignment_id, EVERYONE)
-        if not me.is_staff and file.submission.author_id != me.pk:
+        if not me.is_staff and not is_author(me, file.submission):
             raise Http404
         return download(file.original, file.original_name)
 

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from django.db.models import Count, Q, QuerySet
 
-from peergrade.courses.models import Course, Enrolment, MarkSheet, Part
+from peergrade.courses.models import Course, Enrolment, MarkSheet, Part, StudentGrade
 from peergrade.exchange.exports.selection import CHUNK, Selection, distinct
 from peergrade.exchange.tables.writers import Cell, Rows
 
@@ -33,9 +33,9 @@ def _items(selection: Selection) -> Iterator[_Item]:
     shown = [(*titled, part) for part in (Part.GRADES, Part.MARKS) for titled in selection.assignment_sheets(part)]
     for title, sheet, part in sorted(shown, key=lambda one: one[1].assignment_id or 0):
         if part == Part.GRADES:
-            grades = sheet.grades.exclude(grade=None).exclude(submission__author=None)
-            if values := dict(grades.values_list("submission__author", "grade")):
-                yield _Item(f"{title} submission", values)  # type: ignore[arg-type]
+            grades = StudentGrade.objects.on(sheet).with_student_id().exclude(grade=None).exclude(student_id=None)
+            if values := dict(grades.values_list("student_id", "grade")):
+                yield _Item(f"{title} submission", values)
         elif sheet.marks_per_assignment:
             yield _mark_item(f"{title} reviewing", sheet)
     if not selection.assignment and (whole := selection.own_sheet()):

@@ -1,6 +1,6 @@
 """Payments and grades as plain tables. An empty cell is "not scored", never zero."""
 
-from peergrade.courses.models import Part
+from peergrade.courses.models import Part, StudentGrade
 from peergrade.exchange.exports.selection import CHUNK, Selection, rounded
 from peergrade.exchange.tables.writers import Rows
 
@@ -31,15 +31,21 @@ def payment_rows(selection: Selection) -> Rows:
 
 
 def grade_rows(selection: Selection) -> Rows:
+    has_teams = selection.course.assignments.exclude(team_set=None).exists()
     yield [
         *("assignment", "submission", "author", "name", "email", "section", "reviews"),
         *("peer_percent", "staff_percent", "late_penalty", "percent", "points", "out_of", "overridden", "status"),
         *("correction", "margin"),
+        *("team", "factor") * has_teams,
     ]
     for title, sheet in selection.assignment_sheets(Part.GRADES):
-        rows = selection.scope.narrow(sheet.grades.all())
-        for row in rows.select_related("submission__author").order_by("submission").iterator(CHUNK):
-            author = row.submission.author
+        rows = selection.scope.narrow(StudentGrade.objects.on(sheet))
+        for row in (
+            rows.select_related("submission__author", "submission__team", "member")
+            .order_by("submission", "member")
+            .iterator(CHUNK)
+        ):
+            author = row.student
             points = None if row.grade is None or sheet.out_of is None else row.grade * sheet.out_of / 100
             yield [
                 *(title, row.submission.key),
@@ -47,4 +53,5 @@ def grade_rows(selection: Selection) -> Rows:
                 row.reviews,
                 *map(rounded, (row.peer_grade, row.staff_grade, row.penalty, row.grade, points, sheet.out_of)),
                 *("yes" * row.overridden, sheet.stage, rounded(row.correction), rounded(row.margin)),
+                *((str(row.submission.team or ""), row.factor) * has_teams),
             ]

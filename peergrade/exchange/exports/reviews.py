@@ -36,11 +36,12 @@ def _rows_of(assignment: Assignment, title: str, scope: Scope) -> Rows:
     answers = (
         scope.narrow(done.filter(assessment__assignment=assignment, assessment__kind=Assessment.Kind.PEER))
         .annotate(staff_score=Subquery(staff.values("score")[:1]))
+        .annotate(made_by=Coalesce("assessment__submission__author__name", "assessment__submission__team__name"))
         .order_by("assessment", "criterion__position")
         .values_list(
             *("criterion", "score", "level__name", "comment", "staff_score"),
             *("assessment__comment", "assessment__submission", "assessment__submission__external_id"),
-            *("assessment__reviewer__name", "assessment__submission__author__name"),
+            *("assessment__reviewer__name", "made_by"),
             *person_fields("assessment__reviewer"),
             *person_fields("assessment__submission__author"),
         )

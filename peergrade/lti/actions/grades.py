@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from peergrade.courses.actions import audit
 from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.errors import Refused
-from peergrade.courses.models import Assignment, Enrolment, MarkSheet
+from peergrade.courses.models import Assignment, Enrolment, MarkSheet, StudentGrade
 from peergrade.courses.queries.marks.sheets import released_sheets
 from peergrade.lti.actions.visit_requests import request_visit
 from peergrade.lti.models import Column, CourseLink, Delivery
@@ -78,7 +78,9 @@ def _queue(deliveries: QuerySet[Delivery], *, overwrite: bool = False) -> int:
 def _scores(sheet: MarkSheet, kind: str) -> Scores:
     if kind == Kind.MARK:
         return {person: (_sendable(mark), None) for person, mark in sheet.marks.values_list("enrolment", "mark")}
-    rows = sheet.grades.values_list("submission__author", "grade", "submission__submitted_at")
+    rows = (
+        StudentGrade.objects.on(sheet).with_student_id().values_list("student_id", "grade", "submission__submitted_at")
+    )
     return {person: (_sendable(grade), at) for person, grade, at in rows if person}
 
 

@@ -19,13 +19,13 @@ from peergrade.courses.queries.assignments.deadlines import phase_now, reviewing
 from peergrade.web.allocation.forms import ReallocateForm
 from peergrade.web.forms.base import refusals
 from peergrade.web.pages import enter_assignment, paginate, show
-from peergrade.web.tables import ordered, scope_of, search_text, searched, sort_asked
+from peergrade.web.tables import ordered, scope_of, search_text, searched, searched_work, sort_asked
 from peergrade.web.templatetags.ui import count_of
 
 Phase = Assignment.Phase
 
 STUDENT_COLUMNS = {"name": ("name", "external_id"), "done": ("done", "name")}
-WORK_COLUMNS = {"name": ("author__name", "external_id"), "finished": ("finished", "started")}
+WORK_COLUMNS = {"name": ("author__name", "team_id", "external_id"), "finished": ("finished", "started")}
 OF_STUDENTS = ("behind", "students")
 PROBLEMS_SHOWN = 20
 
@@ -81,7 +81,7 @@ def _table(request: HttpRequest, assignment: Assignment, shown: str, rows: Query
         rows, details = searched(request, rows), find.students_in(assignment)
         rows = find.with_reviews_done(assignment, rows) if by_reviews else rows
     else:
-        rows, details = searched(request, rows, "author", also=("external_id",)), find.work_in(assignment)
+        rows, details = searched_work(request, rows, assignment), find.work_in(assignment)
         rows = find.with_reviews_received(assignment, rows) if by_reviews else rows
     return paginate(request, ordered(request, rows, columns, sort)[0], details=details), sort
 

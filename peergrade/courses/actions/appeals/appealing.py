@@ -12,6 +12,7 @@ from peergrade.courses.errors import Refused
 from peergrade.courses.models import Appeal, Assessment, Assignment, CommentReport, Course, Enrolment, Override
 from peergrade.courses.queries.appeals.cases import appealable, course_reports, waiting_disputes
 from peergrade.courses.queries.reviews.feedback import feedback_for
+from peergrade.courses.queries.submissions.authors import authors_of
 
 MAX_TEXT = 10_000
 APPEALS_PER_RESULT = 3
@@ -102,9 +103,10 @@ def decide_report(report: CommentReport, actor: Enrolment | None, *, hide: bool)
     outcome = "hidden it" if hide else "left it in place"
     summary = "Hid a review's reported comments." if hide else "Left a review's reported comments in place."
     audit.record(review.assignment, actor, "comment-report", summary, student=review.reviewer)
-    if author := review.submission.author:
-        body = f"Staff have read the comment that you reported in “{review.assignment}”, and {outcome}.\n"
-        send_email(author.email, f"{author.course}: the comment you reported", body)
+    who = "your team" if review.submission.team_id else "you"
+    for author in authors_of(review.submission).filter(dropped=False):
+        body = f"Staff have read the comment that {who} reported in “{review.assignment}”, and {outcome}.\n"
+        send_email(author.email, f"{author.course}: the comment {who} reported", body)
 
 
 def _tell_instructors(course: Course, news: str) -> None:

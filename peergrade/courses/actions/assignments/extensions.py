@@ -17,6 +17,8 @@ from peergrade.courses.models import Assessment, Assignment, Course, Enrolment, 
 from peergrade.courses.models.assignment import DueDates
 from peergrade.courses.queries.allocation.pairs import peer_reviews
 from peergrade.courses.queries.assignments.deadlines import deadlines_for, in_words
+from peergrade.courses.queries.submissions.authors import work_by
+from peergrade.courses.queries.teams.membership import working_with
 
 
 class Dates(TypedDict, total=False):
@@ -31,9 +33,13 @@ def grant(
     actor: Enrolment | None,
     *,
     reason: str = "",
+    whole_team: bool = True,
     **given: Unpack[Dates],
 ) -> Extension:
-    """A date that is left out stays as it is, and None removes it. One in the past forgives lateness."""
+    """A date that is left out stays as it is, and None removes it. One in the past forgives lateness.
+
+    With `whole_team`, teammates get the date for the work too, as they hand in together.
+    """
     catch_up(assignment)
     key = {"assignment": assignment, "enrolment": enrolment}
     extension = Extension.objects.filter(**key).first() or Extension(**key)
@@ -49,17 +55,31 @@ def grant(
     audit.record(
         assignment, actor, "extension", f"Let a student {dates}.", student=enrolment, reason=clean_reason(reason)
     )
-    recount_lateness(assignment, assignment.submissions.filter(author=enrolment))
+    recount_lateness(assignment, work_by(assignment, enrolment))
     if review_due and deadlines_for(assignment, enrolment).may_review:
         theirs = peer_reviews(assignment).filter(reviewer=enrolment)
         theirs.update(expires_at=None)
         if pair_storage.revive(theirs.filter(status=Assessment.Status.MISSED)):
             note_change(assignment)
-        if work := assignment.submissions.filter(author=enrolment, held=None).first():
+        if work := work_by(assignment, enrolment).filter(held=None).first():
             sharing_out.take_in(work)
     if assignment.phase != Assignment.Phase.DRAFT:
         notices.tell(assignment, [enrolment.pk], "you have an extension", f"You may {dates}.")
+    if whole_team and "submit_due" in changed:
+        for teammate in working_with(assignment, enrolment)[1]:
+            share(extension, teammate, actor)
     return extension
+
+
+def share(extension: Extension, teammate: Enrolment, actor: Enrolment | None) -> None:
+    """Give them its date for the work, and its date for reviews only if they would otherwise have no time."""
+    assignment, due = extension.assignment, extension.submit_due
+    theirs = assignment.extensions.filter(enrolment=teammate).first() or Extension()
+    if due and all(date < due for date in (theirs.submit_due, assignment.submit_due) if date):
+        reviews_end, dates = theirs.review_due or assignment.review_due, Dates(submit_due=due)
+        if reviews_end and reviews_end <= due:
+            dates["review_due"] = extension.review_due
+        grant(assignment, teammate, actor, reason="The team hands in together.", whole_team=False, **dates)
 
 
 @transaction.atomic
@@ -74,7 +94,7 @@ def revoke(extension: Extension, actor: Enrolment | None) -> None:
         else:
             stored.delete()
         audit.record(assignment, actor, "extension-removed", "Removed an extension.", student=enrolment)
-        recount_lateness(assignment, assignment.submissions.filter(author=enrolment))
+        recount_lateness(assignment, work_by(assignment, enrolment))
         if assignment.phase != Assignment.Phase.DRAFT:
             whose = "your section's" if any(stored.dates) else "the class's"
             news = f"Your extension has been removed, so {whose} deadlines apply to you."

@@ -129,7 +129,7 @@ def _step_forward(assignment: Assignment, actor: Enrolment | None) -> None:
     elif following == Phase.REVIEWING:
         extended = assignment.extensions.filter(submit_due__gt=now).values("enrolment")
         early = assignment.submissions.filter(submitted_at__lte=assignment.submit_due)
-        unfinished = early.filter(author__in=extended).values_list("pk", flat=True)
+        unfinished = early.filter(authors__in=extended).distinct().values_list("pk", flat=True)
         HeldWork.objects.bulk_create([HeldWork(submission_id=pk) for pk in unfinished], ignore_conflicts=True)
         reviewers = sharing_out.share_out(assignment)
         if phase_now(assignment) == Phase.REVIEWING:
@@ -173,7 +173,9 @@ def _go_back(
     _store(assignment, phase)
     if phase == Phase.REVIEWING:
         # Work handed in after the close, under an extension, has had no reviewers.
-        for work in assignment.submissions.filter(author__in=assignment.extensions.values("enrolment"), held=None):
+        for work in assignment.submissions.filter(
+            authors__in=assignment.extensions.values("enrolment"), held=None
+        ).distinct():
             sharing_out.take_in(work)
     elif assignment.submissions.exclude(days_late=0).update(days_late=0, updated_at=timezone.now()):
         audit.record(assignment, actor, "lateness", "Work that was late is now in time.")

@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Collection
 from datetime import datetime
+from itertools import groupby
+from operator import itemgetter
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -12,7 +14,7 @@ from peergrade.courses.actions import notices
 from peergrade.courses.actions.allocation import pair_storage, sharing_out
 from peergrade.courses.actions.assignments import phases
 from peergrade.courses.actions.marks import sheets
-from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
+from peergrade.courses.models import Assessment, Assignment, Authorship, Enrolment, Submission
 from peergrade.courses.queries.allocation.pairs import peer_reviews
 from peergrade.courses.queries.assignments.deadlines import days_late, is_ahead, late_from_for, results_were_seen
 
@@ -47,15 +49,27 @@ def recount_lateness(assignment: Assignment, work: QuerySet[Submission]) -> None
     own = dict(assignment.extensions.values_list("enrolment", "submit_due"))
     zone = assignment.course.zone
     changes: dict[int, list[int]] = defaultdict(list)
-    rows = work.filter(is_sample=False).values_list("pk", "author", "submitted_at", "days_late")
-    for pk, author, submitted_at, counted in rows:
-        due = late_from_for(assignment, own.get(author))
-        if submitted_at and (late := days_late(due, submitted_at, zone)) != counted:
+    excused: dict[int, list[int]] = defaultdict(list)
+    pieces = Submission.objects.filter(pk__in=work.filter(is_sample=False).values("pk"), submitted_at__isnull=False)
+    parts = ("authorships", "authorships__enrolment", "authorships__days_excused")
+    rows = pieces.order_by("pk").values_list("pk", "submitted_at", "days_late", *parts)
+    for (pk, submitted_at, counted), authors in groupby(rows, itemgetter(0, 1, 2)):
+        days = {
+            (part, was_excused): days_late(late_from_for(assignment, own.get(author)), submitted_at, zone)
+            for *_, part, author, was_excused in authors
+        }
+        if (late := max(days.values())) != counted:
             changes[late].append(pk)
+        for (part, was_excused), own_days in days.items():
+            if part and late - own_days != was_excused:
+                excused[late - own_days].append(part)
     for late, pks in changes.items():
         for batch in pair_storage.batches(pks):
             Submission.objects.filter(pk__in=batch).update(days_late=late, updated_at=timezone.now())
-    if changes:
+    for count, pks in excused.items():
+        for batch in pair_storage.batches(pks):
+            Authorship.objects.filter(pk__in=batch).update(days_excused=count)
+    if changes or excused:
         sheets.request_refresh(assignment.course, assignment)
 
 

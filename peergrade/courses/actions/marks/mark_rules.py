@@ -14,7 +14,8 @@ from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.actions.marks import sheets
 from peergrade.courses.actions.marks.carrying import carry_overrides
 from peergrade.courses.errors import Refused
-from peergrade.courses.models import Assignment, Course, Enrolment, MarkSheet, Override
+from peergrade.courses.models import Assignment, Course, Enrolment, MarkSheet, Override, StudentGrade
+from peergrade.courses.queries.submissions.authors import work_by
 from peergrade.courses.signals import marks_released
 
 
@@ -84,7 +85,7 @@ def set_override(
     if value is not None and student.is_staff:
         raise Refused("Only a student's results can be overridden.", "student")
     is_grade = kind == Override.Kind.GRADE
-    if is_grade and not (assignment and assignment.submissions.filter(author=student).exists()):
+    if is_grade and not (assignment and work_by(assignment, student).exists()):
         raise Refused("This student has no submission to grade.", "kind")
     course = student.course
     lock_course(course)
@@ -96,7 +97,7 @@ def set_override(
             raise Refused("There is no override to remove.", "value")
         for sheet in live:
             if is_grade:
-                sheet.grades.filter(submission__author=student).update(grade=F("earned_grade"), overridden=False)
+                StudentGrade.objects.on(sheet).of(student).update(grade=F("earned_grade"), overridden=False)
             else:
                 sheet.marks.filter(enrolment=student).update(mark=F("earned_mark"), overridden=False)
         summary = f"Removed the override of the {what}."

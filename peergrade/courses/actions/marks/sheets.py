@@ -26,6 +26,7 @@ from peergrade.courses.models import (
     MarkRow,
     MarkSheet,
     Override,
+    StudentGrade,
 )
 from peergrade.courses.queries.grades.grade_rule import compute_grades
 from peergrade.courses.queries.marks.effort import effort_in, effort_on, undone_reasons_in
@@ -33,6 +34,7 @@ from peergrade.courses.queries.marks.mark_rule import compute_marks
 from peergrade.courses.queries.marks.scoring import current_scoring, parts_are_coming
 from peergrade.courses.queries.marks.sheets import provisional_sheet, provisional_sheets
 from peergrade.courses.queries.release.fingerprints import MARK_RULE, fingerprint
+from peergrade.courses.queries.teams.member_grades import member_columns
 from peergrade.courses.signals import scoring_finished
 
 Columns = Mapping[str, Floats | Ints]
@@ -117,8 +119,11 @@ def draft_for_assignment(assignment: Assignment, stage: str) -> Draft | None:
     marks = compute_marks([(earnings_of(scoring.run), effort_in(assignment))], sheet.rule)
     grades = compute_grades(assignment, scoring.run)
     _fill(sheet, {**marks.summary, "assignment": assignment, "scoring": scoring, **grades.summary})
-    sheet.fingerprint = fingerprint(sheet, marks.columns, grades.columns)
-    return Draft(sheet, {MarkRow: marks.columns, GradeRow: grades.columns}, [])
+    members = member_columns(assignment, grades.columns, grades.before_penalty) if assignment.team_set_id else {}
+    sheet.fingerprint = fingerprint(sheet, marks.columns, grades.columns, members)
+    return Draft(
+        sheet, {MarkRow: marks.columns, GradeRow: grades.columns, **({StudentGrade: members} if members else {})}, []
+    )
 
 
 def draft_for_course(course: Course, stage: str, rule_of: MarkSheet | None = None) -> Draft:
@@ -154,7 +159,7 @@ def store(draft: Draft) -> None:
 
 def show_override(sheet: MarkSheet, override: Override) -> None:
     if override.kind == Override.Kind.GRADE:
-        sheet.grades.filter(submission__author=override.enrolment_id).update(grade=override.value, overridden=True)
+        StudentGrade.objects.on(sheet).of(override.enrolment_id).update(grade=override.value, overridden=True)
     else:
         MarkRow.objects.update_or_create(
             sheet=sheet,

@@ -23,6 +23,7 @@ from peergrade.courses.models import (
     Extension,
     MarkRow,
     MarkSheet,
+    Membership,
     Override,
     SectionMember,
 )
@@ -89,6 +90,7 @@ class Merger:
         if not self.kept_for:
             return
         self._join_sections()
+        self._keep_one_team()
         for batch in batches(list(self.kept_for)):
             for relation in Enrolment._meta.get_fields(include_hidden=True):
                 # Mark rows are made again from the reviews.
@@ -118,6 +120,17 @@ class Merger:
             except IntegrityError as error:
                 what = model._meta.verbose_name
                 raise Refused(f"Both records of {kept} have their own {what}. Remove one first.") from error
+
+    def _keep_one_team(self) -> None:
+        """Where both records have a team in one set, that of the record which stays wins."""
+        places = Membership.objects.filter(team_set__course=self.course)
+        rows = sorted(places.values_list("pk", "team_set", "enrolment"), key=lambda row: row[2] in self.kept_for)
+        taken = set()
+        for pk, team_set, person in rows:
+            place = (team_set, self.survivor(self.kept_for[person]).pk if person in self.kept_for else person)
+            if place in taken:
+                places.filter(pk=pk).delete()
+            taken.add(place)
 
     def _join_sections(self) -> None:
         """The record that stays is in the sections of both."""

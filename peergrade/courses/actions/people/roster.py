@@ -15,6 +15,7 @@ from peergrade.courses.actions.people.merging import Merger
 from peergrade.courses.actions.people.roster_matching import Directory
 from peergrade.courses.actions.people.roster_matching import Person as Person
 from peergrade.courses.actions.sections.membership import set_sections
+from peergrade.courses.actions.teams import crediting, forming
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Course, Enrolment
 from peergrade.courses.signals import students_changed
@@ -62,6 +63,7 @@ def upsert_people(
     last_seen = dict(course.enrolments.filter(user__email=F("email")).values_list("pk", "user__last_login"))
     addresses: dict[int, str] = {}
     named: list[list[str]] = []
+    teams: list[str] = []
     directory, merger, outcome = Directory(existing), Merger(course), Outcome()
     for given in people:
         try:
@@ -86,6 +88,7 @@ def upsert_people(
         directory.add(enrolment)
         outcome.enrolments.append(enrolment)
         named.append(person.section_names)
+        teams.append(person.team)
 
     outcome.enrolments = [merger.survivor(each) for each in outcome.enrolments]
     listed = list({id(each): each for each in outcome.enrolments}.values())
@@ -102,7 +105,8 @@ def upsert_people(
         if names:
             sections.setdefault(enrolment, []).extend(names)
     moved = set_sections(course, actor, sections, add=add_sections)
-    changed = list({*changed, *moved} - set(new))
+    placed = _set_teams(course, actor, zip(outcome.enrolments, teams, strict=True))
+    changed = list({*changed, *moved, *placed} - set(new))
     if new or changed:
         audit.record(course, actor, "roster", f"People added: {len(new):,}. Updated: {len(changed):,}.")
     outcome.created, outcome.updated, outcome.merged = len(new), len(changed), len(merger.kept_for)
@@ -152,7 +156,14 @@ def follow_role(person: Enrolment, actor: Enrolment | None, old_role: str) -> No
         _welcome_back(person)
 
 
+def _set_teams(course: Course, actor: Enrolment | None, rows: Iterable[tuple[Enrolment, str]]) -> list[Enrolment]:
+    """Staff are often listed with the group that they teach, and are passed over."""
+    names = {person: team for person, team in rows if team and not person.is_staff}
+    return forming.place(forming.ensure_default_set(course, actor), actor, names) if names else []
+
+
 def _welcome_back(person: Enrolment) -> None:
+    crediting.follow_return(person)
     sharing_out.restore_student(person)
     students_changed.send(Enrolment, course=person.course)
 

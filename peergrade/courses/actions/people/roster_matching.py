@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from peergrade.courses.actions.cleaning import clean_email, clean_line, clean_text
 from peergrade.courses.actions.sections.membership import clean_names
+from peergrade.courses.actions.teams.forming import clean_team_name
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Enrolment
 
@@ -27,6 +28,8 @@ class Person:
     sections: tuple[str, ...] = ()
     # Whether an assistant sees only their own sections.
     sections_only: bool | None = None
+    # In the course's default set of teams.
+    team: str = ""
 
     @property
     def section_names(self) -> list[str]:
@@ -43,6 +46,7 @@ class Person:
             lms_id=clean_text(self.lms_id, "lms_id", "The LMS id", 255),
             login=clean_text(self.login, "login", "The login", 255),
             section=clean_names(self.section),
+            team=clean_team_name(self.team),
             sections=tuple(map(clean_names, self.sections)),
         )
 

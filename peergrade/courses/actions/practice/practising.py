@@ -10,6 +10,7 @@ from peergrade.courses.actions.submissions.work_storage import Work
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
 from peergrade.courses.queries.reviews.writing import graded_samples, why_no_self_assessment
+from peergrade.courses.queries.submissions.authors import work_by
 from peergrade.courses.uploads.types import LONGEST_TEXT
 
 MOST_SAMPLES = 20
@@ -45,7 +46,7 @@ def start_practice(sample: Submission, student: Enrolment) -> Assessment:
 def start_self_assessment(assignment: Assignment, student: Enrolment) -> Assessment:
     if why_not := why_no_self_assessment(assignment, student):
         raise Refused(why_not)
-    work = assignment.submissions.filter(author=student).first()
+    work = work_by(assignment, student).first()
     if work is None:
         raise Refused("Hand in your work before you assess it.")
     return _start(work, student, Assessment.Kind.SELF)

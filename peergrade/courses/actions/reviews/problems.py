@@ -2,7 +2,7 @@
 
 from django.db import transaction
 
-from peergrade.accounts.emails import send_email, send_emails, site_link
+from peergrade.accounts.emails import send_emails, site_link
 from peergrade.courses.access import staff_who_see
 from peergrade.courses.actions.allocation import sharing_out
 from peergrade.courses.actions.cleaning import clean_text
@@ -10,6 +10,7 @@ from peergrade.courses.actions.locks import lock_assignment
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, ProblemReport, Submission
 from peergrade.courses.queries.reviews.writing import why_closed
+from peergrade.courses.queries.submissions.authors import authors_of
 
 LONGEST_NOTE = 2000
 
@@ -81,4 +82,5 @@ def _tell_author(work: Submission, report: ProblemReport) -> None:
         f"Check what reviewers see at {site_link('my-work', assignment.pk)}\n"
         "If something is wrong, ask the course staff for an extension so that you can replace it.\n"
     )
-    send_email(work.author.email if work.author else "", f"{assignment}: please check your work", body)
+    authors = authors_of(work).filter(dropped=False)
+    send_emails((author.email, f"{assignment}: please check your work", body) for author in authors)

@@ -4,8 +4,8 @@ from peergrade.courses.queries.reviews.feedback import feedback_for
 
 
 def rate(review: Assessment, helpfulness: int) -> None:
-    """The author says how helpful a released peer review was. They may change their mind."""
-    author = review.submission.author
+    """The author says how helpful a released peer review was. They, or a teammate, may change it."""
+    author = review.submission.authors.first()
     feedback = feedback_for(review.assignment, author) if author else None
     if not feedback or review.pk not in [shown.id for shown in feedback.peers]:
         raise Refused("Only a classmate's review that has been released can be rated.")

@@ -9,23 +9,26 @@ from django.utils import timezone
 from peergrade.accounts.emails import send_email, site_link
 from peergrade.courses.actions import audit
 from peergrade.courses.actions.allocation import sharing_out
+from peergrade.courses.actions.assignments.rescheduling import recount_lateness
 from peergrade.courses.actions.cleaning import clean_text
 from peergrade.courses.actions.locks import lock_assignment
 from peergrade.courses.actions.submissions import work_files
 from peergrade.courses.actions.submissions.replacing import void_grades
 from peergrade.courses.actions.submissions.work_files import Uploads
 from peergrade.courses.actions.submissions.work_storage import Work, store_work
+from peergrade.courses.actions.teams.team_work import give_a_team, team_handing_in
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment, Enrolment, HeldWork, Submission, SubmissionFile
 from peergrade.courses.queries.assignments.deadlines import deadlines_for, in_words, is_ahead
 from peergrade.courses.queries.submissions.anonymity import named_with
+from peergrade.courses.queries.submissions.authors import authors_of, days_late_for, work_by
 from peergrade.courses.uploads.types import LONGEST_TEXT
 
 
 def submit(
     assignment: Assignment, author: Enrolment, text: str = "", files: Uploads = (), *, keep: Collection[int] = ()
 ) -> Submission:
-    """Hand in or replace the author's work. Of its earlier files, only those whose ids are in `keep` stay."""
+    """Hand in or replace their own or their team's work. Of its earlier files, only those with ids in `keep` stay."""
     # Checking the files takes time, which must not make anyone late.
     arrived = timezone.now()
     if why_not := deadlines_for(assignment, author, arrived).why_not_submit:
@@ -35,16 +38,17 @@ def submit(
         raise Refused("This assignment takes files, not typed text.", "text")
     if files and not assignment.accepts_files:
         raise Refused("This assignment takes typed text, not files.", "files")
-    had = SubmissionFile.objects.filter(submission__assignment=assignment, submission__author=author)
+    had = SubmissionFile.objects.filter(submission__in=work_by(assignment, author))
     work_files.check_limits(files, [file for file in had.only("size", "original_name") if file.pk in keep])
     with work_files.stored(files, named_with(author, assignment)) as added, transaction.atomic():
+        give_a_team(assignment, author)
         lock_assignment(assignment)
         deadlines = deadlines_for(assignment, author, arrived)
         if deadlines.why_not_submit:
             raise Refused(deadlines.why_not_submit)
-        earlier = assignment.submissions.filter(author=author).prefetch_related("files").first()
+        earlier = work_by(assignment, author).prefetch_related("files").first()
         all_files = files_after(earlier, added, keep)
-        piece = content_of(text, all_files) | (Work(id=earlier.pk) if earlier else Work(author_id=author.pk))
+        piece = content_of(text, all_files) | (Work(id=earlier.pk) if earlier else _owner(assignment, author))
         is_replaced = earlier is not None and piece["receipt"] != _receipt_of(earlier.text, earlier.files.all())
         is_sent = earlier is None or is_replaced or (deadlines.is_final and _is_held(earlier))
         if is_sent:
@@ -52,6 +56,9 @@ def submit(
         submission = store_with_files(assignment, piece, all_files)
         if not is_sent:
             return submission
+        if submission.team_id:
+            recount_lateness(assignment, work_by(assignment, author))
+            submission.refresh_from_db(fields=["days_late"])
         if is_replaced:
             late = f", {submission.days_late} day(s) late" if submission.days_late else ""
             audit.record(assignment, author, "work-replaced", f"Replaced their work{late}.", student=author)
@@ -60,8 +67,13 @@ def submit(
             summary = f"Handed in work {submission.days_late} day(s) late."
             audit.record(assignment, author, "work-late", summary, student=author)
         sharing_out.take_in(submission)
-        _send_receipt(submission, author, all_files)
+        for member in authors_of(submission).filter(dropped=False) if submission.team_id else [author]:
+            _send_receipt(submission, member, author, all_files)
     return submission
+
+
+def _owner(assignment: Assignment, author: Enrolment) -> Work:
+    return Work(team_id=team_handing_in(assignment, author)) if assignment.team_set_id else Work(author_id=author.pk)
 
 
 def files_after(
@@ -104,13 +116,16 @@ def _is_held(work: Submission) -> bool:
     return HeldWork.objects.filter(submission=work).exists()
 
 
-def _send_receipt(submission: Submission, author: Enrolment, files: Sequence[SubmissionFile]) -> None:
-    assignment, course = submission.assignment, author.course
+def _send_receipt(
+    submission: Submission, author: Enrolment, sender: Enrolment, files: Sequence[SubmissionFile]
+) -> None:
+    assignment, course, days_late = submission.assignment, sender.course, days_late_for(author, submission)
     lines = [
         f"Your work for “{assignment}” in {course} is in.",
         "",
         f"Received: {in_words(submission.submitted_at or timezone.now(), course)}",
-        *([f"Days late: {submission.days_late}"] if submission.days_late else []),
+        *([f"Handed in for {submission.team} by: {sender.name or 'a teammate'}"] if submission.team else []),
+        *([f"Days late: {days_late}"] if days_late else []),
         f"Receipt: {submission.receipt}",
         *([f"Words typed: {work_files.count_words(submission.text):,}"] if submission.text else []),
         *(f"File: {file.original_name} ({file.size:,} bytes, SHA-256 {file.sha256})" for file in files),

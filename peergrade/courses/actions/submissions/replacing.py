@@ -14,7 +14,7 @@ def void_grades(work: Submission, author: Enrolment) -> None:
     graders = list(work.assessments.filter(kind=Kind.STAFF).values_list("reviewer", flat=True))
     work.assessments.filter(kind__in=(Kind.STAFF, Kind.SELF)).delete()
     gone = ["the staff grade"] if graders else []
-    for override in assignment.overrides.filter(enrolment=author, kind=Override.Kind.GRADE):
+    for override in assignment.overrides.filter(enrolment__authorships__submission=work, kind=Override.Kind.GRADE):
         gone.append(f"the override of {override.value:g}")
         override.delete()
     if not gone:

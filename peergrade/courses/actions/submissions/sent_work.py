@@ -14,8 +14,11 @@ from peergrade.courses.actions.marks.sheets import request_refresh
 from peergrade.courses.actions.submissions.handing_in import submit
 from peergrade.courses.actions.submissions.work_files import count_words
 from peergrade.courses.actions.submissions.work_storage import Work, store_work
+from peergrade.courses.actions.teams.team_work import give_a_team, team_handing_in
 from peergrade.courses.errors import Refused, RefusedItems
 from peergrade.courses.models import Assignment, Enrolment, Submission
+from peergrade.courses.queries.submissions.authors import authors_of, is_author
+from peergrade.courses.queries.teams.membership import teams_in
 from peergrade.courses.uploads.types import LONGEST_TEXT
 
 
@@ -30,6 +33,8 @@ class SentWork:
 @transaction.atomic
 def save_sent_work(assignment: Assignment, actor: Enrolment | None, sent: Mapping[int, SentWork]) -> dict[int, int]:
     """All or none. The submissions, their ids and any refusals go by the caller's own numbers."""
+    for author in (one.author for one in sent.values() if one.author and not one.author.is_staff):
+        give_a_team(assignment, author)
     lock_assignment(assignment)
     matcher, handed_in = _Matcher(assignment, sent), 0
     faults: dict[int, Refused] = {}
@@ -40,7 +45,7 @@ def save_sent_work(assignment: Assignment, actor: Enrolment | None, sent: Mappin
             if not assignment.imported:
                 was, work = work, _hand_in(assignment, work, one)
                 handed_in += work is not was
-            pieces[number] = (Work(id=work.pk) if work else Work()) | _details(assignment, one)
+            pieces[number] = (Work(id=work.pk) if work else Work()) | _details(assignment, work, one)
         except Refused as refusal:
             faults[number] = refusal
     numbers = list(pieces)
@@ -63,16 +68,20 @@ class _Matcher:
     def __init__(self, assignment: Assignment, sent: Mapping[int, SentWork]) -> None:
         keys = {one.external_id for one in sent.values()} - {""}
         authors = {one.author.pk for one in sent.values() if one.author}
-        held = list(assignment.submissions.filter(Q(external_id__in=keys) | Q(author__in=authors)))
+        # An owner is a team, by its negated id, or else the author.
+        self.owners = {pk: -team for pk, team in teams_in(assignment, authors).items()}
+        owned = Q(author__in=authors) | Q(team__in=[-team for team in self.owners.values()])
+        held = list(assignment.submissions.filter(Q(external_id__in=keys) | owned))
         self.by_key = {work.external_id: work for work in held if work.external_id}
-        self.by_author = {work.author_id: work for work in held if work.author_id}
+        self.by_owner = {work.author_id or -(work.team_id or 0): work for work in held}
         self.seen: set[int] = set()
 
     def match(self, one: SentWork) -> Submission | None:
         key, author = one.external_id, one.author
         if not key and not author:
             raise Refused("Give an external_id, an author, or both.", "external_id")
-        named, theirs = self.by_key.get(key) if key else None, self.by_author.get(author.pk) if author else None
+        owner = self.owners.get(author.pk, author.pk) if author else 0
+        named, theirs = self.by_key.get(key) if key else None, self.by_owner.get(owner) if author else None
         if theirs and key and theirs is not named and (named or theirs.external_id):
             raise Refused(f"This person's submission has another id, “{theirs.key}”. Each may have one.", "author")
         work = named or theirs or Submission()
@@ -83,17 +92,21 @@ class _Matcher:
         if key:
             self.by_key[key] = work
         if author:
-            self.by_author[author.pk] = work
+            self.by_owner[owner] = work
         return work if work.pk else None
 
 
-def _details(assignment: Assignment, one: SentWork) -> Work:
+def _details(assignment: Assignment, work: Submission | None, one: SentWork) -> Work:
     """Work that was reviewed elsewhere has no deadline, and needs no text."""
     details = Work(external_id=one.external_id) if one.external_id else Work()
     if not assignment.imported:
         return details
-    if one.author:
+    if one.author and not assignment.team_set_id:
         details["author_id"] = one.author.pk
+    elif one.author and not (work and is_author(one.author, work)):
+        if work and (work.team_id or work.author_id):
+            raise Refused("This submission has another author.", "author")
+        details["team_id"] = team_handing_in(assignment, one.author)
     if "text" in one.content:
         details["text"] = clean_text(one.content["text"], "text", "The text", LONGEST_TEXT)
         details["length"] = count_words(details["text"]) or None
@@ -104,9 +117,9 @@ def _details(assignment: Assignment, one: SentWork) -> Work:
 
 def _hand_in(assignment: Assignment, work: Submission | None, one: SentWork) -> Submission:
     """As if the student had: their deadlines apply, and they get a receipt."""
-    if work and one.author and work.author_id != one.author.pk:
+    if work and one.author and not is_author(one.author, work):
         raise Refused("This submission has another author.", "author")
-    author = one.author or (work.author if work else None)
+    author = one.author or (authors_of(work).order_by("dropped", "pk").first() if work else None)
     if author is None:
         raise Refused("Say whose work this is.", "author")
     text = clean_text(one.content.get("text", work.text if work else ""), "text", "The text", LONGEST_TEXT)

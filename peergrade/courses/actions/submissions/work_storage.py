@@ -13,8 +13,9 @@ from mechanisms.bulk import batches, insert_rows, prepared, update_rows
 from peergrade.courses.actions.exchange.journal import Journal
 from peergrade.courses.actions.reviews.review_rules import already_released
 from peergrade.courses.errors import Refused, RefusedItems
-from peergrade.courses.models import Assignment, Authorship, Submission
+from peergrade.courses.models import Assessment, Assignment, Authorship, Membership, Submission
 from peergrade.courses.queries.reviews.own_work import among, is_reviewer
+from peergrade.courses.queries.submissions.authors import CURRENT
 
 Values = dict[str, Any]
 
@@ -25,6 +26,7 @@ class Work(TypedDict, total=False):
     id: int
     external_id: str
     author_id: int | None
+    team_id: int
     text: str
     length: int | None
     receipt: str
@@ -66,7 +68,23 @@ def store_work(assignment: Assignment, pieces: Sequence[Work], journal: Journal 
     ids = [piece["id"] if "id" in piece else next(added) for piece in pieces]
     if named := [ids[place] for place, news in changes.items() if "author_id" in news]:
         among(Submission.objects.filter(assignment=assignment), "pk", np.array(named)).credit_sole_authors()
+    for same in batches([ids[place] for place, news in changes.items() if "team_id" in news]):
+        for work in Submission.objects.filter(pk__in=same).defer("text"):
+            _credit_members(work)
     return Stored(ids, len(changes))
+
+
+def _credit_members(work: Submission) -> None:
+    """A member who has moved from a team that has already handed in stays with that work."""
+    places = Membership.objects.filter(CURRENT, team=work.team_id or 0)
+    members = list(
+        places.exclude(enrolment__authorships__assignment=work.assignment_id).values_list("enrolment", flat=True)
+    )
+    if work.assessments.filter(kind=Assessment.Kind.PEER, reviewer__in=members).exists():
+        raise Refused("A member of this team reviewed this submission, so it cannot be theirs.", "author")
+    Authorship.objects.bulk_create(
+        Authorship(assignment_id=work.assignment_id, submission=work, enrolment_id=pk) for pk in members
+    )
 
 
 def _held(assignment: Assignment, pieces: Sequence[Work]) -> dict[int, Values]:

@@ -13,6 +13,7 @@ from peergrade.courses.queries.allocation import pairs as find
 from peergrade.courses.queries.allocation.pairs import DONE, HELD, OPEN, how_many
 from peergrade.courses.queries.allocation.pools import pool_of_reviewer
 from peergrade.courses.queries.reviews.quota import owes_reviews, reviews_due
+from peergrade.courses.queries.submissions.authors import OWN_DAYS_LATE, current_authors, work_by
 
 Status = Assessment.Status
 PEER = Assessment.Kind.PEER
@@ -79,12 +80,12 @@ def totals(assignment: Assignment, scope: Scope = WHOLE_CLASS) -> Totals:
 def students_in(assignment: Assignment) -> QuerySet[Any]:
     """Current students, each with `work` (its id), `days_late`, `due`, `done`, `extended` and `reminded`."""
     theirs = find.reviews_by(assignment, "pk")
-    work = assignment.submissions.filter(author=OuterRef("pk"))
+    work = assignment.authorships.filter(enrolment=OuterRef("pk"))
     return (
         students_of_class(assignment)
         .annotate(
-            work=Subquery(work.values("pk")),
-            days_late=Subquery(work.values("days_late")),
+            work=Subquery(work.values("submission")),
+            days_late=Subquery(work.values(days=OWN_DAYS_LATE)),
             done=how_many(theirs, DONE),
             extended=Exists(assignment.extensions.personal().filter(enrolment=OuterRef("pk"))),
             reminded=Subquery(assignment.reminders.filter(enrolment=OuterRef("pk")).values("sent_at")),
@@ -96,7 +97,7 @@ def students_in(assignment: Assignment) -> QuerySet[Any]:
 def is_behind(assignment: Assignment) -> Q:
     """For students. The reviews are grouped once, which is far quicker than counting each student's own."""
     owes = owes_reviews(assignment)
-    authors = assignment.submissions.exclude(author=None).values("author")
+    authors = assignment.authorships.values("enrolment")
     excused = Q(pk__in=assignment.excusals.values("enrolment"))
     return (owes if assignment.imported else owes | ~Q(pk__in=authors)) & ~excused
 
@@ -118,7 +119,7 @@ def work_in(assignment: Assignment) -> QuerySet[Any]:
     reviews = find.reviews_of("pk")
     return (
         work_of_class(assignment)
-        .select_related("author")
+        .select_related("author", "team")
         .defer("text")
         .annotate(
             finished=how_many(reviews, COUNTED),
@@ -161,7 +162,7 @@ def reported_work(assignment: Assignment) -> QuerySet[Any]:
         assessments__kind=PEER,
         assessments__problem_report__created_at__gte=Coalesce("submitted_at", "created_at"),
     )
-    work = work.prefetch_related("author").only("author", "external_id", "assignment")
+    work = work.prefetch_related("author", "team").only("author", "team", "external_id", "assignment")
     work = work.annotate(reports=Count("*"), stuck=Count("pk", filter=Q(assessments__status__in=Assessment.OPEN)))
     return work.filter(Q(~has_staff_grade()) | Q(stuck__gt=0)).order_by("-stuck", "-reports", "pk")
 
@@ -171,7 +172,7 @@ def has_staff_grade() -> Exists:
 
 
 def workload_of(assignment: Assignment, student: Enrolment) -> Workload:
-    work = assignment.submissions.filter(author=student)
+    work = work_by(assignment, student)
     counts = (
         find.peer_reviews(assignment)
         .filter(reviewer=student)
@@ -206,4 +207,5 @@ def students_of_class(assignment: Assignment) -> QuerySet[Enrolment]:
 
 def work_of_class(assignment: Assignment) -> QuerySet[Submission]:
     dropped = Enrolment.objects.filter(course=assignment.course_id, dropped=True)
-    return assignment.submissions.filter(is_sample=False).exclude(author__in=dropped)
+    work = assignment.submissions.filter(is_sample=False).exclude(author__in=dropped)
+    return work.filter(Q(team=None) | Q(Exists(current_authors()))) if assignment.team_set_id else work

@@ -12,6 +12,7 @@ from peergrade.courses.models import (
     Enrolment,
     Override,
     Part,
+    StudentGrade,
     Submission,
 )
 from peergrade.courses.queries.marks.sheets import released_sheet
@@ -30,7 +31,7 @@ def appealable(student: Enrolment, assignment: Assignment) -> dict[str, Result]:
     """By kind, what the student can see of an assignment's results. A missing number can be appealed too."""
     graded, marked = (released_sheet(student.course, assignment, part) for part in (Part.GRADES, Part.MARKS))
     results: dict[str, Result] = {}
-    if graded and (grade := graded.grades.filter(submission__author=student).first()):
+    if graded and (grade := StudentGrade.objects.on(graded).of(student).first()):
         results[Override.Kind.GRADE] = Result("The grade for my work", assignment, grade.grade)
     marks = released_sheet(student.course) if marked and not marked.marks_per_assignment else marked
     if marks and (row := marks.marks.filter(enrolment=student).first()):
@@ -61,7 +62,10 @@ def course_appeals(course: Course) -> QuerySet[Appeal]:
 
 def course_reports(course: Course) -> QuerySet[CommentReport]:
     return CommentReport.objects.filter(assessment__assignment__course=course).select_related(
-        "assessment__assignment", "assessment__reviewer", "assessment__submission__author"
+        "assessment__assignment",
+        "assessment__reviewer",
+        "assessment__submission__author",
+        "assessment__submission__team",
     )
 
 

@@ -18,8 +18,8 @@ from peergrade.courses.models import (
     Enrolment,
     Extension,
     MarkSheet,
-    Submission,
 )
+from peergrade.courses.queries.submissions.authors import work_by
 
 Phase = Assignment.Phase
 
@@ -145,7 +145,7 @@ def still_working(assignment: Assignment) -> QuerySet[Enrolment]:
     now = timezone.now()
     reviews = assignment.assessments.filter(kind=Assessment.Kind.PEER, status__in=Assessment.OPEN)
     writers = assignment.extensions.filter(submit_due__gt=now).exclude(
-        Exists(assignment.submissions.filter(author=OuterRef("enrolment"), held=None))
+        Exists(work_by(assignment, OuterRef("enrolment")).filter(held=None))
     )
     return Enrolment.objects.filter(
         Q(pk__in=reviews.filter(given_more_time(now)).values("reviewer")) | Q(pk__in=writers.values("enrolment")),
@@ -218,7 +218,7 @@ def _why_shut(assignment: Assignment, enrolment: Enrolment, phase: str) -> str:
 
 
 def _why_too_late(assignment: Assignment, enrolment: Enrolment, phase: str, in_time: bool) -> str:
-    work = Submission.objects.filter(assignment=assignment, author=enrolment).only("submitted_at").first()
+    work = work_by(assignment, enrolment).only("submitted_at").first()
     over = "Reviewing has started" if assignment.started_by_hand else "The deadline has passed"
     if work and not in_time:
         return f"{over}, so your work can no longer be replaced."

@@ -12,6 +12,8 @@ from peergrade.courses.queries.allocation.progress import workload_of
 from peergrade.courses.queries.assignments.deadlines import Deadlines, deadlines_for, is_ahead
 from peergrade.courses.queries.reviews.order import in_reviewers_order
 from peergrade.courses.queries.reviews.writing import graded_samples, why_closed
+from peergrade.courses.queries.submissions.authors import work_by
+from peergrade.courses.queries.teams.contributions import ratings_by, why_no_rating
 
 Kind, Phase, Status = Assessment.Kind, Assignment.Phase, Assessment.Status
 
@@ -21,7 +23,7 @@ NEWS = timedelta(days=7)
 
 @dataclass(frozen=True)
 class Task:
-    """`kind` is "submit", "review" or "self"."""
+    """`kind` is "submit", "review", "self" or "teammates"."""
 
     assignment: Assignment
     kind: str
@@ -48,7 +50,7 @@ class Position:
 
 def position_in(assignment: Assignment, student: Enrolment) -> Position:
     deadlines = deadlines_for(assignment, student)
-    work = assignment.submissions.filter(author=student).defer("text").first()
+    work = work_by(assignment, student).defer("text").first()
     mine = assignment.assessments.filter(reviewer=student).exclude(status=Status.WITHDRAWN)
     everything = list(in_reviewers_order(mine.select_related("rating", "problem_report")))
     for review in everything:
@@ -71,6 +73,9 @@ def position_in(assignment: Assignment, student: Enrolment) -> Position:
         tasks.append(Task(assignment, "review", due, owed, first))
     if assignment.self_assessment and work and deadlines.may_review and not (own and own.status in Assessment.DONE):
         tasks.append(Task(assignment, "self", deadlines.review_due))
+    may_rate = deadlines.may_review and not why_no_rating(assignment, student)
+    if may_rate and not ratings_by(assignment, student).exists():
+        tasks.append(Task(assignment, "teammates", deadlines.review_due))
     return Position(deadlines, work, reviews, writable, own, tasks)
 
 

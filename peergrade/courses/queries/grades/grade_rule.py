@@ -119,7 +119,12 @@ def regrade(sheet: MarkSheet, run: Run) -> dict[str, Floats | Ints]:
         penalty=penalty,
         correct=sheet.calibration["is_applied"],
     )
-    return {"submission": submissions, "peer_grade": found.peer_grade, "earned_grade": found.grade}
+    return {
+        "submission": submissions,
+        "peer_grade": found.peer_grade,
+        "earned_grade": found.grade,
+        "before_penalty": found.before_penalty,
+    }
 
 
 def grade_sum(sheet: MarkSheet, row: GradeRow) -> GradeSum | None:

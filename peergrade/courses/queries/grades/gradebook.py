@@ -7,16 +7,17 @@ from dataclasses import dataclass
 from peergrade.courses.models import (
     Assessment,
     Assignment,
+    Authorship,
     Course,
     Enrolment,
-    GradeRow,
     MarkRow,
     MarkSheet,
     Part,
-    Submission,
+    StudentGrade,
 )
 from peergrade.courses.queries.release.parts import Shown, by_part
 from peergrade.courses.queries.reviews.quota import due_and_done
+from peergrade.courses.queries.submissions.authors import OWN_DAYS_LATE
 
 # By enrolment and sheet: the number, and whether staff overrode it.
 Numbers = dict[tuple[int, int], tuple[float | None, bool]]
@@ -75,16 +76,12 @@ def columns_of(course: Course) -> list[Column]:
 
 def lines_of(students: Sequence[Enrolment], columns: Sequence[Column]) -> list[Line]:
     sheets = [sheet for column in columns for sheet in (*column.shown.values(), column.provisional) if sheet]
-    handed_in = Submission.objects.filter(author__in=students).values_list("pk", "author", "assignment", "days_late")
-    author_of = {pk: author for pk, author, _, _ in handed_in}
-    lateness = {(author, assignment): days for _, author, assignment, days in handed_in}
+    parts = Authorship.objects.filter(enrolment__in=students).annotate(days=OWN_DAYS_LATE)
+    lateness = {row[:2]: row[2] for row in parts.values_list("enrolment", "assignment", "days")}
     mark_rows = MarkRow.objects.filter(sheet__in=sheets, enrolment__in=students)
-    grade_rows = GradeRow.objects.filter(sheet__in=sheets, submission__in=author_of)
+    grade_rows = StudentGrade.objects.on(*sheets).of(*students).with_student_id()
     marks = {row[:2]: row[2:] for row in mark_rows.values_list("enrolment", "sheet", "mark", "overridden")}
-    grades = {
-        (author_of[work], sheet): (grade, overridden)
-        for work, sheet, grade, overridden in grade_rows.values_list("submission", "sheet", "grade", "overridden")
-    }
+    grades = {row[:2]: row[2:] for row in grade_rows.values_list("student_id", "sheet", "grade", "overridden")}
     counted = due_and_done(Assessment.objects.filter(reviewer__in=students))
     effort = {row[:2]: row[2:] for row in counted.values_list("reviewer", "assignment", "due", "done")}
 

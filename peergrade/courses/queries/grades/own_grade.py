@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from mechanisms.core.calibration import Line
-from peergrade.courses.models import Assignment, Enrolment, GradeRow, Override, Part
+from peergrade.courses.models import Assignment, Enrolment, GradeRow, Override, Part, StudentGrade
 from peergrade.courses.queries.grades.grade_rule import GradeSum, grade_sum
 from peergrade.courses.queries.grades.verdict import verdict_on
 from peergrade.courses.queries.marks.sheets import released_sheet
@@ -27,7 +27,7 @@ def grade_for(assignment: Assignment, author: Enrolment) -> OwnGrade | None:
     sheet = released_sheet(assignment.course, assignment, Part.GRADES)
     if sheet is None:
         return None
-    row, verdict = sheet.grades.filter(submission__author=author).first(), verdict_on(sheet)
+    row, verdict = StudentGrade.objects.on(sheet).of(author).first(), verdict_on(sheet)
     line = verdict.comparison.line if verdict.comparison and verdict.is_applied else None
     return OwnGrade(
         row=row,

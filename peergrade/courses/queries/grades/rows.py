@@ -12,7 +12,7 @@ def grades_by_work(sheet: MarkSheet | None, submission_ids: Collection[int]) -> 
 
 
 def grades_with_authors(sheet: MarkSheet) -> QuerySet[GradeRow]:
-    return sheet.grades.prefetch_related("submission__author")
+    return sheet.grades.prefetch_related("submission__author", "submission__team")
 
 
 def graded_for_nobody(course: Course) -> QuerySet[Assignment]:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, Q, QuerySet
 
 from mechanisms.core.diagnostics.unintended import UnintendedSignal
 from peergrade.courses.access import WHOLE_CLASS, Scope
@@ -15,6 +15,7 @@ from peergrade.courses.queries.grades import random_checks
 from peergrade.courses.queries.grades.random_checks import ROUND
 from peergrade.courses.queries.marks.reports import counted_reviews
 from peergrade.courses.queries.marks.sheets import provisional_sheet
+from peergrade.courses.queries.submissions.authors import current_authors
 
 REVIEWERS_SINGLED_OUT = 5
 MOST_PLOTTED = 300
@@ -27,6 +28,7 @@ SINGLED_OUT = "The diagnostics single out one of its reviewers"
 
 # Grade rows that a person should look at, of students who are still in the course.
 _UNSETTLED = Q(staff_grade=None, overridden=False, submission__held=None) & ~Q(submission__author__dropped=True)
+_UNSETTLED &= Q(submission__team=None) | Q(Exists(current_authors("submission")))
 LACKS_GRADE = _UNSETTLED & Q(grade=None)
 DISPUTED = _UNSETTLED & Q(is_disputed=True)
 
@@ -78,7 +80,7 @@ def queue_for(assignment: Assignment, scope: Scope = WHOLE_CLASS) -> Queue:
             reasons[pk].append(reason)
 
     work = scope.narrow(random_checks.gradable_work(assignment)).annotate(is_done=has_staff_grade())
-    found = work.select_related("author").defer("text").in_bulk(reasons)
+    found = work.select_related("author", "team").defer("text").in_bulk(reasons)
     graded = {row.submission_id: row for row in rows.filter(submission__in=sample, staff_grade__isnull=False)}
     checks = [Check(found[pk], why, found[pk].is_done, graded.get(pk)) for pk, why in reasons.items() if pk in found]
     return Queue(

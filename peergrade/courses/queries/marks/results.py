@@ -20,6 +20,7 @@ from peergrade.courses.models import (
     Part,
     Scoring,
     ScoringState,
+    StudentGrade,
 )
 from peergrade.courses.queries.marks.scoring import IN_PROGRESS
 from peergrade.courses.queries.marks.sheets import provisional_sheet
@@ -80,7 +81,7 @@ def transcript_of(person: Enrolment, sheets: QuerySet[MarkSheet]) -> Transcript:
     found = list(sheets.select_related("assignment", "scoring__run").order_by("assignment", "shows_marks"))
     marked, graded = [one for one in found if one.shows_marks], [one for one in found if one.shows_grades]
     marks = {row.sheet_id: row for row in MarkRow.objects.filter(sheet__in=marked, enrolment=person)}
-    rows = {row.sheet_id: row for row in GradeRow.objects.filter(sheet__in=graded, submission__author=person)}
+    rows = {row.sheet_id: row for row in StudentGrade.objects.on(*graded).of(person)}
     grades = {sheet.assignment_id: rows.get(sheet.pk) for sheet in graded}
     reasons = {one.assignment_id: one.reason for one in person.overrides.filter(kind=Override.Kind.MARK)}
     results = [

@@ -15,15 +15,16 @@ OF_FEEDBACK = ("submission", "reviews", "peer_mean", "spread", "staff_grade")
 OF_GRADES = ("submission", "reviews", "peer_grade", "staff_grade", "penalty", "grade")
 
 
-def fingerprint(sheet: MarkSheet, marks: Columns, grades: Columns | None = None) -> str:
+def fingerprint(sheet: MarkSheet, marks: Columns, grades: Columns | None = None, members: Columns | None = None) -> str:
     """A word for each Part, in their order."""
     # A review whose words were rewritten changes no number, but its author sees the old ones until the next release.
     released = {"stage": MarkSheet.Stage.RELEASED, "shows_feedback": True, "assignment": sheet.assignment}
     held_back = ReleasedCopy.objects.filter(sheet__in=MarkSheet.objects.filter(**released))
     has_new_words = sheet.stage == MarkSheet.Stage.PROVISIONAL and held_back.exists()
+    of_members = [members[name] for name in ("member", "submission", "factor", "penalty")] if members else []
     words = (
         _digest((sheet.rubric, has_new_words), [grades[name] for name in OF_FEEDBACK] if grades else []),
-        _digest(sheet.out_of, [grades[name] for name in OF_GRADES] if grades else []),
+        _digest(sheet.out_of, [*(grades[name] for name in OF_GRADES), *of_members] if grades else []),
         _digest([getattr(sheet, name) for name in MARK_RULE], list(marks.values())),
     )
     return " ".join(words)

@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
+from django.db.models import Q
 from django.utils.crypto import salted_hmac
 
 from mechanisms.runs import who_reported
@@ -80,7 +81,9 @@ def feedback_for(assignment: Assignment, author: Enrolment) -> Feedback | None:
         return Feedback()
 
     rubric, reports = rubric_on(sheet), comment_reports(grade.submission)
-    reviews = list(grade.submission.assessments.prefetch_related("answers"))
+    # A teammate's self-assessment is their own.
+    about_it = grade.submission.assessments.filter(~Q(kind=Kind.SELF) | Q(reviewer=author) | Q(submission__team=None))
+    reviews = list(about_it.prefetch_related("answers"))
     copies = {copy.assessment_id: copy for copy in ReleasedCopy.objects.filter(sheet=sheet, assessment__in=reviews)}
     ratings = dict(Rating.objects.filter(assessment__in=reviews).values_list("assessment", "helpfulness"))
     shown: dict[str, list[ShownReview]] = {kind: [] for kind in Kind}

@@ -3,12 +3,15 @@
 from collections.abc import Iterator
 from typing import Any
 
-from django.db.models import OuterRef, Q, QuerySet
+from django.db.models import F, IntegerField, OuterRef, Q, QuerySet
+from django.db.models.functions import Greatest
 
 from peergrade.courses.models import Assignment, Authorship, Enrolment, Membership, Submission
 from peergrade.courses.planning import Pair
 
 CURRENT = Q(enrolment__dropped=False, enrolment__role=Enrolment.Role.STUDENT)
+# For a row of Authorship. A team hands in once, but each member is held to their own deadline.
+OWN_DAYS_LATE = Greatest(F("submission__days_late") - F("days_excused"), 0, output_field=IntegerField())
 
 
 def work_by(assignment: Assignment, student: Enrolment | OuterRef) -> QuerySet[Submission]:
@@ -28,14 +31,21 @@ def is_author(student: Enrolment, work: Submission) -> bool:
 
 
 def days_late_for(student: Enrolment, work: Submission) -> int:
-    """A team hands in once, but each member is held to their own deadline."""
-    part = work.authorships.filter(enrolment=student).first() if work.team_id and work.days_late else None
-    return max(work.days_late - (part.days_excused if part else 0), 0)
+    if not (work.team_id and work.days_late):
+        return work.days_late
+    return int(work.authorships.filter(enrolment=student).values_list(OWN_DAYS_LATE, flat=True).first() or 0)
 
 
-def current_authors() -> QuerySet[Authorship]:
-    """For a subquery on submissions."""
-    return Authorship.objects.filter(CURRENT, submission=OuterRef("pk"))
+def own_work(assignment: Assignment, student: Enrolment) -> Submission | None:
+    """For showing, never for saving: its `days_late` are this student's own."""
+    if work := work_by(assignment, student).first():
+        work.days_late = days_late_for(student, work)
+    return work
+
+
+def current_authors(submission: str = "pk") -> QuerySet[Authorship]:
+    """For a subquery."""
+    return Authorship.objects.filter(CURRENT, submission=OuterRef(submission))
 
 
 def too_close(assignment: Assignment, *, students: Any = None, work: Any = None) -> Iterator[Pair]:

@@ -7,12 +7,13 @@ from peergrade.courses.models import Assignment, Course, Enrolment, Submission, 
 
 def work_in(assignment: Assignment, author: Enrolment | None = None) -> QuerySet[Submission]:
     """Without the samples."""
-    rows = assignment.submissions.filter(is_sample=False).select_related("author").prefetch_related("files")
+    rows = assignment.submissions.filter(is_sample=False).select_related("author", "team").prefetch_related("files")
+    rows = rows.prefetch_related("authors") if assignment.team_set_id else rows
     return rows.filter(authors=author) if author else rows
 
 
 def work_in_course(course: Course, ids: list[int]) -> QuerySet[Submission]:
-    return Submission.objects.filter(assignment__course=course, pk__in=ids).select_related("author")
+    return Submission.objects.filter(assignment__course=course, pk__in=ids).select_related("author", "team")
 
 
 def files_of(submission_id: int) -> list[SubmissionFile]:

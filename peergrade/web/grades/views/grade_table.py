@@ -9,10 +9,10 @@ from peergrade.courses.queries.grades.rows import grades_with_authors
 from peergrade.courses.queries.grades.verdict import verdict_on
 from peergrade.courses.queries.marks.scoring import scoring_status
 from peergrade.web.pages import enter_assignment, paginate, show
-from peergrade.web.tables import ordered, searched
+from peergrade.web.tables import ordered, searched_work
 
 GRADE_COLUMNS = {
-    "name": ("submission__author__name", "submission__external_id"),
+    "name": ("submission__author__name", "submission__team_id", "submission__external_id"),
     "reviews": ("reviews",),
     "peers": ("peer_grade",),
     "spread": ("spread",),
@@ -28,7 +28,7 @@ def grades(request: HttpRequest, assignment_id: int) -> HttpResponse:
     scoring = scoring_status(assignment)
     table: dict[str, Any] = {}
     if scoring.sheet:
-        rows = searched(request, grades_with_authors(scoring.sheet), "submission__author", ("submission__external_id",))
+        rows = searched_work(request, grades_with_authors(scoring.sheet), assignment, "submission")
         rows, sort = ordered(request, rows, GRADE_COLUMNS, "name")
         table = {"page": paginate(request, rows), "sort": sort}
         table["verdict"] = verdict_on(scoring.sheet)

@@ -11,6 +11,7 @@ from peergrade.courses.models import Assessment, Part, Rating
 from peergrade.courses.queries.grades.own_grade import grade_for
 from peergrade.courses.queries.release.parts import parts_offered
 from peergrade.courses.queries.reviews.feedback import feedback_for
+from peergrade.courses.queries.submissions.authors import is_author
 from peergrade.courses.review_numbers import number_of
 from peergrade.web.pages import enter_assignment, show
 
@@ -37,7 +38,7 @@ def my_feedback(request: HttpRequest, assignment_id: int) -> HttpResponse:
 def rate(request: HttpRequest, assessment_id: int) -> HttpResponse:
     review = get_object_or_404(Assessment.objects.select_related("submission"), pk=assessment_id)
     me, assignment = enter_assignment(request, review.assignment_id, STUDENTS)
-    if review.submission.author_id != me.pk or assignment.phase != assignment.Phase.RELEASED:
+    if not is_author(me, review.submission) or assignment.phase != assignment.Phase.RELEASED:
         raise Http404
     scale = {str(value): value for value in Rating.Helpfulness.values}
     ratings.rate(review, scale.get(request.POST.get("helpfulness", ""), 0))

@@ -11,6 +11,7 @@ from peergrade.courses.actions.submissions import work_display
 from peergrade.courses.code_pages import CODE_PAGES
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission, SubmissionFile
 from peergrade.courses.queries.reviews.writing import may_see_work
+from peergrade.courses.queries.submissions.authors import is_author
 from peergrade.courses.queries.submissions.listing import files_of
 from peergrade.courses.uploads.types import CONTENT_TYPES, TEXT_KINDS, Unusable, extension_of
 from peergrade.web.pages import enter_assignment
@@ -48,7 +49,7 @@ def original_file(request: HttpRequest, submission_id: int, number: int) -> File
 def _own_file(request: HttpRequest, submission_id: int, number: int) -> SubmissionFile:
     submission = get_object_or_404(Submission.objects.defer("text"), pk=submission_id)
     me, _ = enter_assignment(request, submission.assignment_id, EVERYONE)
-    if not me.is_staff and submission.author_id != me.pk:
+    if not me.is_staff and not is_author(me, submission):
         raise Http404
     return _file(submission_id, number)
 

@@ -1,0 +1,71 @@
+"""Who is in which team today."""
+
+from collections.abc import Collection
+
+from django.db.models import Count, Exists, OuterRef, Prefetch, Q, QuerySet
+from django.utils import timezone
+
+from peergrade.courses.models import Assignment, Course, Enrolment, Membership, Submission, Team, TeamSet
+from peergrade.courses.queries.submissions.authors import CURRENT, authors_of, work_by
+
+
+def default_set(course: Course) -> TeamSet | None:
+    return course.team_sets.first()
+
+
+def team_of(student: Enrolment, team_set: TeamSet | int) -> Team | None:
+    return Team.objects.filter(memberships__team_set=team_set, memberships__enrolment=student).first()
+
+
+def members_of(team: Team) -> QuerySet[Enrolment]:
+    """A dropped student keeps their place, in case they come back, but is not counted."""
+    members = Enrolment.objects.filter(memberships__team=team, dropped=False, role=Enrolment.Role.STUDENT)
+    return members.order_by("name", "pk")
+
+
+def with_members(teams: QuerySet[Team]) -> QuerySet[Team]:
+    """Each one's `memberships` are then those of its current students."""
+    places = Membership.objects.filter(CURRENT).select_related("enrolment").order_by("enrolment__name", "enrolment")
+    return teams.prefetch_related(Prefetch("memberships", places))
+
+
+def sizes_in(team_set: TeamSet) -> dict[int, int]:
+    current = Q(memberships__enrolment__dropped=False, memberships__enrolment__role=Enrolment.Role.STUDENT)
+    return dict(team_set.teams.annotate(size=Count("memberships", filter=current)).values_list("pk", "size"))
+
+
+def without_a_team(team_set: TeamSet) -> QuerySet[Enrolment]:
+    students = Enrolment.objects.filter(course=team_set.course_id, role=Enrolment.Role.STUDENT, dropped=False)
+    return students.exclude(Exists(team_set.memberships.filter(enrolment=OuterRef("pk"))))
+
+
+def working_with(assignment: Assignment, student: Enrolment) -> tuple[Team | None, list[Enrolment]]:
+    """Their team in this assignment, and their teammates: those named on its work, once there is some."""
+    if assignment.team_set_id is None:
+        return None, []
+    if work := work_by(assignment, student).select_related("team").defer("text").first():
+        return work.team, list(authors_of(work).filter(dropped=False).exclude(pk=student.pk))
+    team = team_of(student, assignment.team_set_id)
+    return team, list(members_of(team).exclude(pk=student.pk)) if team else []
+
+
+def teams_in(assignment: Assignment, students: Collection[int]) -> dict[int, int]:
+    """The id of each one's team in this assignment: the one whose work they share, or else their own."""
+    if assignment.team_set_id is None:
+        return {}
+    places = Membership.objects.filter(team_set=assignment.team_set_id, enrolment__in=students)
+    parts = assignment.authorships.filter(enrolment__in=students, submission__team__isnull=False)
+    return dict(places.values_list("enrolment", "team")) | dict(parts.values_list("enrolment", "submission__team"))
+
+
+def settled_teams(team_set: TeamSet) -> set[int]:
+    """Those that students cannot join or leave by themselves. Joining one would show them its work."""
+    work = Submission.objects.filter(team__team_set=team_set).exclude(assignment__phase=Assignment.Phase.RELEASED)
+    return set(work.values_list("team", flat=True))
+
+
+def sets_shown_to_students(course: Course) -> QuerySet[TeamSet]:
+    """Staff can work on a set unseen until students choose in it, or an assignment that uses it opens."""
+    opened = Q(opens_at__lte=timezone.now()) | ~Q(phase=Assignment.Phase.DRAFT)
+    in_use = Exists(Assignment.objects.filter(opened, team_set=OuterRef("pk")))
+    return course.team_sets.filter(Q(in_use) | Q(students_choose=True))
