@@ -24,6 +24,8 @@ from mechanisms.core.rubric import Table
 from mechanisms.core.simulate import World, allocate
 
 DRAWS = 200
+# A margin that looks this good is more often a lucky draw.
+NARROW = 10
 
 
 @dataclass(frozen=True)
@@ -103,6 +105,8 @@ def measure(
                 found[f"margin, {name}"].append(grades.margin[rest])
                 found[f"within margin %, {name}"].append(100.0 * (np.abs(error) <= grades.margin[rest]))
                 found[f"zeros cost, {name}"].append((grades.grade - spoiled.grade)[harmed])
+            if grades.comparison and round(grades.comparison.line.margin) <= NARROW:
+                found["within margin %, if narrow"].append(found["within margin %, corrected"][-1])
             found["sent to staff %"].append(100.0 * (grades.spread >= grades.wide_spread))
     pooled = {name: np.concatenate(parts) for name, parts in sorted(found.items())}
     return {
@@ -128,7 +132,7 @@ def main() -> None:
         columns = [measure(assignments, checks, rng) for checks in options.checks]
         print(f"\n{title:30}" + "".join(f"{checks:>5} checks" for checks in options.checks))
         for name in columns[0]:
-            print(f"{name:30}" + "".join(f"{column[name]:12.1f}" for column in columns), flush=True)
+            print(f"{name:30}" + "".join(f"{column.get(name, np.nan):12.1f}" for column in columns), flush=True)
 
 
 if __name__ == "__main__":

@@ -167,10 +167,14 @@ def _far_below(who: Ints, what: Ints, given: Floats) -> Bools:
 
 
 def _margins(line: Line, peers: PeerMeans, rows: Ints) -> Floats:
-    """Part of the error is the luck of who reviewed, and that part is larger for work with fewer reviews."""
+    """Wider for work with fewer reviews, where the luck of who reviewed is larger, and for work that is unlike the
+    checks, where the line is less sure."""
     usual = float(np.mean(1 / peers.counted[rows]))
     luck = min(line.slope**2 * peers.noise * usual / line.error**2, 1.0) if line.error else 0.0
-    margins: Floats = line.margin * np.sqrt(1 - luck + luck / (peers.counted * usual))
+    distance = (peers.mean - peers.mean[rows].mean()) ** 2
+    leverage = distance / max(distance[rows].sum() + STRETCH_PENALTY * peers.mean.var(), 1e-9)
+    unlike = 1 + 1 / len(rows) + leverage
+    margins: Floats = line.margin * np.sqrt((1 - luck + luck / (peers.counted * usual)) * unlike / unlike[rows].mean())
     return np.minimum(margins, 100)
 
 

@@ -96,7 +96,7 @@ def test_staff_are_not_asked_to_grade_the_work_of_someone_who_has_left(course, i
 
 @pytest.mark.parametrize(
     ("staff_levels", "words"),
-    [([1] * 6, "Safe to release"), ([0] * 6, "kinder than"), ([2] * 6, "harsher than"), ([0, 2] * 3, "Too uncertain")],
+    [([1] * 6, "Fit to release"), ([0] * 6, "kinder than"), ([2] * 6, "harsher than"), ([0, 2] * 3, "Too uncertain")],
 )
 def test_the_summary_says_whether_peers_and_staff_agree(course, instructor, students, client_of, staff_levels, words):
     assignment = builders.make_assignment(course, phase="closed")

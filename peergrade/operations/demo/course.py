@@ -12,6 +12,7 @@ from mechanisms.core.simulate import Role, World, draw_roles, report
 from peergrade.accounts.models import OutgoingEmail, User
 from peergrade.courses.actions.assignments import assignment_settings, phases, rescheduling
 from peergrade.courses.actions.courses import course_settings
+from peergrade.courses.actions.grades import calibrating
 from peergrade.courses.actions.people import roster
 from peergrade.courses.actions.people.roster_matching import Person
 from peergrade.courses.actions.reviews import review_writing
@@ -24,6 +25,7 @@ from peergrade.courses.actions.submissions.work_files import count_words
 from peergrade.courses.actions.submissions.work_storage import Work, store_work
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Rubric
 from peergrade.courses.models.assignment import DueDates
+from peergrade.courses.queries.grades.random_checks import drawn_work
 from peergrade.courses.queries.marks.reports import scored_criteria
 from peergrade.courses.queries.reviews.answers import Choice
 from peergrade.courses.starter_rubrics import STARTERS
@@ -168,7 +170,8 @@ def _review(group: Class, assignment: Assignment, quality: Floats, due: datetime
 
 def _spot_check(group: Class, assignment: Assignment, quality: Floats) -> None:
     criteria = scored_criteria(assignment)
-    for work in assignment.submissions.select_related("author").order_by("author")[5::12]:
+    calibrating.draw(assignment, group.instructor)
+    for work in drawn_work(assignment).select_related("author").order_by("author"):
         deserved = _deserved(quality[group.students.index(work.author)]) if work.author else []
         answers = {one.pk: Choice(list(one.levels.all())[n].pk) for one, n in zip(criteria, deserved, strict=True)}
         review_writing.save_staff_grade(work, group.instructor, answers)

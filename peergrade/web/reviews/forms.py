@@ -39,6 +39,7 @@ class RubricForm(forms.Form):
         super().__init__(data)
         self.criteria = criteria_of(assignment)
         comments_due = not draft and assessment is not None and assessment.kind == Assessment.Kind.PEER
+        self.least_words = assignment.least_comment_words if comments_due else 0
         for criterion in self.criteria:
             if not criterion.comment_only and criterion.levels.all():
                 self.fields[level_field(criterion.pk)] = _level_choice(criterion, required=not draft)

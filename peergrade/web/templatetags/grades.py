@@ -3,8 +3,9 @@
 from django import template
 
 from mechanisms.core.calibration import Line
+from peergrade.courses.models import GradeRow
 from peergrade.courses.queries.grades.verdict import Verdict
-from peergrade.web.templatetags.ui import count_of
+from peergrade.web.templatetags.ui import count_of, grade, payment
 
 register = template.Library()
 
@@ -25,6 +26,13 @@ def spelled(number: int) -> str:
 @register.filter
 def formula(line: Line, of: str) -> str:
     return f"{line.slope:.3f} × {of} {'−' if line.intercept < 0 else '+'} {abs(line.intercept):.2f}"
+
+
+@register.filter
+def shown_step(row: GradeRow) -> str:
+    """The correction as the gap between the two figures as they are printed, so that a student's own sum agrees."""
+    after, before = (float(grade(value or 0.0)) for value in (row.corrected_grade, row.peer_grade))
+    return payment(after - before, 1)
 
 
 @register.filter

@@ -3,7 +3,8 @@
 from hypothesis import strategies as st
 from hypothesis.stateful import invariant
 
-from peergrade.courses.models import MarkSheet
+from peergrade.courses.models import MarkSheet, Part
+from peergrade.courses.queries.release.parts import parts_shown
 from peergrade.operations.recompute import Recomputer
 from tests.stateful.machine import EVERYONE, NUMBER, STUDENT, Machine, pick, step
 from tests.stateful.world import REPORT, TALKS
@@ -33,6 +34,26 @@ class Release(Machine):
                 "api": lambda: self.staff.call(f"assignments/{assignment.pk}/release/", "delete"),
             }
             self.take("take back", ways, way, shows=EVERYONE)
+
+    @step(number=NUMBER, part=st.sampled_from(Part.values), way=NUMBER)
+    def release_or_hide_a_part(self, number, part, way):
+        self.take("wait", {"workers": lambda: work(slow=False)})
+        if assignment := pick(self.course.assignments.filter(phase__in=["closed", "released"]), number):
+            pk, before = assignment.pk, parts_shown(assignment)
+            if part in before:
+                ways = {
+                    "page": lambda: self.staff.post("take-back", pk, part=part),
+                    "api": lambda: self.staff.call(f"assignments/{pk}/release/?part={part}", "delete"),
+                }
+            else:
+                ways = {
+                    "page": lambda: self.staff.post("release", self.course.pk, **{part: pk}),
+                    "api": lambda: self.staff.call(
+                        f"courses/{self.course.pk}/release/", assignments=[pk], parts=[part]
+                    ),
+                }
+            self.take("release or hide a part", ways, way, shows=EVERYONE)
+            assert parts_shown(assignment) | {part: None} == before | {part: None}
 
     @step(student=STUDENT, title=st.sampled_from([REPORT, TALKS, None]), value=st.sampled_from([55, 80]), way=NUMBER)
     def override(self, student, title, value, way):

@@ -7,6 +7,7 @@ import numpy as np
 
 from mechanisms.core.arrays import Floats, Ints
 from peergrade.courses.actions.cleaning import clean_text
+from peergrade.courses.comment_length import words_in
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Assignment, Criterion
 from peergrade.courses.queries.reviews.answers import Answers, Choice, comment_field, level_field
@@ -84,7 +85,21 @@ def written(
         text = clean_text(choice.comment, comment_field(criterion.pk), label, LONGEST_COMMENT, required=required)
         if text or choice.level is not None:
             tidy[criterion.pk] = Choice(choice.level, text)
-    return Written(tidy, clean_text(comment, "comment", "The overall comment", LONGEST_COMMENT))
+    overall = clean_text(comment, "comment", "The overall comment", LONGEST_COMMENT)
+    if comments_due:
+        check_length(assignment, [*(choice.comment for choice in tidy.values()), overall])
+    return Written(tidy, overall)
+
+
+def check_length(assignment: Assignment, comments: Iterable[str]) -> None:
+    """Give it everything that the reviewer wrote for the author."""
+    least = assignment.least_comment_words
+    if least and (words := words_in(comments)) < least:
+        raise Refused(
+            f"The comments come to {words} word{'s' * (words != 1)}, and this assignment asks for at least {least}. "
+            "Punctuation and repetition do not count.",
+            "comment",
+        )
 
 
 def _ids(values: Iterable[int]) -> Ints:

@@ -23,7 +23,7 @@ KINDS = {
     "ask": "Staff grades came from a file, and nobody has said whether they were a random sample.",
     "unchecked": f"Fewer than {FEWEST_CHECKS} pieces drawn at random have been graded by both peers and staff.",
     "correct": "The correction would bring the grades clearly closer to the staff's, and is not applied.",
-    "close": f"The margin is at most {CLOSE} points.",
+    "close": f"The margin is at most {CLOSE} points, from {ROUND} checks or more.",
     "usable": f"The margin is at most {USABLE} points.",
     "poor": "The margin is wider than that.",
 }
@@ -57,7 +57,10 @@ class Verdict:
             return "unchecked"
         if self.correction_helps and not self.is_applied:
             return "correct"
-        return "close" if round(self.margin) <= CLOSE else "usable" if round(self.margin) <= USABLE else "poor"
+        # A narrow margin from a handful of checks is too often a lucky draw.
+        if round(self.margin) <= CLOSE and self.checks >= ROUND:
+            return "close"
+        return "usable" if round(self.margin) <= USABLE else "poor"
 
     @property
     def should_wait(self) -> bool:
@@ -86,6 +89,10 @@ class Verdict:
             return False
         before = self.evidence.uncorrected_margin
         return before - self.evidence.line.margin >= max(WORTHWHILE * before, 1)
+
+    @property
+    def stays_poor(self) -> bool:
+        return self.evidence is not None and round(self.evidence.line.margin) > USABLE
 
     @property
     def leaning(self) -> str:
