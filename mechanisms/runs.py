@@ -71,6 +71,8 @@ def score_run(run: Run) -> None:
     table, scores = compute(run)
     earned = earnings(table, scores)
     payments = {name: getattr(earned, name) for name in EARNINGS_FIELDS}
+    if earned.pool is not None:
+        payments["pool"] = earned.pool
     payments["detail"] = storage.pack_reports(table, scores)
     submissions, counts = storage.pack_tallies(table, [criterion.n_levels for criterion in criteria_of(run)])
     run.scored_reports = int(np.count_nonzero(~np.isnan(scores.payments)))
@@ -89,9 +91,10 @@ def earnings_of(run: Run) -> Earnings:
 
 def read_earnings(payments: QuerySet[Payment]) -> Earnings:
     """Payments from several runs list a reviewer several times, until `combine` adds them up."""
-    columns = read_numbers(payments, *EARNINGS_FIELDS)
-    reviewer, reviews, payment, error, scored, unscored = columns[:, np.argsort(columns[0])]
-    return Earnings(reviewer.astype(np.int64), reviews.astype(np.int64), payment, error, scored, unscored)
+    columns = read_numbers(payments, *EARNINGS_FIELDS, "pool")
+    reviewer, reviews, payment, error, scored, unscored, pool = columns[:, np.argsort(columns[0])]
+    pools = None if np.isnan(pool).any() else pool.astype(np.int64)
+    return Earnings(reviewer.astype(np.int64), reviews.astype(np.int64), payment, error, scored, unscored, pools)
 
 
 def explain(run: Run, reviewer: int) -> list[ExplainedReport]:

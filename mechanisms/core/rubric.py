@@ -55,6 +55,8 @@ class Earnings:
     error: Floats
     scored_weight: Floats
     unscored_weight: Floats
+    pool: Ints | None = None
+    """For one assignment scored in pools, the one that most of each reviewer's reports were in."""
 
 
 def score_table(table: Table, criteria: Sequence[Criterion], *, mechanism: str = "ca", seed: int = 0) -> RubricScores:
@@ -116,6 +118,7 @@ def earnings(table: Table, scores: RubricScores) -> Earnings:
         error=np.sqrt(ratio(np.full(len(reviewers), variance), weight)),
         scored_weight=weight,
         unscored_weight=_sum_by(who, np.where(scored, 0, scores.weight), len(reviewers)),
+        pool=None if table.pool is None else _commonest(who, table.pool),
     )
 
 
@@ -145,6 +148,16 @@ def ratio(top: Floats, bottom: Floats) -> Floats:
     """top / bottom, and NaN where there is nothing to divide by."""
     result: Floats = np.divide(top, bottom, out=np.full(len(top), np.nan), where=bottom > 0)
     return result
+
+
+def _commonest(group: Ints, values: Ints) -> Ints:
+    """For each group, counted from 0, its commonest value."""
+    distinct, rank = ranks(values)
+    cells, count = np.unique(group * len(distinct) + rank, return_counts=True)
+    owner, value = np.divmod(cells, max(len(distinct), 1))
+    order = np.lexsort((-count, owner))
+    found: Ints = distinct[value[order][np.unique(owner[order], return_index=True)[1]]]
+    return found
 
 
 def _sum_by(group: Ints, values: Floats, size: int) -> Floats:

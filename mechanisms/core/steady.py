@@ -13,6 +13,7 @@ level, and could put them below a classmate who was paid less.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -58,6 +59,19 @@ def on_the_line(payment: Floats, class_payment: Floats, level: Floats, slope: Fl
     """The mark with every review done. Someone with no scored review gets the level."""
     marks: Floats = np.clip(level + slope * np.nan_to_num(payment - class_payment), 0, 100)
     return marks
+
+
+def by_pool(assignments: Sequence[Earnings]) -> list[Earnings]:
+    """Each pool's earnings over all of these. Those that were scored without pools make one more."""
+    parts: dict[int | None, list[Earnings]] = {None: [one for one in assignments if one.pool is None]}
+    for one in assignments:
+        if one.pool is not None and len(one.pool):
+            order = np.argsort(one.pool, kind="stable")
+            columns = (one.reviewer, one.reviews, one.payment, one.error, one.scored_weight, one.unscored_weight)
+            for rows in np.split(order, np.flatnonzero(np.diff(one.pool[order])) + 1):
+                theirs: list[Any] = [column[rows] for column in columns]
+                parts.setdefault(int(one.pool[rows[0]]), []).append(Earnings(*theirs))
+    return [combine(earned) for earned in parts.values()]
 
 
 def class_payments(pools: Sequence[Earnings]) -> Floats:

@@ -33,6 +33,8 @@ class Payment(models.Model):
     error = models.FloatField(null=True)
     scored_weight = models.FloatField()
     unscored_weight = models.FloatField()
+    # Where the run had pools, the one that most of their reports were in.
+    pool = models.BigIntegerField(null=True)
     # The reviewer's reports, packed as mechanisms.storage.REPORT records: a row each would be twenty times as many.
     detail = models.BinaryField()
 

@@ -1,10 +1,12 @@
 """Score a file's reviews with no database."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from mechanisms.core import rubric
+from mechanisms.core.arrays import Ints
+from peergrade.exchange.reviews.research import pool_in
 from peergrade.exchange.reviews.result import Method, Reviews
 
 
@@ -38,9 +40,14 @@ def rubric_tables(reviews: Reviews) -> Iterator[tuple[rubric.Table, list[rubric.
             ],
             level=reviews.level[rows],
             points=reviews.points[rows],
+            pool=_pools(scores.submission.values)[scores.submission.codes[rows]] if method.within_sections else None,
         )
         worlds = [
             rubric.Criterion(index, len(each.levels), each.weight * each.paid, each.ordered, each.known_signs)
             for index, each in enumerate(criteria)
         ]
         yield table, worlds, method
+
+
+def _pools(submissions: Sequence[str]) -> Ints:
+    return np.array([pool_in(key) or 0 for key in submissions], np.int64)

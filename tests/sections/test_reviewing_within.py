@@ -1,16 +1,25 @@
 """Reviews that stay within sections, from sharing out to release."""
 
+from io import BytesIO
+
 import numpy as np
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from mechanisms import runs
 from mechanisms.core import score
 from peergrade.courses.actions.allocation import expiry, sharing_out
 from peergrade.courses.actions.assignments import phases
+from peergrade.courses.actions.marks.scoring import rescore
 from peergrade.courses.actions.people import roster
 from peergrade.courses.actions.sections.membership import set_sections
 from peergrade.courses.actions.sections.section_settings import delete_section
-from peergrade.courses.queries.marks.sheets import provisional_sheet
+from peergrade.courses.queries.marks.sheets import provisional_sheet, released_sheet
+from peergrade.exchange.exports import EXPORTS, Selection
+from peergrade.exchange.payments import score_reviews
+from peergrade.exchange.reviews import read_reviews, recognise
+from peergrade.operations.recompute import Recomputer
 from tests.support import builders
+from tests.support.api import Api
 from tests.support.flow import finish, getting, giving, hand_in, in_review, live, pairs
 from tests.support.jobs import work
 
@@ -80,3 +89,42 @@ def test_a_run_stores_its_pools_and_outlasts_the_sections(course, students, sect
     )
     np.testing.assert_array_equal(scores.payments[rows], score(*columns, pool=table.pool[rows], **options).payments)
     assert not np.array_equal(scores.payments[rows], score(*columns, **options).payments)
+
+
+def scored_apart(course, students, sectioned):
+    """Section 1 agrees about its work. Everyone else gives one level to everything."""
+    assignment = in_review(course, students, within_sections=True)
+    finish(live(assignment, reviewer__in=sectioned["Section 1"]))
+    finish(live(assignment, status="assigned"), level=1)
+    phases.move_to(assignment, None, "closed")
+    work(slow=False)
+    return assignment
+
+
+def test_marks_compare_a_reviewer_with_their_own_section_and_stay_when_released(course, students, sectioned):
+    assignment = scored_apart(course, students, sectioned)
+    phases.move_to(assignment, None, "released")
+
+    def released():
+        return list(released_sheet(course).marks.order_by("enrolment").values_list("class_payment", "payment", "mark"))
+
+    usual, payment, _ = np.array(before := released()).T
+    assert payment[:8].mean() > 0.3
+    np.testing.assert_allclose(usual, [payment[:8].mean()] * 8 + [0] * 12, atol=1e-9)
+    set_sections(course, None, dict.fromkeys(students[:5], ("Section 2",)))
+    rescore(assignment, "staff")
+    work(slow=False)
+    assert released() == before
+    assert not any(map(Recomputer().differences, course.sheets.all()))
+
+
+def test_research_data_keeps_its_pools_and_pays_the_same(course, students, sectioned, outsider):
+    scored_apart(course, students, sectioned)
+    data = b"".join(EXPORTS["research"].chunks(Selection(course)))
+    assert b"Section" not in data
+    Api(outsider).upload(f"courses/{outsider.course_id}/imports/", file=SimpleUploadedFile("research.csv", data))
+    work(slow=False)
+    here, there = (provisional_sheet(one).marks.order_by("enrolment") for one in (course, outsider.course))
+    expected = [row.payment for row in here]
+    np.testing.assert_allclose([row.payment for row in there], expected, atol=1e-12)
+    np.testing.assert_allclose(score_reviews(read_reviews(recognise([BytesIO(data)]))).payment, expected, atol=1e-12)

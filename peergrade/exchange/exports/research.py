@@ -6,7 +6,7 @@ from mechanisms.core.arrays import Ints
 from mechanisms.runs import criteria_of, table_of
 from peergrade.courses import models
 from peergrade.exchange.exports.selection import Selection, distinct
-from peergrade.exchange.reviews.research import HEADINGS, settings_cell
+from peergrade.exchange.reviews.research import HEADINGS, settings_cell, submission_key
 from peergrade.exchange.reviews.result import Method
 from peergrade.exchange.rubrics import Criterion, Level
 from peergrade.exchange.tables.writers import Rows
@@ -40,7 +40,14 @@ def _rows(selection: Selection, rng: np.random.Generator | None) -> Rows:
         works, work_number = _numbered(table.submission, rng)
         reviewer = person_number[np.searchsorted(people, table.reviewer)]
         submission = work_number[np.searchsorted(works, table.submission)]
-        settings = {index: settings_cell(each, Method(run.mechanism, run.seed)) for index, each in enumerate(criteria)}
+        pools: dict[int, int] = {}
+        if table.pool is not None:
+            known, pool_number = _numbered(table.pool, rng)
+            pools = dict(
+                zip(submission.tolist(), pool_number[np.searchsorted(known, table.pool)].tolist(), strict=True)
+            )
+        method = Method(run.mechanism, run.seed, bool(pools))
+        settings = {index: settings_cell(each, method) for index, each in enumerate(criteria)}
         order = np.lexsort((table.criterion, reviewer, submission))
         for part in np.array_split(order, len(order) // _CHUNK + 1):
             columns = (
@@ -48,7 +55,7 @@ def _rows(selection: Selection, rng: np.random.Generator | None) -> Rows:
             )
             for who, what, index, level, points in zip(*columns, strict=True):
                 criterion = criteria[index]
-                ids = f"r{who:07}", f"s{what:07}"
+                ids = f"r{who:07}", submission_key(what, pools.get(what))
                 yield [title, *ids, criterion.name, points, criterion.levels[level].label, settings.pop(index, "")]
 
 

@@ -5,11 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 
 from mechanisms.core.arrays import Ints
+from peergrade.courses.actions.sections import pooling
 from peergrade.courses.actions.submissions.work_storage import Work, store_work
 from peergrade.courses.errors import RefusedItems
 from peergrade.exchange.importing.report import Report
 from peergrade.exchange.models import Change
 from peergrade.exchange.problems import Findings, listed, quoted
+from peergrade.exchange.reviews.research import pool_in
 from peergrade.exchange.reviews.result import Scores
 from peergrade.exchange.tables import Column
 
@@ -66,6 +68,8 @@ def find_or_add(
             findings.add(f"{quoted(keys[place])} in {quoted(assignment.title)}: {refusal.message}")
         findings.refuse_if_any()
         raise
+    if assignment.within_sections:
+        pooling.place({pk: pool for key, pk in zip(keys, stored.ids, strict=True) if (pool := pool_in(key))})
     report.counts["authors_named"] += sum(key in found for key, author in moving.items() if author)
     return found | dict(zip(keys, stored.ids, strict=True)), bool(stored.changes)
 

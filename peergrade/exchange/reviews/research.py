@@ -1,9 +1,11 @@
 """Our anonymised research export: the plain file, and all else that decides a payment.
 
-The last column is filled in once for each criterion, with its levels, weight, mechanism and seed as JSON.
+The last column is filled in once for each criterion, with its levels, weight, mechanism and seed as JSON. Where
+reviews stayed within sections, a submission's id ends with the number of its pool: s0000012-p3.
 """
 
 import json
+import re
 from typing import Any
 
 import numpy as np
@@ -25,7 +27,19 @@ HEADINGS = (*map(str, _ROLES), "scoring settings")
 def settings_cell(criterion: Criterion, method: Method) -> str:
     options = {name: getattr(criterion, name) for name in ("weight", "paid", "ordered", "known_signs")}
     levels = [[level.label, level.points] for level in criterion.levels]
-    return json.dumps({"levels": levels, **options, **method._asdict()}, ensure_ascii=False)
+    options |= {"mechanism": method.mechanism, "seed": method.seed}
+    options |= {"within_sections": True} if method.within_sections else {}
+    return json.dumps({"levels": levels, **options}, ensure_ascii=False)
+
+
+def submission_key(number: int, pool: int | None) -> str:
+    return f"s{number:07}" if pool is None else f"s{number:07}-p{pool}"
+
+
+def pool_in(key: str) -> int | None:
+    """Below zero, so that it is no section's id, and in the order of the file's numbers."""
+    found = re.fullmatch(r"s[0-9]+-p([0-9]{1,6})", key)
+    return int(found[1]) - 1_000_000 if found else None
 
 
 def extract(table: Table, findings: Findings) -> Extract:
@@ -49,7 +63,7 @@ def extract(table: Table, findings: Findings) -> Extract:
 def _read_settings(name: str, settings: Any) -> tuple[Criterion, Method]:
     levels = tuple(Level(str(label), float(points)) for label, points in settings["levels"])
     weight, signs = float(settings["weight"]), settings["known_signs"]
-    method = Method(settings["mechanism"], int(settings["seed"]))
+    method = Method(settings["mechanism"], int(settings["seed"]), bool(settings.get("within_sections")))
     if not (
         0 < len(levels) <= 256
         and all(abs(level.points) < 1e12 for level in levels)

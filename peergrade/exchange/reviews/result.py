@@ -79,6 +79,8 @@ class Method(NamedTuple):
 
     mechanism: str = "ca"
     seed: int = 0
+    # Each submission's id then ends with its pool.
+    within_sections: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from mechanisms.core import marks
 from mechanisms.core.arrays import Floats, Ints
 from mechanisms.core.mark_rule import LINEAR, MarkRule
 from mechanisms.core.rubric import Earnings, combine, ratio
-from mechanisms.core.steady import class_payments
+from mechanisms.core.steady import by_pool, class_payments
 from peergrade.courses.queries.marks.effort import Effort
 
 HISTOGRAM_BARS = 20
@@ -40,7 +40,8 @@ def compute_marks(parts: Sequence[tuple[Earnings, Effort]], rule: MarkRule) -> M
     mean = marks.class_mean(earned)
     counted = _for(people, filled.reviewer, filled.payment)
     counted[np.isnan(counted) & (done > 0)] = mean
-    usual = np.nan_to_num(_for(people, earned.reviewer, class_payments([earned])), nan=mean)
+    pools = by_pool([earnings for earnings, _ in parts])
+    usual = np.nan_to_num(_for(people, earned.reviewer, class_payments(pools)), nan=mean)
     payment, error = (_for(people, earned.reviewer, values) for values in (earned.payment, earned.error))
 
     used, unsure = (counted, _for(people, filled.reviewer, filled.error)) if rule.kind == LINEAR else (payment, error)

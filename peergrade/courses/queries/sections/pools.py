@@ -65,7 +65,7 @@ def pools_of(assignment: Assignment, submissions: Ints) -> Ints | None:
 
 
 def pool_name(pool: int, names: dict[int, str]) -> str:
-    return names.get(pool, "A removed section" if pool else "Students with no section")
+    return names.get(pool, "A section that is no longer here" if pool else "Students with no section")
 
 
 def small_pools(assignment: Assignment, scope: Scope) -> list[SmallPool]:
