@@ -3,11 +3,12 @@ from typing import Any
 from django.dispatch import receiver
 
 from mechanisms import jobs
-from peergrade.courses.models import Course
+from peergrade.courses.actions.people.erasing import student_erased
+from peergrade.courses.models import Course, Enrolment
 from peergrade.courses.signals import marks_released, students_changed
 from peergrade.lti.actions import visits
 from peergrade.lti.actions.visit_requests import request_visit
-from peergrade.lti.models import CourseLink, Visit
+from peergrade.lti.models import CourseLink, Member, Visit
 
 jobs.handles(Visit)(visits.visit)
 jobs.sweeps(visits.start_visits)
@@ -24,3 +25,8 @@ def return_grades_afresh(course: Course, **_: Any) -> None:
     """The sheets are the same, but whose rows they hold is not."""
     if (link := CourseLink.objects.filter(course=course).first()) and link.columns.update(version=""):
         request_visit(link, grades=True)
+
+
+@receiver(student_erased)
+def forget_member(student: Enrolment, **_: Any) -> None:
+    Member.objects.filter(enrolment=student).delete()

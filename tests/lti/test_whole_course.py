@@ -42,7 +42,7 @@ from tests.lti.steps import released_grades
 from tests.support.site import wait_for
 link = wait_for(lambda: CourseLink.objects.exclude(roster_at=None).first(), "the class list")
 from tests.support import builders
-from peergrade.courses.actions.release import release, why_not_releasable
+from peergrade.courses.actions.release.releasing import release, why_not_releasable
 assignment = builders.reviewed_assignment(link.course, list(link.course.enrolments.filter(role="student")))
 wait_for(lambda: not why_not_releasable(assignment), "scoring")
 release([assignment], None)

@@ -19,7 +19,6 @@ WRITERS = (
     "peergrade/courses/actions/",
     "mechanisms/jobs.py",
     "peergrade/operations/backup.py",
-    "peergrade/operations/personal_data/erasure.py",
     "tests/",
     "benchmarks/",
 )

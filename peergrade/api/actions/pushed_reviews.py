@@ -15,6 +15,7 @@ from peergrade.courses.actions.reviews.sent_reviews import Sent, save_sent
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
 from peergrade.courses.queries.allocation.pairs import peer_reviews
+from peergrade.courses.queries.people.erased import Erased
 from peergrade.courses.queries.reviews.answers import criteria_of
 
 Item = Mapping[str, Any]
@@ -61,6 +62,7 @@ class _Names:
     def __init__(self, assignment: Assignment, actor: Enrolment, items: Sequence[Item]) -> None:
         lock_course(assignment.course)
         lock_assignment(assignment)
+        self.assignment, self.erased = assignment, Erased(assignment.course)
         self.people = lookups.people_by_key(assignment.course, {item.get("reviewer") or "" for item in items}, actor)
         self.work = lookups.submissions_by_key(assignment, {item["submission"] for item in items}, actor)
 
@@ -70,4 +72,6 @@ class _Names:
     def reviewer_of(self, item: Item) -> Enrolment:
         if not item.get("reviewer"):
             raise Refused("Say who wrote this review.", "reviewer")
-        return lookups.pick(self.people, item["reviewer"], "reviewer")
+        reviewer = lookups.pick(self.people, item["reviewer"], "reviewer")
+        self.erased.refuse_person(item["reviewer"], reviewer, self.assignment, "reviewer")
+        return reviewer

@@ -27,6 +27,8 @@ from peergrade.courses.models.marks import MarkRow as MarkRow
 from peergrade.courses.models.marks import MarkSheet as MarkSheet
 from peergrade.courses.models.marks import Override as Override
 from peergrade.courses.models.marks import StudentGrade as StudentGrade
+from peergrade.courses.models.personal_data import ErasedId as ErasedId
+from peergrade.courses.models.personal_data import FormerAccount as FormerAccount
 from peergrade.courses.models.release import Part as Part
 from peergrade.courses.models.rubric import Criterion as Criterion
 from peergrade.courses.models.rubric import Level as Level

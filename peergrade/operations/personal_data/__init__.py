@@ -1,1 +1,1 @@
-"""Giving one student a copy of their data, and erasing it."""
+"""Giving one student a copy of their data, and the page that erases it."""

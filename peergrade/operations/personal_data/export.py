@@ -16,6 +16,7 @@ from peergrade.courses.queries.marks.sheets import released_sheets
 from peergrade.courses.queries.reviews.answers import Said, answers_of, criteria_of, in_rubric_words
 from peergrade.courses.queries.reviews.feedback import feedback_for
 from peergrade.courses.queries.reviews.order import in_reviewers_order
+from peergrade.lti.models import Member
 
 DETAILS = ("name", "email", "external_id", "other_ids", "lms_id", "login", "section", "dropped", "created_at")
 
@@ -30,6 +31,10 @@ def write_export(student: Enrolment, file: IO[bytes]) -> None:
         "reviews_written": [_review(review) for review in sorted(written, key=lambda one: one.assignment_id)],
         "released_results": [_result(result) for result in (*transcript.assignments, transcript.overall) if result],
         "extensions": [_titled(one, "submit_due", "review_due") for one in student.extensions.all()],
+        "excused_from": [one.assignment.title for one in student.excusals.all()],
+        "teams": [one.team.name for one in student.memberships.all()],
+        "former_addresses": [one.user.email for one in student.former_accounts.all() if one.user.email],
+        "lms": _pick(Member.objects.filter(enrolment=student).first(), "sub", "email", "student_id", "launched_at"),
         "appeals": [_titled(one, "kind", "text", "status", "answer", "created_at") for one in student.appeals.all()],
     }
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:

@@ -7,8 +7,8 @@ from django.shortcuts import redirect
 
 from peergrade.courses import access
 from peergrade.courses.access import INSTRUCTORS, STUDENTS
+from peergrade.courses.actions.people.erasing import erase
 from peergrade.courses.models import Enrolment
-from peergrade.operations.personal_data.erasure import erase
 from peergrade.operations.personal_data.export import write_export
 from peergrade.web.forms.base import refusals
 from peergrade.web.pages import show

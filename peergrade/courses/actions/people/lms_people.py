@@ -12,6 +12,7 @@ from mechanisms.bulk import BATCH, batches
 from peergrade.accounts.models import User
 from peergrade.courses.actions import audit
 from peergrade.courses.actions.people import roster
+from peergrade.courses.actions.people.accounts import remember_account
 from peergrade.courses.actions.people.roster_matching import Person
 from peergrade.courses.models import Course, Enrolment
 
@@ -48,6 +49,7 @@ def follow(enrolment: Enrolment, news: Person) -> None:
 
 
 def give_account(enrolment: Enrolment, user: User) -> None:
+    remember_account(enrolment)
     enrolment.user = user
     enrolment.save(update_fields=["user", "updated_at"])
 

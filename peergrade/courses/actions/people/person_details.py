@@ -8,6 +8,7 @@ from django.db.models import Q
 from peergrade.courses.actions import audit
 from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.actions.people import roster
+from peergrade.courses.actions.people.accounts import MOVED, remember_account
 from peergrade.courses.actions.people.merging import merge
 from peergrade.courses.actions.people.roster_matching import IDENTIFIERS, Directory, Person
 from peergrade.courses.actions.sections.membership import set_sections
@@ -89,7 +90,8 @@ def _follow_address(person: Enrolment, actor: Enrolment | None, *, had_address: 
         return
     if person == actor:
         raise Refused("Changing your own address would lock you out. Ask another instructor.", "email")
+    remember_account(person)
     roster.give_accounts(person.course, [person])
     person.invited_at = None
-    summary = "Moved to another account." if had_address else "Linked to an account."
+    summary = MOVED if had_address else "Linked to an account."
     audit.record(person.course, actor, "account", summary, student=person)

@@ -1,0 +1,107 @@
+import pytest
+from django.core.files.storage import default_storage
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from peergrade.accounts.models import User
+from peergrade.courses.actions.people import roster
+from peergrade.courses.actions.people.erasing import erase
+from peergrade.courses.actions.people.person_details import edit_person
+from peergrade.courses.models import Answer, Assessment, FormerAccount
+from peergrade.exchange.importing.actions import start_import
+from peergrade.exchange.models import Import
+from peergrade.exchange.reviews import Choices
+from tests.support import builders
+from tests.support.api import Api
+
+pytestmark = pytest.mark.usefixtures("uploads_folder")
+HEADINGS = "assignment,reviewer,submission,author,score,comment\n"
+
+
+@pytest.fixture
+def bring(course, instructor, django_capture_on_commit_callbacks):
+    def upload(text, encoding="utf-8", **options):
+        with django_capture_on_commit_callbacks(execute=True):
+            return start_import(course, instructor, [SimpleUploadedFile("file.csv", text.encode(encoding))], **options)
+
+    return upload
+
+
+@pytest.fixture
+def erase_id(course, instructor, django_capture_on_commit_callbacks):
+    def by_id(key):
+        with django_capture_on_commit_callbacks(execute=True):
+            erase(course.enrolments.get(external_id=key), instructor)
+
+    return by_id
+
+
+def ring(people, title="Talks", *, authors=True):
+    """Each reviews the next two, whose work is called w0, w1 and so on."""
+    pairs = [(n, (n + step) % len(people)) for n in range(len(people)) for step in (1, 2)]
+    rows = (f"{title},{people[a]},w{b},{people[b] if authors else ''},{1 + b % 3},Said {a}-{b}\n" for a, b in pairs)
+    return HEADINGS + "".join(rows)
+
+
+def counts(course):
+    return course.enrolments.count(), Assessment.objects.count(), Answer.objects.exclude(comment="").count()
+
+
+def test_work_that_only_shares_a_number_with_them_is_left_alone(course, bring, erase_id):
+    rows = "reviewer,submission,score,comment\n001,005,1,Kept\n002,005,2,Kept\n005,001,1,Theirs\n001,002,2,Kept\n"
+    bring(rows, choices=Choices(submissions="separate"))
+    erase_id("005")
+    said = [*Answer.objects.values_list("comment", flat=True), *Assessment.objects.values_list("comment", flat=True)]
+    assert list(filter(None, said)) == ["Kept"] * 3
+    assert course.assignments.get().submissions.filter(external_id="005").exists()
+
+
+@pytest.mark.parametrize("short", ["2", "a", "last"])
+def test_a_waiting_import_about_others_keeps_everything(course, bring, erase_id, short):
+    builders.enrol(course, "leaver@example.edu", "Student 09", external_id=short)
+    waiting = bring(ring(["b1", "b2", "Student 091"]), choices=Choices(repeats="last"), preview=True)
+    before = Import.objects.values().get()
+    erase_id(short)
+    assert Import.objects.values().get() == before
+    assert default_storage.exists(waiting.uploads[0])
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (ring(["b1", "b2", "7"]), {}),
+        (ring(["b1", "b2", "b3"]) + "Talks,b1,w9,b9,1,As LEAVER@example.edu said.\n", {"encoding": "utf-16"}),
+        ('name,email\n"09, Student",other@example.edu\n', {"kind": "roster"}),
+    ],
+)
+def test_a_waiting_file_that_names_them_is_discarded(course, bring, erase_id, text, options):
+    builders.enrol(course, "leaver@example.edu", "Student 09", external_id="7")
+    [upload] = bring(text, preview=True, **options).uploads
+    erase_id("7")
+    assert not Import.objects.exists()
+    assert not default_storage.exists(upload)
+
+
+@pytest.mark.parametrize("was_recorded", [True, False])
+def test_the_account_at_an_earlier_address_goes_too(course, instructor, students, erase_id, was_recorded):
+    bystander = User.objects.for_email("bystander@example.edu", "Student 99")
+    name = "Renamed" if was_recorded else students[0].name
+    edit_person(students[0], instructor, roster.Person(name=name, email="new@example.edu", external_id="S0001"))
+    if not was_recorded:
+        FormerAccount.objects.all().delete()
+    erase_id("S0001")
+    assert not User.objects.filter(email__in=[students[0].email, "new@example.edu"]).exists()
+    assert User.objects.filter(pk=bystander.pk).exists()
+
+
+def test_a_program_that_enrols_them_again_cannot_double_their_part(course, instructor, bring, erase_id):
+    bring(ring(["a1", "a2", "a3", "a4", "a5"]))
+    erase_id("a3")
+    api, at = Api(instructor), f"assignments/{course.assignments.get().pk}"
+    api.post(f"courses/{course.pk}/enrolments/", items=[{"external_id": "a3"}])
+    review = {"reviewer": "a3", "submission": "w3", "answers": [{"criterion": "Overall", "level": "1"}]}
+    for path, item in (
+        ("submissions", {"author": "a3"}),
+        ("submissions", {"external_id": "w2"}),
+        ("assessments", review),
+    ):
+        assert "erased" in api.post(f"{at}/{path}/", 400, items=[item])["message"]
