@@ -8,3 +8,5 @@ scoring_finished = Signal()
 marks_released = Signal()
 # With `course`: released results may have a new owner, as people were merged, restored or made students.
 students_changed = Signal()
+# With `student`, who still has their details, and `details`: they are being erased.
+student_erased = Signal()

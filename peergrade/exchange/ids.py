@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from peergrade.courses.names import name_key as name_key
 from peergrade.exchange import limits
 from peergrade.exchange.problems import Findings, quoted
 from peergrade.exchange.tables.columns import Codes, Column
@@ -49,11 +50,6 @@ def without_added_point(column: Column, what: str, findings: Findings) -> Column
         return column
     findings.notes.append(f"Every {what} ends in “.0”, which was left off.")
     return column.mapped(lambda value: value.removesuffix(".0"))
-
-
-def name_key(name: str) -> str:
-    """Equal for "Family, Given" and "given  family"."""
-    return " ".join(sorted(name.casefold().replace(",", " ").split()))
 
 
 def team_key(name: str) -> str:

@@ -1,5 +1,5 @@
 from mechanisms import jobs
-from peergrade.courses.actions.people.erasing import student_erased
+from peergrade.courses.signals import student_erased
 from peergrade.exchange.importing import actions, erasure, job
 from peergrade.exchange.models import Import
 

@@ -3,9 +3,8 @@ from typing import Any
 from django.dispatch import receiver
 
 from mechanisms import jobs
-from peergrade.courses.actions.people.erasing import student_erased
 from peergrade.courses.models import Course, Enrolment
-from peergrade.courses.signals import marks_released, students_changed
+from peergrade.courses.signals import marks_released, student_erased, students_changed
 from peergrade.lti.actions import visits
 from peergrade.lti.actions.visit_requests import request_visit
 from peergrade.lti.models import CourseLink, Member, Visit

@@ -44,7 +44,7 @@ DECIDED = {
     "courses.AuditEntry.actor": Fate("kept", "moved", FOR_STAFF),
     "courses.AuditEntry.student": Fate("kept", "moved", FOR_STAFF),
     "courses.Authorship.enrolment": Fate("kept", "moved", "work"),
-    "courses.Doubt.reviewer": Fate("deleted", "moved", FOR_STAFF),
+    "courses.Doubt.student": Fate("deleted", "moved", FOR_STAFF),
     "courses.Enrolment.user": Fate("unlinked", "untouched", "details"),
     "courses.ErasedId.enrolment": Fate("kept", "moved", Not("it exists only after erasure")),
     "courses.Excusal.enrolment": Fate("kept", "moved", "excused_from"),
@@ -69,7 +69,7 @@ IMPERSONAL = {
     "courses.AuditEntry": {"action", "summary"},
     "courses.Enrolment": {"section"},
     "courses.ErasedId": {"fingerprint"},
-    "exchange.Import": {"error", "file_name", "format"},
+    "exchange.Import": {"error", "file_name", "form_key", "format"},
 }
 
 

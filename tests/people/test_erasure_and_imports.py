@@ -105,3 +105,26 @@ def test_a_program_that_enrols_them_again_cannot_double_their_part(course, instr
         ("assessments", review),
     ):
         assert "erased" in api.post(f"{at}/{path}/", 400, items=[item])["message"]
+
+
+@pytest.mark.parametrize("people", [["1", "2", "3", "4", "5"], [f"Student {n:02}" for n in range(5)]])
+@pytest.mark.parametrize("authors", [True, False])
+def test_the_same_file_again_doubles_and_restores_nothing(course, bring, erase_id, people, authors):
+    bring(ring(people))
+    erase_id(people[2])
+    before = counts(course), list(Assessment.objects.values_list("comment"))
+    again = bring(ring(people, authors=authors))
+    assert again.state == "imported"
+    assert (counts(course), list(Assessment.objects.values_list("comment"))) == before
+    assert [note for note in again.notes if "4 scores by or about a student who was erased" in note]
+
+
+def test_someone_enrolled_afresh_takes_part_only_in_later_work(course, instructor, bring, erase_id):
+    people = ["a1", "a2", "a3", "a4", "a5"]
+    bring(ring(people))
+    erase_id("a3")
+    [back] = roster.upsert_people(course, instructor, [roster.Person(external_id="a3")]).enrolments
+    bring(ring(people))
+    assert Assessment.objects.count() == 10
+    bring(ring(people, "Posters"))
+    assert [one.assignment.title for one in back.assessments.all()] == ["Posters", "Posters"]

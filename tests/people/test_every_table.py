@@ -73,9 +73,12 @@ def test_what_is_planted_in_every_table_is_exported_then_erased(
     related = {model: rows.earliest("pk") for model, rows in theirs.items()}
     related |= {Course: leaver.course, Assignment: related[Submission].assignment}
     related[MarkSheet] = make_row(MarkSheet, related, stage="superseded")
+    planted = set()
     for name, column in relations_to(*theirs).items():
         rows = column.model._base_manager.filter(**{f"{column.name}__in": theirs[column.related_model]})
-        if not rows.exists() and name != "courses.ErasedId.enrolment":
+        is_wanted = name != "courses.ErasedId.enrolment" and (name in DECIDED or column.model not in planted)
+        planted.add(column.model)
+        if is_wanted and not rows.exists():
             values = DECIDED[name].row if name in DECIDED else {}
             make_row(column.model, related, **{column.name: related[column.related_model], **values})
         plant_text(rows)

@@ -18,6 +18,7 @@ from peergrade.courses.actions.reviews.review_storage import store_reviews
 from peergrade.courses.models import Assessment, Scoring
 from peergrade.courses.queries.rubrics.stored import StoredCriterion, stored_criteria
 from peergrade.exchange.importing import answers, assignments, memory, preview, staff_grades, submissions
+from peergrade.exchange.importing.erased_rows import without_erased
 from peergrade.exchange.importing.people import Directory
 from peergrade.exchange.importing.report import Report
 from peergrade.exchange.models import Change, Import
@@ -62,6 +63,7 @@ def _write(record: Import, reviews: Reviews, known: Rubrics, report: Report) -> 
     now_known = assignments.known_rubrics(record.course)
     if any(known.get(name) != now_known.get(name) for name in reviews.rubrics):
         raise jobs.TryLater("An assignment changed while the file was being read.")
+    reviews = without_erased(record.course, reviews, report)
     people = _enrol(record, reviews, report)
     assignments.refuse_shared_titles(record.course, reviews.rubrics)
     existing = assignments.by_name(record.course)

@@ -77,7 +77,7 @@ def _work(submission: Submission, student: Enrolment) -> dict[str, Any]:
 def _review(review: Assessment) -> dict[str, Any]:
     return {
         "assignment": review.assignment.title,
-        **_pick(review, "kind", "status", "comment"),
+        **_pick(review, "kind", "status", "comment", "staff_note"),
         # To the minute, as the seconds could give away the order in which a program sent reviews.
         "submitted_at": review.submitted_at and review.submitted_at.replace(second=0, microsecond=0),
         "answers": _said(in_rubric_words(criteria_of(review.assignment), answers_of(review))),

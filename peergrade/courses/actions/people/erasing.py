@@ -6,7 +6,6 @@ nobody, because classmates' released grades and payments were made from them.
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
-from django.dispatch import Signal
 from django.utils import timezone
 
 from peergrade.courses import models
@@ -20,11 +19,10 @@ from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Enrolment, ErasedId, Submission
 from peergrade.courses.queries.people.erased import as_name, fingerprint
 from peergrade.courses.queries.people.mentions import NAMING_FIELDS, Details
+from peergrade.courses.signals import student_erased
 
 ERASED_NAME = "Erased student"
 ERASED_REASON = "The reason was erased."
-# With `student`, who still has their details, and `details`: they are being erased.
-student_erased = Signal()
 
 
 @transaction.atomic
@@ -81,7 +79,7 @@ def _keep_fingerprints(student: Enrolment, details: Details, work: QuerySet[Subm
 def _erase_comments(reviews: QuerySet[Assessment], student: Enrolment) -> None:
     """Both what they wrote, and what was written about their work."""
     ids = set(reviews.values_list("pk", flat=True))
-    Assessment.objects.filter(pk__in=ids).update(comment="", external_id="", updated_at=timezone.now())
+    Assessment.objects.filter(pk__in=ids).update(comment="", staff_note="", external_id="", updated_at=timezone.now())
     models.Answer.objects.filter(assessment__in=ids).update(comment="")
     models.CommentReport.objects.filter(assessment__in=ids).delete()
     models.ProblemReport.objects.filter(assessment__in=ids).update(note="")
