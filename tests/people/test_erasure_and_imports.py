@@ -128,3 +128,12 @@ def test_someone_enrolled_afresh_takes_part_only_in_later_work(course, instructo
     assert Assessment.objects.count() == 10
     bring(ring(people, "Posters"))
     assert [one.assignment.title for one in back.assessments.all()] == ["Posters", "Posters"]
+
+
+def test_so_does_an_account_that_a_class_list_replaced(course, instructor, students, erase_id):
+    roster.upsert_people(
+        course, instructor, [roster.Person(name="Renamed", email="new@example.edu", external_id="S0001")]
+    )
+    assert User.objects.filter(email__in=[students[0].email, "new@example.edu"]).count() == 2
+    erase_id("S0001")
+    assert not User.objects.filter(email__in=[students[0].email, "new@example.edu"]).exists()

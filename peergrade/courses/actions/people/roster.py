@@ -11,6 +11,7 @@ from peergrade.courses.actions import audit
 from peergrade.courses.actions.allocation import sharing_out
 from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.actions.people import invitations
+from peergrade.courses.actions.people.accounts import remember_account
 from peergrade.courses.actions.people.merging import Merger
 from peergrade.courses.actions.people.roster_matching import Directory
 from peergrade.courses.actions.people.roster_matching import Person as Person
@@ -81,6 +82,7 @@ def upsert_people(
                 person = replace(person, email="")
             else:
                 outcome.notes.append(f"{enrolment.email} is replaced by {person.email}, which has the same id.")
+                remember_account(enrolment)
                 enrolment.user_id = enrolment.invited_at = None
         if enrolment.dropped:
             outcome.notes.append(f"{enrolment} was dropped, and stays so until restored.")
