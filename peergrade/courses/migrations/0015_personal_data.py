@@ -8,7 +8,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("courses", "0012_doubt_student"),
+        ("courses", "0014_section_deadlines"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
