@@ -169,3 +169,16 @@ def test_the_api_draws_declares_and_applies(kind, course, instructor, assistant,
     assert (found["checks"], found["applied"], found["margin"]) == (6, True, found["comparison"]["corrected_margin"])
     Api(assistant).patch(path, 404, apply=False)
     Api(students[0]).get(path, 404)
+
+
+@pytest.mark.parametrize(("graded", "words"), [(6, "6 staff grades a random sample?"), (8, "Staff graded every piece")])
+def test_staff_grades_beside_the_reviews_get_a_verdict_too(course, instructor, client_of, graded, words):
+    rows = "".join(f"R{n + step},W{n},{n + 2},{n if n < graded else ''}\n" for n in range(8) for step in range(3))
+    file = text_file(f"reviewer,submission,score,teacher grade\n{rows}")
+    record = Api(instructor).upload(f"courses/{course.pk}/imports/", file=file)
+    client = client_of(instructor)
+    assert "Comparing the staff" in text_of(client, "import", record["id"])
+    work(slow=False)
+    page = text_of(client, "import", record["id"])
+    assert words in page
+    assert "kinder than staff" in page
