@@ -116,7 +116,7 @@ def test_staff_join_an_lms_student_to_their_earlier_record_and_the_grade_follows
 def test_linking_on_the_people_page_sends_the_released_grade(canvas, client_of, form):
     link = open_course(canvas, students=1)
     from_a_file = [link.course.enrolments.create(external_id=f"r{n}") for n in range(9)]
-    assignment = builders.reviewed_assignment(link.course, from_a_file)
+    assignment = builders.reviewed_assignment(link.course, from_a_file, imported=True)
     work(slow=False)
     release([assignment], None)
     work()
