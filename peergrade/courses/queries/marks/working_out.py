@@ -54,6 +54,12 @@ class WorkingOut:
     missed: list[Assignment | None]
     carried: list[Override]
 
+    @property
+    def compared_with(self) -> str:
+        """Where reviews stayed within sections, the payment that theirs is measured from is their section's."""
+        usual, overall = self.row.class_payment, self.sheet.mean_payment
+        return "section" if usual is not None and overall is not None and abs(usual - overall) > 1e-9 else "class"
+
 
 def working_out(sheet: MarkSheet, row: MarkRow, student: Enrolment) -> WorkingOut:
     parts = [sheet] if sheet.assignment_id else sheet.parts.all()
