@@ -138,7 +138,9 @@ def test_an_lms_drives_a_course_whose_reviews_are_allocated_here(api, course, st
     api.post(path + "phase/", phase="closed")
     work(slow=False)
     assert api.post(path + "phase/", phase="released")["phase"] == "released"
-    assert [row["reviews"] for row in api.rows(f"courses/{course.pk}/payments/", released="true")] == [3] * 10
+    # The ten who handed in nothing owe their reviews all the same.
+    rows = api.rows(f"courses/{course.pk}/payments/", released="true")
+    assert [(row["reviews"], row["reviews_due"]) for row in rows] == [(3, 3)] * 10 + [(0, 3)] * 10
 
 
 def test_a_student_drafts_submits_and_reports_a_problem(world):

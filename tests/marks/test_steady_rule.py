@@ -94,6 +94,13 @@ def test_staff_are_told_why_a_class_that_does_not_read_gets_the_base(course, ins
     assert "a typical reviewing mark is 60, not 88" in text_of(client_of(instructor), "course-payments", course.pk)
 
 
+def test_staff_are_told_of_a_section_whose_level_is_low(scored, course, instructor, students, client_of):
+    staff = client_of(instructor)
+    assert "in a section that agreed" not in text_of(staff, "course-payments", course.pk)
+    provisional_sheet(course).marks.filter(enrolment__in=students[:6]).update(class_payment=0.01)
+    assert "6 students review in a section that agreed" in text_of(staff, "course-payments", course.pk)
+
+
 def test_the_student_is_shown_sums_that_give_their_mark(scored, course, instructor, students, client_of):
     release([scored], instructor)
     row = released_total(course).marks.order_by("mark").first()

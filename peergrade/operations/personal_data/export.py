@@ -90,5 +90,12 @@ def _result(result: Result) -> dict[str, Any]:
     return {
         "assignment": sheet.assignment.title if sheet.assignment else None,
         **_pick(result.work, "grade", "correction", "penalty"),
-        **_pick(result.reviewing, "reviews_due", "reviews_done", "payment", *(["mark"] if has_mark else [])),
+        **_pick(
+            result.reviewing,
+            "reviews_due",
+            "reviews_done",
+            "undone_reasons",
+            "payment",
+            *(["mark"] if has_mark else []),
+        ),
     }

@@ -8,10 +8,11 @@ from peergrade.courses.queries.allocation.without_work import why_no_reviews_wit
 from peergrade.courses.queries.marks.doubts import waiting_doubts
 from peergrade.courses.queries.marks.effort import excused_from
 from peergrade.courses.queries.marks.results import Result
-from peergrade.courses.queries.marks.working_out import WorkingOut, working_out
+from peergrade.courses.queries.marks.working_out import WorkingOut, marked_with_unclear_class, working_out
 
 register = template.Library()
 register.filter(typical_mark)
+register.filter(marked_with_unclear_class)
 register.filter(why_no_reviews_without_work)
 register.filter(MarkRule.effect_on)
 

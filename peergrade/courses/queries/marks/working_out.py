@@ -93,3 +93,8 @@ def _line(sheet: MarkSheet, row: MarkRow) -> Line | None:
     (level,), (slope,) = level_and_slope(usual, error, base=sheet.base, luck=sheet.luck)
     shift = 0 if row.payment is None else slope * (row.payment - row.class_payment)
     return Line(float(level), float(slope), float(shift), row.class_payment < CLEAR_PAYMENT)
+
+
+def marked_with_unclear_class(sheet: MarkSheet) -> int:
+    """How many students are compared with a class, or a section, that agreed little more than chance."""
+    return sheet.marks.filter(class_payment__lt=CLEAR_PAYMENT, reviews_done__gt=0).count()
