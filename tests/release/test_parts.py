@@ -181,3 +181,19 @@ def test_an_assignment_that_offers_no_grades_never_releases_any(scored, course, 
     assert checklist.checklist(course)[0].verdict is None
     with pytest.raises(Refused, match="has no grades"):
         releasing.release([scored], instructor, ["grades"])
+
+
+def test_the_settings_say_what_a_date_releases(scored, course, instructor, client_of):
+    Assignment.objects.update(imported=True)
+    client, api, path = client_of(instructor), Api(instructor), f"assignments/{scored.pk}/"
+    releasing.release([scored], instructor, ["feedback"])
+    form = {"title": scored.title, "grade_rule": "median", "release_at": "2100-01-05T17:00"}
+    address = reverse("assignment-edit", args=[scored.pk])
+    assert "leave the date empty" in client.post(address, form | {"held_back": Part.values}).text
+    client.post(address, form | {"held_back": ["marks"]})
+    assert api.get(path)["release_parts"] == ["feedback", "grades"]
+    assert "Set to release grades by itself" in text_of(client, "release", course.pk)
+    api.patch(path, 400, release_parts=[])
+    assert api.patch(path, release_parts=["marks", "grades", "marks"])["release_parts"] == ["grades", "marks"]
+    releasing.release([scored], instructor)
+    api.patch(path, 400, release_at="2101-01-01T00:00:00Z")

@@ -4,6 +4,7 @@ from rest_framework import serializers as s
 from peergrade.api.serializers.base import Body, Id, Key, Moment, Record, Shape
 from peergrade.api.serializers.courses import PERSON
 from peergrade.courses.models import Assignment as Model
+from peergrade.courses.models import Part
 from peergrade.courses.queries.assignments.deadlines import phase_now
 
 
@@ -22,6 +23,7 @@ class AssignmentForStudents(Record):
     accepts_files = s.BooleanField()
     reviews_per_student = s.IntegerField()
     review_without_work = s.BooleanField()
+    least_comment_words = s.IntegerField()
     self_assessment = s.BooleanField()
 
     @extend_schema_field(s.ChoiceField(Model.Phase.values))
@@ -32,6 +34,7 @@ class AssignmentForStudents(Record):
 class Assignment(AssignmentForStudents):
     rubric = s.IntegerField(source="rubric_id")
     release_at = s.DateTimeField(allow_null=True)
+    release_parts = s.ListField(child=s.ChoiceField(Part.values))
     review_expiry_hours = s.IntegerField(allow_null=True)
     within_sections = s.BooleanField()
     min_submissions = s.IntegerField()
@@ -71,6 +74,13 @@ class AssignmentInput(ScoringOptions):
     submit_due = Moment(required=False, allow_null=True)
     review_due = Moment(required=False, allow_null=True)
     release_at = Moment(required=False, allow_null=True)
+    release_parts = s.ListField(
+        child=s.ChoiceField(Part.values),
+        required=False,
+        allow_empty=False,
+        max_length=10,
+        help_text="What `release_at` releases. By default, all.",
+    )
     late_policy = s.ChoiceField(Model.LatePolicy.values, required=False)
     late_penalty = s.IntegerField(required=False, min_value=0, max_value=100, help_text="Percentage points a day.")
     accepts_text = s.BooleanField(required=False)
@@ -78,6 +88,12 @@ class AssignmentInput(ScoringOptions):
     reviews_per_student = s.IntegerField(required=False, min_value=1, max_value=30)
     review_expiry_hours = s.IntegerField(required=False, allow_null=True, min_value=1, max_value=10_000)
     review_without_work = s.BooleanField(required=False, help_text="Those with no work may post to `my-reviews/`.")
+    least_comment_words = s.IntegerField(
+        required=False,
+        min_value=0,
+        max_value=1000,
+        help_text="In all of a review's comments together, without punctuation or repetition.",
+    )
     self_assessment = s.BooleanField(required=False)
     within_sections = s.BooleanField(required=False, help_text="Share out and score each section's reviews apart.")
     min_submissions = s.IntegerField(required=False, min_value=0, max_value=1_000_000)

@@ -4,8 +4,9 @@ from django import forms
 from django.utils import timezone
 
 from peergrade.courses.actions.assignments.assignment_settings import DATES, MAX_INSTRUCTIONS, SETTINGS, why_fixed
-from peergrade.courses.models import Assignment, Course
+from peergrade.courses.models import Assignment, Course, Part
 from peergrade.courses.queries.assignments.deadlines import phase_now
+from peergrade.courses.queries.release.parts import parts_offered
 from peergrade.courses.starter_rubrics import STARTERS
 from peergrade.web.forms.moments import MomentField
 from peergrade.web.forms.students import StudentField, StudentsForm, reason_field
@@ -18,7 +19,7 @@ FOLDED = (
     "min_submissions",
     "min_percent_done",
 )
-FOR_IMPORTED = ("title", "release_at", "grade_rule", "within_sections")
+FOR_IMPORTED = ("title", "release_at", "held_back", "grade_rule", "within_sections")
 ONCE_PASSED = {
     "submit_due": (
         (Assignment.Phase.REVIEWING, Assignment.Phase.CLOSED, Assignment.Phase.RELEASED),
@@ -44,6 +45,12 @@ class AssignmentForm(forms.Form):
     submit_due = MomentField(label="Work is due", required=False, help_text="Reviewing starts at this moment.")
     review_due = MomentField(label="Reviews are due", required=False, help_text="Reviewing closes and is scored.")
     release_at = MomentField(label="Results are released", required=False, help_text="Leave empty to check them first.")
+    held_back = forms.MultipleChoiceField(
+        label="On that date, hold back",
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text="Whatever you tick waits for you to release it by hand.",
+    )
     late_policy = forms.ChoiceField(label="Late work", choices=Assignment.LatePolicy.choices, widget=forms.RadioSelect)
     late_penalty = forms.IntegerField(
         min_value=0, max_value=100, help_text="Percentage points off the grade for each day or part of a day."
@@ -59,6 +66,13 @@ class AssignmentForm(forms.Form):
         label="Reviews stay within sections",
         required=False,
         help_text="Students review only their own section's work, and are compared only with that section's reviewers.",
+    )
+    least_comment_words = forms.IntegerField(
+        label="Fewest words of comments in a review",
+        required=False,
+        min_value=0,
+        max_value=1000,
+        help_text="All its comments together, in any script. Punctuation and repetition do not count.",
     )
     review_expiry_hours = forms.IntegerField(
         label="Hours before an unstarted review moves",
@@ -94,9 +108,12 @@ class AssignmentForm(forms.Form):
     def __init__(self, data: Any, course: Course, assignment: Assignment | None) -> None:
         self.stored = assignment or Assignment(course=course)
         initial = {name: getattr(self.stored, name) for name in SETTINGS if name != "rubric"}
+        initial["held_back"] = [part for part in Part.values if part not in self.stored.release_parts]
         super().__init__(data, initial=initial | {"rubric": str(assignment.rubric_id) if assignment else ""})
         self.rubrics = {str(rubric.pk): rubric for rubric in course.rubrics.order_by("name", "pk")}
         cast(forms.ChoiceField, self.fields["rubric"]).choices = self._rubric_choices()
+        offered = [(part.value, part.label) for part in parts_offered(self.stored)]
+        cast(forms.ChoiceField, self.fields["held_back"]).choices = offered
         for name, field in list(self.fields.items()):
             if isinstance(field, MomentField):
                 field.stored = initial[name]
@@ -129,6 +146,15 @@ class AssignmentForm(forms.Form):
             raise forms.ValidationError("This course already has an assignment with this title.")
         return title
 
+    def clean_least_comment_words(self) -> int:
+        return self.cleaned_data["least_comment_words"] or 0
+
+    def clean_held_back(self) -> list[str]:
+        held_back: list[str] = self.cleaned_data["held_back"]
+        if set(held_back) >= set(parts_offered(self.stored)):
+            raise forms.ValidationError("To hold everything back, leave the date empty.")
+        return held_back
+
     def clean(self) -> None:
         for name in DATES:
             moment, before = self.cleaned_data.get(name), self.initial[name]
@@ -138,7 +164,9 @@ class AssignmentForm(forms.Form):
                 self.add_error(name, "That time has passed. To move on now, use the button on the overview.")
 
     def values(self) -> dict[str, Any]:
-        return {name: value for name, value in self.cleaned_data.items() if not self.fields[name].disabled}
+        values = {name: value for name, value in self.cleaned_data.items() if not self.fields[name].disabled}
+        held_back = values.pop("held_back")
+        return values | {"release_parts": [part for part in Part.values if part not in held_back]}
 
     def _rubric_choices(self) -> list[Any]:
         groups = {

@@ -15,9 +15,11 @@ from peergrade.courses.actions.cleaning import check_fields, clean_line, clean_t
 from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.actions.marks.scoring import note_change
 from peergrade.courses.actions.marks.sheets import request_refresh
+from peergrade.courses.actions.release.releasing import checked_parts
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Answer, Assignment, Course, Enrolment
 from peergrade.courses.queries.assignments.deadlines import phase_now, results_were_seen
+from peergrade.courses.queries.release.parts import in_words, parts_offered, parts_shown
 
 MAX_INSTRUCTIONS = 100_000
 EXPIRY_HOURS = range(1, 10_001)
@@ -36,6 +38,7 @@ SETTINGS = {
     "instructions": "the instructions",
     "rubric": "the rubric",
     **DATES,
+    "release_parts": "what the release date releases",
     "late_policy": "the late policy",
     "late_penalty": "the late penalty",
     "accepts_text": "typed submissions",
@@ -44,6 +47,7 @@ SETTINGS = {
     "review_expiry_hours": "the hours before a review moves",
     "within_sections": "reviewing within sections",
     "review_without_work": "reviewing without handing in",
+    "least_comment_words": "the fewest words of comments",
     "self_assessment": "self-assessment",
     "min_submissions": "the submissions needed for scoring",
     "min_percent_done": "the percentage of reviews needed for scoring",
@@ -92,7 +96,7 @@ def why_fixed(assignment: Assignment) -> dict[str, str]:
     if assignment.pk and Answer.objects.filter(assessment__assignment=assignment).exists():
         fixed["rubric"] = "Reviews already use this rubric, so it cannot be swapped for another."
     phase = phase_now(assignment)
-    if phase == Assignment.Phase.RELEASED:
+    if phase == Assignment.Phase.RELEASED and parts_shown(assignment).keys() >= set(parts_offered(assignment)):
         fixed["release_at"] = "Results have been released."
     if assignment.imported or phase == Assignment.Phase.DRAFT:
         return fixed
@@ -120,6 +124,7 @@ def _apply(assignment: Assignment, values: dict[str, Any]) -> None:
     assignment.title = clean_line(assignment.title, "title", "The title", 255, required=True)
     assignment.external_id = clean_text(assignment.external_id, "external_id", "The id", 255)
     assignment.instructions = clean_text(assignment.instructions, "instructions", "The text", MAX_INSTRUCTIONS)
+    assignment.release_parts = checked_parts(assignment.release_parts, "release_parts")
     check_fields(assignment, values.keys() - {"rubric"})
     namesakes = assignment.course.assignments.filter(external_id=assignment.external_id)
     if assignment.external_id and namesakes.exclude(pk=assignment.pk).exists():
@@ -161,6 +166,8 @@ def _describe(assignment: Assignment, name: str, before: object) -> str:
     def shown(value: object) -> str:
         if isinstance(value, datetime):
             return value.astimezone(assignment.course.zone).strftime("%d %b %Y, %H:%M %Z")
+        if name == "release_parts" and isinstance(value, list):
+            return in_words(value)
         if isinstance(value, bool):
             return "on" if value else "off"
         return "none" if value in (None, "") else str(value) if isinstance(value, int) else f"“{value}”"
