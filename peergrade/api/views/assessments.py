@@ -13,11 +13,10 @@ from peergrade.courses.access import INSTRUCTORS, STAFF, Scope
 from peergrade.courses.actions.allocation import sharing_out
 from peergrade.courses.actions.reviews import corrections
 from peergrade.courses.models import Assessment, Assignment, Enrolment
-from peergrade.courses.queries.reviews.listing import ANSWERS, reviews_in, with_answers
+from peergrade.courses.queries.reviews.listing import reviews_in, with_answers
 
 TAG = "Allocations and assessments"
 FILTERS = {"status": "status", "kind": "kind"}
-WITH_ANSWERS = ANSWERS
 
 
 class _Reviews(Endpoint):

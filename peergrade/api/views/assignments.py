@@ -18,7 +18,10 @@ from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment, Enrolment
 from peergrade.courses.queries.assignments.deadlines import phase_now
+from peergrade.courses.queries.assignments.extensions import extension_for, extensions_in
+from peergrade.courses.queries.assignments.listing import assignment_known_as, assignments_for
 from peergrade.courses.queries.marks.reports import OPTIONS
+from peergrade.courses.queries.rubrics.listing import rubric_in
 
 TAG = "Assignments"
 
@@ -27,9 +30,7 @@ class Assignments(Endpoint):
     @operation(TAG, "List assignments", page_of(shapes.Assignment, shapes.AssignmentForStudents), query=RecordsQuery)
     def get(self, request: Request, course_id: int) -> Response:
         me = self.enter_course(course_id, EVERYONE)
-        rows = me.course.assignments.all()
-        visible = rows if me.is_staff else rows.exclude(phase=Assignment.Phase.DRAFT)
-        return self.page(visible, _shape_for(me), self.query(RecordsQuery))
+        return self.page(assignments_for(me), _shape_for(me), self.query(RecordsQuery))
 
     @operation(TAG, "Save an assignment", shapes.Assignment, body=shapes.AssignmentInput, statuses=(200, 201))
     def post(self, request: Request, course_id: int) -> Response:
@@ -38,8 +39,7 @@ class Assignments(Endpoint):
         values = self.body(shapes.AssignmentInput)
         with transaction.atomic():
             lock_course(me.course)
-            named = me.course.assignments.exclude(external_id="")
-            known = named.filter(external_id=values.get("external_id", "")).first()
+            known = assignment_known_as(me.course, values.get("external_id", ""))
             assignment = _save(me, known, values)
         return Response(shapes.Assignment(assignment).data, 200 if known else 201)
 
@@ -76,7 +76,7 @@ class Phase(Endpoint):
 class Extensions(Endpoint):
     @operation(TAG, "List extensions", page_of(shapes.Extension), query=PageQuery)
     def get(self, request: Request, assignment_id: int) -> Response:
-        rows = self.enter_assignment(assignment_id, STAFF)[1].extensions.personal().select_related("enrolment")
+        rows = extensions_in(self.enter_assignment(assignment_id, STAFF)[1])
         return self.page(rows, shapes.Extension, self.query(PageQuery))
 
     @operation(TAG, "Save extensions", body=batch_of(shapes.ExtensionInput), statuses=(204,))
@@ -90,7 +90,7 @@ class Extensions(Endpoint):
                     student = lookups.pick(people, item.pop("student"), "student")
                     if item.get("submit_due") or item.get("review_due"):
                         extensions.grant(assignment, student, me, **item)
-                    elif old := assignment.extensions.filter(enrolment=student).first():
+                    elif old := extension_for(assignment, student):
                         extensions.revoke(old, me)
             faults.refuse_if_any()
         return Response(status=204)
@@ -103,7 +103,7 @@ def _shape_for(me: Enrolment) -> type[Shape]:
 @transaction.atomic
 def _save(me: Enrolment, assignment: Assignment | None, values: Values) -> Assignment:
     if "rubric" in values:
-        values["rubric"] = me.course.rubrics.filter(pk=values["rubric"]).first()
+        values["rubric"] = rubric_in(me.course, values["rubric"])
     settings = {name: value for name, value in values.items() if name in SETTINGS}
     if "phase" in values and values["phase"] != phase_now(assignment or Assignment()):
         raise Refused("To change the phase, post to the assignment's phase/ address.", "phase")

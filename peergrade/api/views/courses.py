@@ -1,7 +1,6 @@
 import re
 
 from django.db import transaction
-from django.db.models import F
 from django.shortcuts import get_object_or_404
 from rest_framework.exceptions import PermissionDenied
 from rest_framework.parsers import FormParser, MultiPartParser
@@ -20,7 +19,8 @@ from peergrade.courses.actions.marks import mark_rules
 from peergrade.courses.actions.people import roster
 from peergrade.courses.actions.sections.membership import set_sections
 from peergrade.courses.errors import Refused
-from peergrade.courses.models import Course, Enrolment
+from peergrade.courses.models import Enrolment
+from peergrade.courses.queries.courses.listing import courses_of
 
 TAG = "Courses and people"
 
@@ -36,10 +36,8 @@ class Courses(Endpoint):
 
     @operation(TAG, "List courses", page_of(shapes.Course), query=RecordsQuery)
     def get(self, request: Request) -> Response:
-        mine = Course.objects.filter(enrolments__in=enrolments_of(self.token.user))
-        if self.token.course_id:
-            mine = mine.filter(pk=self.token.course_id)
-        return self.page(mine.annotate(role=F("enrolments__role")), shapes.Course, self.query(RecordsQuery))
+        mine = courses_of(enrolments_of(self.token.user), only=self.token.course_id)
+        return self.page(mine, shapes.Course, self.query(RecordsQuery))
 
     @operation(TAG, "Save a course", shapes.Course, body={"application/json": shapes.CourseInput}, statuses=(200, 201))
     def post(self, request: Request) -> Response:

@@ -16,6 +16,7 @@ from peergrade.courses.actions.marks import doubt_decisions
 from peergrade.courses.actions.marks.excusing import excuse, withdraw_excusal
 from peergrade.courses.models import Doubt
 from peergrade.courses.queries.marks.doubts import doubts_in
+from peergrade.courses.queries.marks.rows import excusals_in
 
 TAG = "Results"
 
@@ -24,7 +25,7 @@ class Excusals(Endpoint):
     @operation(TAG, "List excused students", page_of(shapes.Excusal), query=PageQuery)
     def get(self, request: Request, assignment_id: int) -> Response:
         assignment = self.enter_assignment(assignment_id, STAFF)[1]
-        return self.page(assignment.excusals.select_related("enrolment"), shapes.Excusal, self.query(PageQuery))
+        return self.page(excusals_in(assignment), shapes.Excusal, self.query(PageQuery))
 
     @operation(TAG, "Excuse students", body=batch_of(shapes.ExcusalInput), statuses=(204,))
     def post(self, request: Request, assignment_id: int) -> Response:

@@ -5,7 +5,7 @@ keyed by the person or the submission, which outlive the rows.
 """
 
 from django.db import transaction
-from django.db.models import F, QuerySet
+from django.db.models import QuerySet
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -22,17 +22,16 @@ from peergrade.courses.actions.marks import mark_rules
 from peergrade.courses.actions.release import releasing
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import (
-    Assessment,
     Assignment,
     Course,
     Enrolment,
-    GradeRow,
     MarkRow,
     MarkSheet,
-    Override,
     Part,
 )
+from peergrade.courses.queries.grades.rows import grades_on, override_for
 from peergrade.courses.queries.marks.explanations import explain_reviews
+from peergrade.courses.queries.marks.rows import marks_on, sheet_with_run, sheets_for
 from peergrade.courses.queries.marks.scoring import readiness, scoring_status
 from peergrade.courses.queries.marks.sheets import (
     provisional_sheet,
@@ -42,6 +41,7 @@ from peergrade.courses.queries.marks.sheets import (
 )
 from peergrade.courses.queries.release.checklist import checklist
 from peergrade.courses.queries.release.parts import parts_shown
+from peergrade.courses.queries.reviews.listing import reviews_in
 
 TAG = "Results"
 
@@ -57,12 +57,9 @@ class Payments(Endpoint):
         """A row for each reviewer, over the whole course. A student gets only their own, once released."""
         me = self.enter_course(course_id, EVERYONE)
         query = self.query(shapes.PaymentsQuery)
-        sheets = _sheets(me, query, Part.MARKS).filter(assignment=query.get("assignment"))
-        rows = MarkRow.objects.filter(sheet__in=sheets).select_related("enrolment")
-        if person := _person(me, query, "reviewer"):
-            rows = rows.filter(enrolment=person)
+        sheets = sheets_for(_sheets(me, query, Part.MARKS), query.get("assignment"))
         return self.page(
-            rows.annotate(updated_at=F("sheet__updated_at"), has_mark=F("sheet__marks_per_assignment")),
+            marks_on(sheets, _person(me, query, "reviewer")),
             shapes.Payment if me.is_staff else shapes.OwnPayment,
             query,
             key="enrolment_id",
@@ -79,12 +76,8 @@ class Grades(Endpoint):
         """A row for each submission. A student gets only their own, once released."""
         me = self.enter_course(course_id, EVERYONE)
         query = self.query(shapes.GradesQuery)
-        rows = GradeRow.objects.filter(sheet__in=_sheets(me, query, Part.GRADES))
-        if person := _person(me, query, "author"):
-            rows = rows.filter(submission__author=person)
-        rows = rows.select_related("submission__author").defer("submission__text")
         return self.page(
-            rows.annotate(updated_at=F("sheet__updated_at"), out_of=F("sheet__out_of")),
+            grades_on(_sheets(me, query, Part.GRADES), _person(me, query, "author")),
             shapes.Grade if me.is_staff else shapes.OwnGrade,
             query,
             key="submission_id",
@@ -107,13 +100,10 @@ class Explanation(Endpoint):
         reviewer = _person(me, query, "reviewer")
         if reviewer is None:
             raise Refused("Say whose payment to explain.", "reviewer")
-        written = visible(me, assignment.assessments.filter(reviewer=reviewer, kind=Assessment.Kind.PEER))
-        sheet = _sheets(me, query, Part.MARKS).filter(assignment=assignment).select_related("scoring__run").first()
+        written = visible(me, reviews_in(assignment, reviewer=reviewer, only_peers=True))
+        sheet = sheet_with_run(_sheets(me, query, Part.MARKS), assignment)
         explained = explain_reviews(sheet.scoring, reviewer, sheet) if sheet and sheet.scoring else []
-        about = {
-            review.submission_id: {"review": review.pk, "submission": review.submission.key}
-            for review in written.select_related("submission").defer("submission__text")
-        }
+        about = {review.submission_id: {"review": review.pk, "submission": review.submission.key} for review in written}
         rows = [vars(one) | about.get(one.submission_id, {}) for one in explained]
         shape = shapes.ExplainedReview if me.is_staff else shapes.OwnExplainedReview
         return Response({"results": shape(rows, many=True).data})
@@ -187,7 +177,7 @@ class Overrides(Endpoint):
                 with faults.of_item(index):
                     student, pk = lookups.pick(people, item.pop("student"), "student"), item.pop("assignment")
                     assignment = None if pk is None else lookups.assignment_in(me.course, pk)
-                    old = Override.objects.filter(enrolment=student, assignment=assignment, kind=item["kind"]).first()
+                    old = override_for(student, assignment, item["kind"])
                     is_retry = old is not None and all(getattr(old, name) == value for name, value in item.items())
                     if not is_retry and (old or item["value"] is not None):
                         mark_rules.set_override(student, assignment, me, **item)

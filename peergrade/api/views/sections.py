@@ -14,6 +14,7 @@ from peergrade.courses.actions.sections.section_dates import set_section_dates
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Enrolment, Section
 from peergrade.courses.models.assignment import DueDates
+from peergrade.courses.queries.assignments.extensions import dates_of_sections
 from peergrade.courses.queries.sections.names import SectionNames
 from peergrade.courses.queries.sections.overview import counted, with_students
 
@@ -51,7 +52,7 @@ class SectionDates(Endpoint):
     @operation("Assignments", "List sections' deadlines", page_of(shapes.SectionDates), query=PageQuery)
     def get(self, request: Request, assignment_id: int) -> Response:
         me, assignment = self.enter_assignment(assignment_id, STAFF)
-        rows = assignment.section_dates.filter(section__in=sections_for(me)).select_related("section")
+        rows = dates_of_sections(assignment, sections_for(me))
         return self.page(rows, shapes.SectionDates, self.query(PageQuery))
 
     @operation("Assignments", "Save sections' deadlines", body=batch_of(shapes.SectionDatesInput), statuses=(204,))

@@ -10,7 +10,6 @@ from rest_framework.response import Response
 from peergrade.api.answers import choices_from
 from peergrade.api.schema import operation, results_of
 from peergrade.api.serializers import students as shapes
-from peergrade.api.views.assessments import WITH_ANSWERS
 from peergrade.api.views.base import Endpoint, Values
 from peergrade.api.views.submissions import DOWNLOAD, download
 from peergrade.courses.access import STUDENTS
@@ -20,6 +19,7 @@ from peergrade.courses.models import Assessment
 from peergrade.courses.queries.assignments.deadlines import deadlines_for
 from peergrade.courses.queries.reviews.answers import criteria_of
 from peergrade.courses.queries.reviews.feedback import feedback_for
+from peergrade.courses.queries.reviews.listing import with_answers, with_work
 from peergrade.courses.queries.reviews.writing import may_see_work, reviews_given_to
 from peergrade.courses.queries.submissions.authors import own_work
 from peergrade.web.reviews.addresses import refuse_guesser
@@ -109,4 +109,4 @@ class ReviewFile(_OwnReviews):
 
 
 def _loaded(rows: QuerySet[Assessment]) -> QuerySet[Assessment]:
-    return rows.select_related("submission").prefetch_related(WITH_ANSWERS, "submission__files")
+    return with_work(with_answers(rows))

@@ -2,12 +2,21 @@
 
 from django.db.models import QuerySet
 
-from peergrade.courses.models import Assignment, Enrolment, Extension
+from peergrade.courses.models import Assignment, Enrolment, Extension, Section, SectionDates
 
 
 def extensions_in(assignment: Assignment) -> QuerySet[Extension]:
-    return assignment.extensions.select_related("enrolment").order_by("enrolment__name", "pk")
+    """Those that staff gave one by one, and not through a section."""
+    return assignment.extensions.personal().select_related("enrolment").order_by("enrolment__name", "pk")
 
 
-def extension_for(assignment: Assignment, student: Enrolment) -> Extension | None:
-    return assignment.extensions.filter(enrolment=student).first()
+def extension_for(assignment: Assignment, student: Enrolment, *, personal: bool = False) -> Extension | None:
+    return (
+        (assignment.extensions.personal() if personal else assignment.extensions.all())
+        .filter(enrolment=student)
+        .first()
+    )
+
+
+def dates_of_sections(assignment: Assignment, sections: QuerySet[Section]) -> QuerySet[SectionDates]:
+    return assignment.section_dates.filter(section__in=sections).select_related("section")

@@ -1,6 +1,6 @@
 """Finding courses."""
 
-from django.db.models import Count, QuerySet
+from django.db.models import Count, F, QuerySet
 
 from peergrade.courses.models import Course, Enrolment, Submission
 
@@ -20,3 +20,9 @@ def is_in(enrolments: QuerySet[Enrolment], course: Course) -> bool:
 
 def count_submissions(course: Course) -> int:
     return Submission.objects.filter(assignment__course=course).count()
+
+
+def courses_of(enrolments: QuerySet[Enrolment], only: int | None = None) -> QuerySet[Course]:
+    """Each with the `role` of its enrolment."""
+    courses = Course.objects.filter(enrolments__in=enrolments).annotate(role=F("enrolments__role"))
+    return courses.filter(pk=only) if only else courses

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, F, OuterRef, QuerySet
 
 from peergrade.courses.models import Assignment, Course, Enrolment, GradeRow, MarkSheet, Override, Submission
 
@@ -23,3 +23,14 @@ def graded_for_nobody(course: Course) -> QuerySet[Assignment]:
 
 def overrides_of(student: Enrolment) -> QuerySet[Override]:
     return student.overrides.select_related("assignment").order_by("pk")
+
+
+def override_for(student: Enrolment, assignment: Assignment | None, kind: str) -> Override | None:
+    return student.overrides.filter(assignment=assignment, kind=kind).first()
+
+
+def grades_on(sheets: QuerySet[MarkSheet], author: Enrolment | None) -> QuerySet[GradeRow]:
+    """One person's, or everyone's."""
+    rows = GradeRow.objects.filter(sheet__in=sheets).select_related("submission__author").defer("submission__text")
+    rows = rows.filter(submission__author=author) if author else rows
+    return rows.annotate(updated_at=F("sheet__updated_at"), out_of=F("sheet__out_of"))

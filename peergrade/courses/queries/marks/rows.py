@@ -1,8 +1,8 @@
 """Marks, sheets and runs, for lists."""
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 
-from peergrade.courses.models import Assignment, Course, MarkRow, MarkSheet, Scoring
+from peergrade.courses.models import Assignment, Course, Doubt, Enrolment, Excusal, MarkRow, MarkSheet, Scoring
 
 
 def marks_with_people(sheet: MarkSheet) -> QuerySet[MarkRow]:
@@ -22,3 +22,22 @@ def sheets_for(sheets: QuerySet[MarkSheet], assignment_id: int | None) -> QueryS
 
 def scorings_with_trials(assignment: Assignment) -> QuerySet[Scoring]:
     return assignment.scorings.select_related("run")
+
+
+def sheet_with_run(sheets: QuerySet[MarkSheet], assignment: Assignment) -> MarkSheet | None:
+    return sheets_for(sheets, assignment.pk).select_related("scoring__run").first()
+
+
+def marks_on(sheets: QuerySet[MarkSheet], person: Enrolment | None) -> QuerySet[MarkRow]:
+    """One person's, or everyone's."""
+    rows = MarkRow.objects.filter(sheet__in=sheets).select_related("enrolment")
+    rows = rows.filter(enrolment=person) if person else rows
+    return rows.annotate(updated_at=F("sheet__updated_at"), has_mark=F("sheet__marks_per_assignment"))
+
+
+def decided_doubts(doubts: QuerySet[Doubt]) -> QuerySet[Doubt]:
+    return doubts.exclude(status=Doubt.Status.WAITING)
+
+
+def excusals_in(assignment: Assignment) -> QuerySet[Excusal]:
+    return assignment.excusals.select_related("enrolment")

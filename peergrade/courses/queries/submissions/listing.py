@@ -3,6 +3,7 @@
 from django.db.models import QuerySet
 
 from peergrade.courses.models import Assignment, Course, Enrolment, Submission, SubmissionFile
+from peergrade.courses.queries.submissions.authors import work_by
 
 
 def work_in(assignment: Assignment, author: Enrolment | None = None) -> QuerySet[Submission]:
@@ -19,3 +20,7 @@ def work_in_course(course: Course, ids: list[int]) -> QuerySet[Submission]:
 def files_of(submission_id: int) -> list[SubmissionFile]:
     """For sending, so without their text."""
     return list(SubmissionFile.objects.filter(submission=submission_id).defer("excerpt"))
+
+
+def own_work(assignment: Assignment, student: Enrolment) -> Submission | None:
+    return work_by(assignment, student).prefetch_related("files").first()

@@ -18,6 +18,8 @@ from peergrade.courses.queries.assignments.deadlines import (
     results_were_seen,
     reviewing_has_begun,
 )
+from peergrade.courses.queries.assignments.extensions import extension_for, extensions_in
+from peergrade.courses.queries.people.class_list import person_numbered
 from peergrade.web.assignments.forms import ExtensionForm, GoBackForm
 from peergrade.web.forms.base import refusals
 from peergrade.web.pages import enter_assignment, paginate, show
@@ -67,10 +69,9 @@ def phase_back(request: HttpRequest, assignment_id: int) -> HttpResponse:
 def extensions(request: HttpRequest, assignment_id: int) -> HttpResponse:
     """`?student=` takes an enrolment's id, and fills the form with their present dates."""
     me, assignment = enter_assignment(request, assignment_id, STAFF)
-    chosen = request.GET.get("student", "")
-    student = visible(me, me.course.enrolments.filter(pk=int(chosen[:18]) if chosen.isdecimal() else 0)).first()
-    personal = assignment.extensions.personal()
-    dates = next((one.own_dates._asdict() for one in personal.filter(enrolment=student)), None)
+    student = person_numbered(visible(me, me.course.enrolments.all()), request.GET.get("student", ""))
+    theirs = extension_for(assignment, student, personal=True) if student else None
+    dates = theirs.own_dates._asdict() if theirs else None
     initial = {"student": student.email or student.key, "filled_for": student.pk, **(dates or {})} if student else {}
     form = ExtensionForm(me.course, request.POST if request.method == "POST" else None, initial=initial, seen_by=me)
     if not dates:
@@ -83,7 +84,7 @@ def extensions(request: HttpRequest, assignment_id: int) -> HttpResponse:
             if is_ahead(form.cleaned_data["submit_due"], timezone.now()):
                 _warn_if_stuck(request, assignment, student)
             return redirect("extensions", assignment.pk)
-    granted = personal.select_related("enrolment").order_by("enrolment__name", "pk")
+    granted = extensions_in(assignment)
     return show(
         request,
         "assignments/extensions.html",

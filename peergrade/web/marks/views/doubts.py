@@ -14,6 +14,7 @@ from peergrade.courses.queries.marks.doubts import (
     suggested_reason,
     waiting_doubts,
 )
+from peergrade.courses.queries.marks.rows import decided_doubts
 from peergrade.web.forms.base import refusals
 from peergrade.web.marks.forms import NotDoneForm
 from peergrade.web.pages import enter_course, paginate, show
@@ -23,7 +24,7 @@ from peergrade.web.submissions.shown_work import work_of
 def doubts(request: HttpRequest, course_id: int) -> HttpResponse:
     me = enter_course(request, course_id, STAFF)
     decided = "decided" in request.GET
-    rows = doubts_in(me.course).exclude(status=Doubt.Status.WAITING) if decided else waiting_doubts(me.course)
+    rows = decided_doubts(doubts_in(me.course)) if decided else waiting_doubts(me.course)
     return show(request, "marks/doubts.html", me, tab="course-payments", page=paginate(request, rows), decided=decided)
 
 

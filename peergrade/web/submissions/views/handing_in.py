@@ -9,7 +9,7 @@ from peergrade.courses.actions.submissions import handing_in
 from peergrade.courses.actions.submissions.work_display import display_of
 from peergrade.courses.queries.assignments.deadlines import deadlines_for
 from peergrade.courses.queries.submissions.anonymity import places_naming
-from peergrade.courses.queries.submissions.authors import work_by
+from peergrade.courses.queries.submissions.listing import own_work
 from peergrade.web.forms.base import refusals
 from peergrade.web.pages import enter_assignment, show
 from peergrade.web.submissions.forms import WorkForm
@@ -18,7 +18,7 @@ from peergrade.web.submissions.shown_work import work_of
 
 def submit(request: HttpRequest, assignment_id: int) -> HttpResponse:
     me, assignment = enter_assignment(request, assignment_id, STUDENTS)
-    work = work_by(assignment, me).prefetch_related("files").first()
+    work = own_work(assignment, me)
     initial = {"text": work.text if work else ""}
     form = WorkForm(request, text=assignment.accepts_text, files=assignment.accepts_files, initial=initial)
     held = list(work.files.all()) if work else []
@@ -42,7 +42,7 @@ def submit(request: HttpRequest, assignment_id: int) -> HttpResponse:
 
 def my_work(request: HttpRequest, assignment_id: int) -> HttpResponse:
     me, assignment = enter_assignment(request, assignment_id, STUDENTS)
-    submission = work_by(assignment, me).prefetch_related("files").first()
+    submission = own_work(assignment, me)
     if submission is None:
         return redirect("my-assignment", assignment.pk)
     displays = [(file, display_of(file)) for file in submission.files.all()]
