@@ -160,3 +160,8 @@ def test_the_table_of_reviews_is_found_among_others(files, saved_as):
     assert "Choose one by its header row: 10, 21." in files.refusal(saved(report(2, 4)))
     assert files.reviews(saved(report(2, 4)), header_row=21).points.tolist() == [4] * 3
     assert list(recognise([files.open(saved(report(2, 4)))], Choices(header_row=10)).table.rows) == [11, 12, 13]
+
+
+def test_a_row_of_totals_under_the_responses_is_left_out(files):
+    reviews = files.reviews([*sheets.blocks(GIVEN), ["Total", "", "", 19]])
+    assert (files.scores(reviews), reviews.notes[0]) == (sheets.expected(GIVEN), "Totals and averages were left out (row 8).")

@@ -59,7 +59,7 @@ _PATTERNS = {
         "idnumber",
         "studentid",
         "student(?:number|no)|externalid",
-        "orgdefinedid|sid|uin|uid|emplid|bannerid|matri(?:kel|culation|c)(?:nummer|number|no)|(?:roll|reg(?:istration)?)(?:number|no)",
+        "orgdefinedid|sid|uin|uid|emplid|bannerid|matricul[ae]|matri(?:kel|culation|c)(?:nummer|number|no)|(?:roll|reg(?:istration)?)(?:number|no)",
         "userid",
         "id",
     ],

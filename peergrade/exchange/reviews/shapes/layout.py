@@ -46,6 +46,7 @@ class Layout:
 
 
 def find_layout(table: Table, choices: Choices, is_form: bool, known: Known) -> Layout:
+    table = _without_summaries(table) if is_form else table
     present = {name: role for name, role in choices.columns.items() if name in table.columns or table.heading(name)}
     chosen = chosen_roles(table, present)
     own = forms.own_roles(table, chosen) if is_form else {}
@@ -147,7 +148,7 @@ def _find_grid(table: Table, roles: Roles, known: Known, choices: Choices, lacks
 
 def _without_summaries(table: Table) -> Table:
     summary = table.columns[table.headings[0]].where(lambda cell: _SUMMARY.fullmatch(plain(cell)))
-    if not summary.any():
+    if not summary.any() or summary.all():
         return table
     note = f"Totals and averages were left out ({in_rows(table.rows[summary])})."
     return replace(table.take(~summary), notes=[*table.notes, note])
