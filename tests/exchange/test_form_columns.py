@@ -164,4 +164,7 @@ def test_the_table_of_reviews_is_found_among_others(files, saved_as):
 
 def test_a_row_of_totals_under_the_responses_is_left_out(files):
     reviews = files.reviews([*sheets.blocks(GIVEN), ["Total", "", "", 19]])
-    assert (files.scores(reviews), reviews.notes[0]) == (sheets.expected(GIVEN), "Totals and averages were left out (row 8).")
+    assert (files.scores(reviews), reviews.notes[0]) == (
+        sheets.expected(GIVEN),
+        "Totals and averages were left out (row 8).",
+    )

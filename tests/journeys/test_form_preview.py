@@ -15,7 +15,9 @@ def test_staff_read_the_preview_settle_a_doubt_and_correct_a_class_list(live_ser
         text = io.StringIO()
         csv.writer(text).writerows(rows)
         page.goto(live_server.url + reverse("files", args=[course.pk]) + f"?kind={kind}")
-        page.set_input_files("[name=file]", {"name": "sheet.csv", "mimeType": "text/csv", "buffer": text.getvalue().encode()})
+        page.set_input_files(
+            "[name=file]", {"name": "sheet.csv", "mimeType": "text/csv", "buffer": text.getvalue().encode()}
+        )
         page.get_by_role("button", name="Import", exact=True).click()
 
     builders.make_students(course, 6)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import IO
 
+from peergrade.courses.actions.exchange.imported_class_lists import save_class_list
 from peergrade.courses.actions.people import roster
 from peergrade.courses.actions.rubrics.rubric_editing import CriterionSpec, LevelSpec, RubricSpec, save_rubric
 from peergrade.courses.errors import Refused
@@ -34,15 +35,16 @@ def prepare_roster(record: Import, files: Sequence[IO[bytes]], report: Report) -
     found = people_in(source)
     report.notes += found.notes
     report.preview["people"] = [vars(person) for person in found.people[:PEOPLE_SHOWN]]
-    # A roster cannot be undone, and may give someone a staff role.
+    # It may give someone a staff role.
     report.unsure = True
     if staff := sum(person.role in ("assistant", "instructor") for person in found.people):
         report.notes.append(f"{counted(staff, 'person', 'people')} in this list will be staff, and see all grades.")
 
     def write() -> None:
-        outcome = roster.upsert_people(
-            record.course, record.actor, [roster.Person(**each.enrolment_details()) for each in found.people]
-        )
+        outcome = save_class_list(record.journal, record.actor, [roster.Person(**vars(each)) for each in found.people])
+        if outcome.merged:
+            report.counts["merged_people"] = outcome.merged
+            report.notes.append("This list merges records of the same student, so importing it cannot be undone.")
         report.counts.update(people=len(found.people), new_people=outcome.created, updated_people=outcome.updated)
         report.notes += outcome.notes
 

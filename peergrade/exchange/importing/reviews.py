@@ -17,7 +17,7 @@ from peergrade.courses.actions.reviews.review_plan import Plan
 from peergrade.courses.actions.reviews.review_storage import store_reviews
 from peergrade.courses.models import Assessment, Scoring
 from peergrade.courses.queries.rubrics.stored import StoredCriterion, stored_criteria
-from peergrade.exchange.importing import answers, assignments, memory, preview, staff_grades, submissions
+from peergrade.exchange.importing import answers, assignments, memory, preview, staff_grades, submissions, teams
 from peergrade.exchange.importing.erased_rows import without_erased
 from peergrade.exchange.importing.people import Directory
 from peergrade.exchange.importing.report import Report
@@ -32,7 +32,7 @@ from peergrade.exchange.rubrics import Rubrics
 
 def prepare(record: Import, files: Sequence[IO[bytes]], report: Report) -> Callable[[], None]:
     directory = Directory(record.course)
-    in_course = Known(directory.name_keys())
+    in_course = Known(directory.name_keys(), teams.team_keys(record.course))
     source = memory.recognised(
         record, report, lambda choices: recognise(files, choices, in_course), lambda each: each.roles
     )
@@ -48,6 +48,8 @@ def prepare(record: Import, files: Sequence[IO[bytes]], report: Report) -> Calla
         chosen = {typed: aliases.get(key, key) for typed, key in source.choices.names.items()}
         source = replace(source, choices=replace(source.choices, names=aliases | chosen))
         reviews = read_despite_doubts(source, known)
+    if reviews.of_teams and (own_teams := teams.of_reviewers(directory, reviews)):
+        reviews = read_despite_doubts(source, known, own_teams)
     report.notes += reviews.notes
     report.preview |= preview.of_rubrics(reviews.rubrics)
     report.preview |= preview.of_reviews(reviews, lambda key: directory.name_of(key) or reviews.names.get(key, key))
@@ -114,9 +116,13 @@ def _write_assignment(
     graded = reviews.staff.assignment.where(name.__eq__)
     staff = reviews.staff.take(graded)
     keys = submissions.authors_of(staff) | submissions.authors_of(scores)
-    authors = {key: people.get(author) for key, author in keys.items()}
-    by_author = all(key == author for key, author in keys.items())
-    work, work_changed = submissions.find_or_add(change, authors, report, by_author=by_author)
+    if reviews.of_teams and teams.can_be_team_work(assignment):
+        own_teams = {people[key]: team for key, team in reviews.own_teams.items() if key in people}
+        work, work_changed = teams.find_or_add_work(change, keys, own_teams, report)
+    else:
+        authors = {key: people.get(author) for key, author in keys.items()}
+        by_author = all(key == author for key, author in keys.items())
+        work, work_changed = submissions.find_or_add(change, authors, report, by_author=by_author)
     stored = stored_criteria(assignment.rubric)
     rows = _rows(scores, reviews.level[places], reviews.points[places], stored, work, people)
     plan = answers.plan(assignment, Assessment.Kind.PEER, rows)

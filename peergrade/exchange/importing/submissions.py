@@ -1,12 +1,12 @@
 """Find the submissions that a file names, and add the rest."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from mechanisms.core.arrays import Ints
 from peergrade.courses.actions.sections import pooling
-from peergrade.courses.actions.submissions.work_storage import Work, store_work
+from peergrade.courses.actions.submissions.work_storage import Stored, Work, store_work
 from peergrade.courses.errors import RefusedItems
 from peergrade.exchange.importing.report import Report
 from peergrade.exchange.models import Change
@@ -60,18 +60,24 @@ def find_or_add(
     # In order of id, since the order of the rows' keys decides how the class is dealt into folds.
     keys = sorted(moving)
     pieces = [(Work(id=found[k]) if k in found else Work(external_id=k)) | Work(author_id=moving[k]) for k in keys]
+    stored = store(change, keys, pieces)
+    if assignment.within_sections:
+        pooling.place({pk: pool for key, pk in zip(keys, stored.ids, strict=True) if (pool := pool_in(key))})
+    report.counts["authors_named"] += sum(key in found for key, author in moving.items() if author)
+    return found | dict(zip(keys, stored.ids, strict=True)), bool(stored.changes)
+
+
+def store(change: Change, keys: Sequence[str], pieces: Sequence[Work]) -> Stored:
+    """If the course's rules refuse any piece, so is the file, by its key."""
+    assignment = change.assignment
     try:
-        stored = store_work(assignment, pieces, change.source.journal)
+        return store_work(assignment, pieces, change.source.journal)
     except RefusedItems as refusals:
         findings = Findings()
         for place, refusal in refusals.by_place.items():
             findings.add(f"{quoted(keys[place])} in {quoted(assignment.title)}: {refusal.message}")
         findings.refuse_if_any()
         raise
-    if assignment.within_sections:
-        pooling.place({pk: pool for key, pk in zip(keys, stored.ids, strict=True) if (pool := pool_in(key))})
-    report.counts["authors_named"] += sum(key in found for key, author in moving.items() if author)
-    return found | dict(zip(keys, stored.ids, strict=True)), bool(stored.changes)
 
 
 def _note_authors(replaced: list[str], surplus: list[str], report: Report) -> None:

@@ -20,8 +20,8 @@ class Shape(StrEnum):
 
 SHAPE_NAMES = {
     Shape.ROWS: "One review, or one score, in each row",
-    Shape.BLOCKS: "Several reviews in each row: a name and its scores, then the next name",
-    Shape.GRID: "A grid or matrix: the headings name the people, teams or work",
+    Shape.BLOCKS: "Blocks: a name and its scores, then the next",
+    Shape.GRID: "A grid: the headings name who is reviewed",
 }
 
 

@@ -19,8 +19,8 @@ from peergrade.exchange.tables import Table, read_table
 
 LONG, WIDE = "Reviews with a row per score", "Reviews with a column per criterion"
 _FOLDED = {Shape.BLOCKS: "Several reviews in each row", Shape.GRID: "A grid of reviews"}
-# These roles mean something only where responses were typed into a form.
-_OF_RESPONSES = {Role.TIME, Role.REVIEWER_NAME, Role.REVIEWER_TEAM}
+# With any of these, the cells were typed as a form's answers are.
+_OF_RESPONSES = {Role.TEAM, Role.TIME, Role.REVIEWER_NAME, Role.REVIEWER_TEAM}
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import IO, Any
+from typing import IO
 
 from peergrade.exchange.headings import plain
 from peergrade.exchange.ids import EMAIL, checked_ids, without_added_point
@@ -38,9 +38,6 @@ class Person:
     # Any beside `section`.
     sections: tuple[str, ...] = ()
     team: str = ""
-
-    def enrolment_details(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "team"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,7 +166,7 @@ def _checked(people: list[Person], findings: Findings) -> list[Person]:
             "Canvas id": person.lms_id,
         }
         keys = [key for key in fields.items() if key[1]] or [("name", person.name)]
-        if keys[0][0] == "name" and not plain(person.name):
+        if not any(plain(value) for _, value in keys):
             findings.add(
                 "There is no name, email address or id. Is the column's heading missing?", person.row, "columns"
             )

@@ -75,7 +75,7 @@ def _under_headings(text: str) -> list[Person]:
         people = read_roster(BytesIO(text.encode())).people
     except FileError as error:
         raise forms.ValidationError(str(error)) from error
-    return [Person(**each.enrolment_details()) for each in people]
+    return [Person(**vars(each)) for each in people]
 
 
 def _refuse_shared_addresses(people: list[Person]) -> None:

@@ -75,11 +75,16 @@ class Journal:
         for pk, values in self.earlier(rows).items():
             model._base_manager.filter(pk=pk).update(**values, **stamp)
 
-    def added(self, rows: QuerySet[Any]) -> list[int]:
+    def added(self, rows: QuerySet[Any], *, edited_too: bool = False) -> list[int]:
         """Those of `rows` that were added while it was watching, and that nobody has edited since."""
         entries = [entry for entry in self._entries(rows.model) if entry[1] is None]
         now = _as_they_are(rows, entries)
-        return [pk for pk, _, after in entries if pk in now and (after or {}).items() <= now[pk].items()]
+        return [
+            pk for pk, _, after in entries if pk in now and (edited_too or (after or {}).items() <= now[pk].items())
+        ]
+
+    def is_empty(self) -> bool:
+        return not self.course.journal_entries.filter(import_id=self.import_id).exists()
 
     def discard(self) -> None:
         self.course.journal_entries.filter(import_id=self.import_id).delete()

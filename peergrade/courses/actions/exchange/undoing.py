@@ -8,7 +8,7 @@ from django.db.models import Exists, F, OuterRef
 
 from peergrade.courses.actions import audit
 from peergrade.courses.actions.courses.deleting import delete_assignment
-from peergrade.courses.actions.exchange import imported_rubrics
+from peergrade.courses.actions.exchange import imported_rubrics, imported_teams
 from peergrade.courses.actions.exchange.journal import Journal
 from peergrade.courses.actions.exchange.removal import remove_unused
 from peergrade.courses.actions.locks import lock_assignment
@@ -43,6 +43,8 @@ def undo(
         _undo_work(assignment, journal)
         _undo_assignment(assignment, journal, actor, rescore=peers_moved or levels_moved)
     imported_rubrics.remove_added(journal)
+    imported_teams.put_back(journal, actor)
+    imported_teams.remove_added(journal)
     unedited = course.enrolments.filter(updated_at=F("created_at"), invited_at=None)
     remove_unused(unedited.filter(created_at__in=[journal.stamp, *undone]))
     journal.discard()
@@ -51,7 +53,7 @@ def undo(
 
 
 def _undo_work(assignment: Assignment, journal: Journal) -> None:
-    overrides = assignment.overrides.filter(kind=Override.Kind.GRADE, enrolment=OuterRef("author"))
+    overrides = assignment.overrides.filter(kind=Override.Kind.GRADE, enrolment__authorships__submission=OuterRef("pk"))
     added = assignment.submissions.filter(import_id=journal.import_id, created_at=journal.stamp)
     remove_unused(added.exclude(Exists(overrides)))
     earlier = [cast(Work, {"id": pk} | values) for pk, values in journal.earlier(assignment.submissions.all()).items()]

@@ -104,7 +104,9 @@ def _erase_work(work: QuerySet[Submission], student: Enrolment) -> None:
         for values in filter(None, (entry.before, entry.after)):
             values.update(dict.fromkeys(values.keys() & {"text", "external_id", "receipt"}, ""))
         entry.save()
-    student.course.journal_entries.filter(model=Enrolment._meta.label_lower, row_id=student.pk).delete()
+    # A record that was merged away may have been theirs too.
+    others = student.course.enrolments.exclude(pk=student.pk).values("pk")
+    student.course.journal_entries.filter(model=Enrolment._meta.label_lower).exclude(row_id__in=others).delete()
 
 
 def _erase_records(student: Enrolment, details: Details) -> None:

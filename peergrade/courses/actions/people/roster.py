@@ -99,7 +99,7 @@ def upsert_people(
         give_accounts(course, [each for each in listed if each.email and not each.user_id])
     new = [each for each in listed if not each.pk]
     changed = [each for each in listed if each.pk and _stored(each) != before[each.pk]]
-    _store(new, changed)
+    store_people(new, changed)
     for each in changed:
         follow_role(each, actor, roles[each.pk])
     sections: dict[Enrolment, list[str]] = {}
@@ -198,7 +198,7 @@ def _stored(person: Enrolment) -> list[object]:
     return [getattr(person, name) for name in STORED]
 
 
-def _store(new: list[Enrolment], changed: list[Enrolment]) -> None:
+def store_people(new: list[Enrolment], changed: list[Enrolment]) -> None:
     try:
         # Far quicker than bulk_update.
         Enrolment.objects.bulk_create(

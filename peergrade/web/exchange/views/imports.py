@@ -29,6 +29,7 @@ _FIGURES = {
     "submissions": "Submissions",
     "staff_grades": "Staff grades",
     "new_people": "People new to the course",
+    "new_teams": "New teams",
     "updated_people": "Updated",
 }
 
@@ -102,8 +103,8 @@ def one_import(request: HttpRequest, import_id: int) -> HttpResponse:
 @require_POST
 def undo(request: HttpRequest, import_id: int) -> HttpResponse:
     me, record = _enter(request, import_id, INSTRUCTORS)
-    actions.undo_import(record, me)
-    messages.success(request, f"The import of {record.file_name} was undone.")
+    left = actions.undo_import(record, me)
+    messages.success(request, f"The import of {record.file_name} was undone. {left}".strip())
     return redirect("files", me.course_id)
 
 

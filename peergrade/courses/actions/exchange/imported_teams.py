@@ -1,0 +1,91 @@
+"""Teams that a file names, and taking them out again."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+
+from django.db.models import F, QuerySet
+
+from mechanisms.bulk import batches
+from peergrade.courses.actions.exchange.journal import Journal
+from peergrade.courses.actions.exchange.removal import remove_unused
+from peergrade.courses.actions.teams import forming
+from peergrade.courses.models import Assignment, Enrolment, Membership, Team, TeamSet
+
+
+@contextmanager
+def moving(journal: Journal) -> Iterator[None]:
+    """Note the teams that the block makes, and whom it puts into which."""
+    places = _memberships(journal).values_list("pk", "team_set", "enrolment", "team")
+    before = {(team_set, who): team for _, team_set, who, team in places.all()}
+    with _watching(journal), _leaving_unedited(journal):
+        yield
+    now = ((pk, before.get((team_set, who)), team) for pk, team_set, who, team in places.all())
+    journal.note(Membership, [(pk, {"team_id": old}, {"team_id": new}) for pk, old, new in now if old != new])
+
+
+def place(journal: Journal, actor: Enrolment | None, team_set: TeamSet, names: Mapping[Enrolment, str]) -> None:
+    with moving(journal):
+        forming.place(team_set, actor, names)
+
+
+def make_team_work(journal: Journal, actor: Enrolment | None, assignment: Assignment) -> TeamSet:
+    """An assignment with no teams of its own takes the course's first set."""
+    if assignment.team_set is None:
+        with _watching(journal), journal.watching(Assignment.objects.filter(pk=assignment.pk), "team_set_id"):
+            assignment.team_set = forming.ensure_default_set(journal.course, actor)
+            assignment.save(update_fields=["team_set", "updated_at"])
+    return assignment.team_set
+
+
+def add_teams(journal: Journal, team_set: TeamSet, names: Collection[str]) -> None:
+    """With no members."""
+    with _watching(journal):
+        Team.objects.bulk_create([Team(team_set=team_set, name=forming.clean_team_name(name)) for name in names], 500)
+
+
+def put_back(journal: Journal, actor: Enrolment | None) -> None:
+    """Whoever is still in the team that the import gave them goes back to the one that they had, if any."""
+    memberships = _memberships(journal)
+    journal.put_back(_teams(journal))
+    if not (earlier := journal.earlier(memberships)):
+        return
+    names = dict(_teams(journal).values_list("pk", "name"))
+    moves: dict[TeamSet, dict[Enrolment, str]] = defaultdict(dict)
+    for pk, held in memberships.select_related("team_set", "enrolment").in_bulk(list(earlier)).items():
+        if not held.enrolment.is_staff:
+            moves[held.team_set][held.enrolment] = names.get(earlier[pk].get("team_id") or 0, "")
+    with _leaving_unedited(journal):
+        for team_set, own in moves.items():
+            forming.place(team_set, actor, own)
+
+
+def remove_added(journal: Journal) -> None:
+    """After the work and the members have gone. A team or a set that has since been put to use stays."""
+    for rows in (_teams(journal), journal.course.team_sets.all()):
+        for batch in batches(journal.added(rows)):
+            remove_unused(rows.model.objects.filter(pk__in=batch))
+
+
+def _memberships(journal: Journal) -> QuerySet[Membership]:
+    return Membership.objects.filter(team_set__course=journal.course)
+
+
+def _teams(journal: Journal) -> QuerySet[Team]:
+    return Team.objects.filter(team_set__course=journal.course)
+
+
+@contextmanager
+def _watching(journal: Journal) -> Iterator[None]:
+    with journal.watching(journal.course.team_sets.all()), journal.watching(_teams(journal)):
+        yield
+
+
+@contextmanager
+def _leaving_unedited(journal: Journal) -> Iterator[None]:
+    """Undo removes those whom the import enrolled unless they were edited, and its own moves are no edit."""
+    enrolments = journal.course.enrolments
+    unedited = list(enrolments.filter(created_at=journal.stamp, updated_at=journal.stamp).values_list("pk", flat=True))
+    yield
+    for batch in batches(unedited):
+        enrolments.filter(pk__in=batch).update(updated_at=F("created_at"))
