@@ -31,8 +31,16 @@ def test_a_section_is_found_by_its_whole_name_in_every_list(course, sectioned, s
     first, section = list(range(1, 9)), course.sections.get(name="Section 1").pk
     for route in ("people", "gradebook", "course-payments", "course-reviewers"):
         assert numbers_in(text_of(teacher, route, course.pk, section=section, everyone=1)) == first, route
-    for route in ("payments", "grades", "progress", "spot-checks"):
+    for route in ("payments", "grades", "progress"):
         assert numbers_in(text_of(teacher, route, scored.pk, section=section, show="students")) == first, route
+    teacher.post(reverse("checks-draw", args=[scored.pk]))
+    to_check = numbers_in(text_of(teacher, "spot-checks", scored.pk))
+    assert (
+        set(to_check) & set(first)
+        <= set(numbers_in(text_of(teacher, "spot-checks", scored.pk, section=section)))
+        <= set(first)
+    )
+    assert set(to_check) - set(first)
     assert numbers_in(text_of(teacher, "people", course.pk, q="section 1")) == first
     assert numbers_in(text_of(teacher, "people", course.pk, section=0)) == []
     download = teacher.get(reverse("export", args=[course.pk]), {"file": "grades.csv", "section": section})
