@@ -97,6 +97,7 @@ def test_taking_work_in_twice_changes_nothing_and_needs_no_more_queries_in_a_lar
 
 
 @pytest.mark.parametrize("size", [1, 2, 3])
+@pytest.mark.usefixtures("old_marking")
 def test_scenario_03_a_tiny_class_has_a_smaller_quota_and_no_zeros(course, students, client_of, size):
     assignment = in_review(course, students[:size])
     assert live(assignment).count() == size * (size - 1)

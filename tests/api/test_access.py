@@ -66,7 +66,7 @@ ALLOWED = {
     "deliveries": {"get": INSTRUCTOR},
     "send-again": {"post": INSTRUCTOR},
     "mine": {"get": STUDENTS},
-    "my-reviews": {"get": STUDENTS},
+    "my-reviews": {"get": STUDENTS, "post": STUDENTS},
     "my-feedback": {"get": STUDENTS},
     "my-review": {"put": {"reviewer"}},
     "my-review-problem": {"post": {"reviewer"}},
@@ -195,6 +195,7 @@ def test_every_list_makes_as_many_queries_for_one_row_as_for_many(world, api, in
     api.post(f"assignments/{world.live.pk}/section-dates/", 204, items=later)
     excused = [{"student": one.key, "reason": "Ill"} for one in world.students[5:7]]
     api.post(f"assignments/{world.live.pk}/excusals/", 204, items=excused)
+    builders.make_doubt(world.released, world.students[1])
     lists = []
     for name, method, url in calls(world.ids):
         if name in ("extensions", "section-dates", "excusals"):

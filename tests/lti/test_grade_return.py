@@ -70,6 +70,8 @@ def test_regrades_in_one_second_land_and_sending_again_posts_nothing(strict_lms,
 
 def test_not_scored_is_never_zero_and_a_negative_grade_is(canvas):
     link = open_course(canvas, students=10)
+    link.course.skipped_counts = False
+    link.course.save()
     released_assignment(link)
     GradeRow.objects.filter(submission__author=person("s1")).update(grade=None)
     GradeRow.objects.filter(submission__author=person("s2")).update(grade=-5)

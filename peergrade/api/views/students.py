@@ -13,6 +13,7 @@ from peergrade.api.serializers import students as shapes
 from peergrade.api.views.base import Endpoint, Values
 from peergrade.api.views.submissions import DOWNLOAD, download
 from peergrade.courses.access import STUDENTS
+from peergrade.courses.actions.allocation.without_work import take_reviews
 from peergrade.courses.actions.reviews import problems, review_writing
 from peergrade.courses.actions.submissions.work_display import reviewers_copy
 from peergrade.courses.models import Assessment
@@ -76,6 +77,13 @@ class Reviews(_OwnReviews):
     def get(self, request: Request, assignment_id: int) -> Response:
         me, assignment = self.enter_assignment(assignment_id, STUDENTS)
         return Response({"results": [self.shown(review) for review in _loaded(reviews_given_to(me, assignment))]})
+
+    @operation(TAG, "Ask for reviews without handing in", results_of(shapes.OwnReview))
+    def post(self, request: Request, assignment_id: int) -> Response:
+        """Where the assignment has `review_without_work`. You can then no longer hand in late."""
+        me, assignment = self.enter_assignment(assignment_id, STUDENTS)
+        take_reviews(assignment, me)
+        return self.get(request, assignment_id)
 
 
 class Review(_OwnReviews):
