@@ -208,7 +208,7 @@ def test_every_list_makes_as_many_queries_for_one_row_as_for_many(world, api, in
             assert counts[0][0] < counts[1][0], name
             assert counts[0][1] == counts[1][1] <= 12, name
             lists.append(name)
-    assert len(lists) == 17
+    assert len(lists) == 18
 
 
 def test_a_students_lists_make_a_constant_number_of_queries(course, instructor, students):
