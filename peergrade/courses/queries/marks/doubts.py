@@ -10,7 +10,8 @@ from django.db.models import Prefetch, QuerySet, prefetch_related_objects
 from mechanisms.core.diagnostics.sameness import MIN_REVIEWS, clearly_unvaried
 from mechanisms.models import Run
 from mechanisms.runs import table_of
-from peergrade.courses.models import Answer, Assessment, Assignment, Course, Doubt
+from peergrade.courses.access import visible
+from peergrade.courses.models import Answer, Assessment, Assignment, Course, Doubt, Enrolment
 from peergrade.courses.queries.marks.reports import counted_reviews
 from peergrade.courses.queries.reviews.answers import Said, answers_of, criteria_of, in_rubric_words
 
@@ -71,8 +72,8 @@ def reviews_in_doubt(doubt: Doubt) -> QuerySet[Assessment]:
     )
 
 
-def comparisons(doubt: Doubt) -> list[Comparison]:
-    theirs = reviews_in_doubt(doubt).select_related("submission").order_by("position", "pk")
+def comparisons(doubt: Doubt, seen_by: Enrolment | None = None) -> list[Comparison]:
+    theirs = visible(seen_by, reviews_in_doubt(doubt)).select_related("submission").order_by("position", "pk")
     reviews = list(theirs.prefetch_related("answers", "submission__files")[:REVIEWS_SHOWN])
     others = counted_reviews(doubt.assignment).exclude(reviewer=doubt.student_id).order_by("pk")
     works = [review.submission for review in reviews]

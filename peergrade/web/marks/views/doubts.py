@@ -41,7 +41,7 @@ def doubt(request: HttpRequest, doubt_id: int) -> HttpResponse:
             doubt_decisions.count_as_not_done(case, me, form.cleaned_data["reason"])
             messages.success(request, f"The reviews by {case.student} count as not done. Marks and grades will follow.")
             return redirect("doubts", me.course_id)
-    found = comparisons(case)
+    found = comparisons(case, me)
     Scope(me).conceal([one.review for one in found])
     return show(
         request,
