@@ -1,8 +1,8 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
-from peergrade.operations.personal_data.erasure import erase
 
+from peergrade.courses.actions.people.erasing import erase
 from peergrade.courses.actions.release.releasing import release
 from peergrade.courses.models import Answer
 from peergrade.exchange.importing.actions import undo_import

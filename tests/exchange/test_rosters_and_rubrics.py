@@ -93,3 +93,9 @@ def test_a_row_for_each_section_gives_both_but_two_teams_are_refused(files):
     assert (person.section, person.sections, person.team) == ("Lecture 1", ("Lab 2",), "A")
     with pytest.raises(FileError, match="Row 3: They are in “B” here"):
         read_roster(files.open(text.format("B")))
+
+
+def test_moodles_groups_are_parted_only_where_they_are_several(files):
+    rows = [["Student", f"0{n}", groups] for n, groups in enumerate(["Lab A", "Lab A, Lab B", "Monday, 10:00"])]
+    people = read_roster(files.open([["First name", "Last name", "Groups"], *rows])).people
+    assert [(each.section, *each.sections) for each in people] == [("Lab A",), ("Lab A", "Lab B"), ("Monday, 10:00",)]

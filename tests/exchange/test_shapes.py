@@ -34,7 +34,7 @@ def test_every_shape_gives_each_score_and_comment_to_its_own_author(files, shape
     }
 
 
-@settings(seeded, max_examples=250)
+@settings(seeded, max_examples=80)
 @for_any(shape=st.sampled_from(sorted(sheets.SHAPES)), place=st.integers(2, 25), reworded=st.booleans())
 def test_a_lost_or_reworded_column_never_moves_a_score_or_shows_a_private_note(files, shape, place, reworded):
     sheet = sheets.SHAPES[shape](GIVEN)

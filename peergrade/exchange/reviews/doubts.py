@@ -39,7 +39,8 @@ def _numbers_as_people(layout: Layout) -> Iterator[Doubt]:
     [reviewer] = headings_with(layout.roles, Role.REVIEWER)
     for heading in _guessed(layout, Role.AUTHOR):
         column = layout.table.columns[heading]
-        plainly_ids = not layout.inferred and (plain(heading) == "author" or questions.asks_for_an_id(heading))
+        # A plain file may well number its authors. "Presenters" is as likely a criterion.
+        plainly_ids = not layout.inferred and not plain(heading).endswith("s")
         if plainly_ids or holds(layout.table.columns[reviewer]) is Holds.SCORES:
             continue
         if holds(column) is Holds.SCORES and all(re.fullmatch(r"[\d.,]{0,4}", each) for each in column.values):

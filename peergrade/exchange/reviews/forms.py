@@ -52,6 +52,7 @@ def which_form(table: Table) -> str | None:
         return None
     first = table.headings[0]
     explicit = any(role is Role.REVIEWER and not questions.asks_own_name(each) for each, role in roles.items())
+    explicit |= Role.REVIEWER in roles.values() and not set(REVIEWED).isdisjoint(roles.values())
     # The heading is translated, but the time always comes first.
     return (
         GOOGLE if stamp == first or (not explicit and (stamp or holds(table.columns[first]) is Holds.TIMES)) else None

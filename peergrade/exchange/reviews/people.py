@@ -118,6 +118,7 @@ def _weight(heading: str, column: Column, reviewer: Column | None, people: set[s
         numbered = (
             asked or questions.asks_for_an_id(heading) or plain(heading) in ("team", "group", "submission", "author")
         )
+        numbered |= usual is Role.AUTHOR and not plain(heading).endswith("s")
         if questions.asks_for_a_judgement(heading) or not numbered:
             return 0
     varies = reviewer is not None and not determines(reviewer, column)

@@ -13,7 +13,8 @@ from peergrade.exchange.reviews.levels import find_levels
 from peergrade.exchange.reviews.mapping import Roles, check_roles, headings_with, leaves_out_criteria
 from peergrade.exchange.reviews.people import Known
 from peergrade.exchange.reviews.result import Extract, Reviews
-from peergrade.exchange.reviews.shapes.layout import Layout, find_layout
+from peergrade.exchange.reviews.shapes.finding import find_layout
+from peergrade.exchange.reviews.shapes.layout import Layout
 from peergrade.exchange.rubrics import Criterion
 from peergrade.exchange.tables import Table, read_table
 

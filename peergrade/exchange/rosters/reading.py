@@ -111,6 +111,7 @@ def _people(source: RosterSource, findings: Findings) -> list[Person]:
     headed = [each for each, own in source.details.items() if own is Detail.EMAIL and "mail" in plain(each)]
     with_names = not headed and emails.where(lambda cell: "@" in cell and " " in cell).sum() * 2 > len(table)
     sections, people = columns(Detail.SECTION), []
+    alone = {name for each in sections for name in each.values} if source.format != PLAIN else set()
     for at, row in enumerate(table.rows.tolist()):
         name = " ".join((whole[at] or f"{first[at]} {last[at]}").split())
         cell = emails[at] if headed or len(table.columns) == 1 or "@" in emails[at] else ""
@@ -123,12 +124,18 @@ def _people(source: RosterSource, findings: Findings) -> list[Person]:
         # "Family, Given (address)" without quotation marks falls into two columns.
         split = name and beside and not headed and name not in beside
         name = f"{name}, {beside}" if split else name or beside
-        section, *others = [each[at] for each in sections if each[at]] or [""]
+        section, *others = [name for each in sections for name in _sections_in(each[at], alone)] or [""]
         role = _ROLES.get(plain(roles[at]), "")
         people.append(
             Person(row, name, email, external_ids[at], logins[at], lms_ids[at], section, role, tuple(others), teams[at])
         )
     return people
+
+
+def _sections_in(cell: str, alone: set[str]) -> list[str]:
+    """Moodle writes two as "A, B", and Canvas as "A and B". So may one name, unless a part also stands `alone`."""
+    parts = re.split(", and |, | and ", cell)
+    return list(filter(None, [cell] if alone.isdisjoint(parts) else parts))
 
 
 def _address_in(cell: str, row: int, findings: Findings) -> tuple[str, str]:

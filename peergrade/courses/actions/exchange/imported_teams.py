@@ -17,11 +17,11 @@ from peergrade.courses.models import Assignment, Enrolment, Membership, Team, Te
 def moving(journal: Journal) -> Iterator[None]:
     """Note the teams that the block makes, and whom it puts into which."""
     places = _memberships(journal).values_list("pk", "team_set", "enrolment", "team")
-    before = {(team_set, who): team for _, team_set, who, team in places.all()}
+    before = {(team_set, who): {"id": pk, "team_id": team} for pk, team_set, who, team in places.all()}
     with _watching(journal), _leaving_unedited(journal):
         yield
-    now = ((pk, before.get((team_set, who)), team) for pk, team_set, who, team in places.all())
-    journal.note(Membership, [(pk, {"team_id": old}, {"team_id": new}) for pk, old, new in now if old != new])
+    now = ((pk, before.get((team_set, who), {"team_id": None}), team) for pk, team_set, who, team in places.all())
+    journal.note(Membership, [(pk, old, {"team_id": new}) for pk, old, new in now if old["team_id"] != new])
 
 
 def place(journal: Journal, actor: Enrolment | None, team_set: TeamSet, names: Mapping[Enrolment, str]) -> None:
@@ -52,12 +52,17 @@ def put_back(journal: Journal, actor: Enrolment | None) -> None:
         return
     names = dict(_teams(journal).values_list("pk", "name"))
     moves: dict[TeamSet, dict[Enrolment, str]] = defaultdict(dict)
-    for pk, held in memberships.select_related("team_set", "enrolment").in_bulk(list(earlier)).items():
+    places = memberships.select_related("team_set", "enrolment").in_bulk(list(earlier))
+    for pk, held in places.items():
         if not held.enrolment.is_staff:
             moves[held.team_set][held.enrolment] = names.get(earlier[pk].get("team_id") or 0, "")
     with _leaving_unedited(journal):
         for team_set, own in moves.items():
             forming.place(team_set, actor, own)
+    # A move makes a new row, and an earlier import's journal knows the old one by its id.
+    for pk, held in places.items():
+        if old_id := earlier[pk].get("id"):
+            Membership.objects.filter(team_set=held.team_set, enrolment=held.enrolment).update(id=old_id)
 
 
 def remove_added(journal: Journal) -> None:
