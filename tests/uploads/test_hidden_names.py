@@ -188,10 +188,20 @@ def test_a_hidden_name_does_not_reach_the_reviewer(place):
         (*in_pdf(lambda writer: writer.add_annotation(0, FreeText(text=NAME, rect=(0, 0, 99, 99)))), True),
         (*in_zip({"long.py": "x = 1\n" * 40_000 + f"# {EMAIL}"}), True),
         ("a.r", f'setwd("/Users/{LOGIN}/lab")'.encode(), True),
+        ("a.html", b'<img src="data:image/jpeg;base64,' + base64.b64encode(PHOTO) + b'">', True),
         ("a.url", f"URL=https://example.edu/~{GIVEN}{FAMILY}/".encode(), True),
         (*HIDDEN["zip: what is in its files"], False),
     ],
-    ids=["word", "a slide master", "typed on a PDF", "past what is shown", "a path in code", "a link", "all removed"],
+    ids=[
+        "word",
+        "a slide master",
+        "typed on a PDF",
+        "past what is shown",
+        "a path in code",
+        "a picture in code",
+        "a link",
+        "all removed",
+    ],
 )
 def test_the_author_is_warned_of_a_name_that_cannot_be_removed(name, content, is_warned):
     converted = isolated.convert(content, name[1:], Names([(NAME, EMAIL, ID)]))
@@ -231,8 +241,13 @@ def test_ordinary_words_are_not_taken_for_a_signature(text):
     ("stem", "identifies"),
     [
         *((stem, True) for stem in ("hw1_family", "GivenEssay", "gfamily3", "GF-lab", "S0417", "gf417 final")),
-        *((stem, False) for stem in ("main", "utils", "forgiven", "lab 417", "IMG_0417")),
+        *((stem, False) for stem in ("main", "gf", "utils", "forgiven", "lab 417", "IMG_0417")),
     ],
 )
 def test_a_file_name_is_hidden_only_if_it_hints_at_the_author(stem, identifies):
     assert Names([("Family, Given", EMAIL, ID)]).hinted_in(stem) == identifies
+
+
+@pytest.mark.parametrize(("mailbox", "is_found"), [("gfamily", True), ("family", False), ("package", False)])
+def test_a_login_counts_as_a_name_unless_it_is_an_ordinary_word(mailbox, is_found):
+    assert Names([("Given Family", f"{mailbox}@example.edu", "")]).written_in(f"package edu.{mailbox};") == is_found

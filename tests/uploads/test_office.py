@@ -129,6 +129,22 @@ def test_a_chart_shows_its_numbers_and_a_text_box_its_words():
     assert "Figure 1 is a chart" in result.notes
 
 
+@pytest.mark.parametrize(
+    ("content", "note"),
+    [
+        (run("Changed", '<w:color w:val="FF0000"/>'), "The colours of its text"),
+        (r'<w:fldSimple w:instr="EQ \f(1,2)"/>', "Word's old fields"),
+        ('<w:r><w:sym w:font="Unknown" w:char="F041"/></w:r>', "symbols from special fonts"),
+        ("<w:r><w:pict><v:oval/></w:pict></w:r>", "Drawn shapes"),
+        (run("Plain", '<w:color w:val="222222"/>'), ""),
+    ],
+    ids=["colour", "field", "symbol", "shape", "nothing"],
+)
+def test_what_only_the_download_shows_is_noted(content, note):
+    notes = read("a.docx", docx(paragraph(content))).notes
+    assert note in notes if note else not notes
+
+
 def test_each_slide_has_its_title_text_pictures_and_notes():
     deeper = '<a:p><a:pPr lvl="1"/><a:r><a:t>Detail</a:t></a:r></a:p>'
     parts = {"ppt/media/a.png": saved(RED, "PNG"), "ppt/notesSlides/notesSlide1.xml": root("p:notes", shape("Pause."))}

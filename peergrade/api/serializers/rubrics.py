@@ -28,14 +28,14 @@ class Rubric(Record):
 class LevelInput(Body):
     id = Id(required=False, help_text="Without ids, parts are matched by name and then by place.")
     name = s.CharField(max_length=255)
-    description = s.CharField(required=False, allow_blank=True)
+    description = s.CharField(required=False, allow_blank=True, trim_whitespace=False, help_text="Markdown.")
     points = Number()
 
 
 class CriterionInput(Body):
     id = Id(required=False)
     name = s.CharField(max_length=255)
-    description = s.CharField(required=False, allow_blank=True)
+    description = s.CharField(required=False, allow_blank=True, trim_whitespace=False, help_text="Markdown.")
     weight = Number(required=False)
     comment_only = s.BooleanField(required=False)
     ordered = s.BooleanField(required=False, help_text="False where the levels are kinds, not steps on a scale.")

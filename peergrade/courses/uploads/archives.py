@@ -29,8 +29,8 @@ _UTF8_NAME = 0x800
 # Histories, editors' settings and what a build makes: they name their owner, and nobody reviews them.
 _NOT_WORK = re.compile(
     r"\.(git|hg|svn|idea|vscode|vs|gradle|settings|venv|tox|next|cache|dart_tool|ipynb_checkpoints|Rproj\.user|\w+_cache)"
-    r"|node_modules|__pycache__|venv|build|dist|target|obj|DerivedData|xcuserdata|cmake-build-.*|.*\.egg-info"
-    r"|\.env(\.local)?|\.Rhistory|\.RData|local\.properties|.*\.(iml|user|suo|pyc|class|o)"
+    r"|node_modules|__pycache__|(venv|build|dist|target|obj)/|DerivedData|xcuserdata|cmake-build-.*|.*\.egg-info"
+    r"|\.env(\.(?!example|sample)\w+)*|\.Rhistory|\.RData|local\.properties|.*\.(iml|user|suo|pyc|class|o)"
 )
 _CLUTTER = re.compile(r"__MACOSX|\.DS_Store|Thumbs\.db|desktop\.ini|\._.*|~\$.*")
 _ARCHIVES = {".zip", ".jar", ".gz", ".tgz", ".tar", ".7z", ".rar"}
@@ -46,7 +46,7 @@ def read(content: bytes, extension: str, reading: Reading) -> bytes:
     for steps, member in members:
         if any(map(_CLUTTER.fullmatch, steps)):
             left_out["the system's own hidden files"][""] = None
-        elif depth := next((depth for depth, step in enumerate(steps, 1) if _NOT_WORK.fullmatch(step)), 0):
+        elif depth := _depth_of_what_is_not_work(steps):
             left_out["version history, settings or build output"][neutral.of(steps, depth)] = None
         elif stat.S_ISLNK(member.external_attr >> 16):
             left_out["shortcuts to other files"][neutral.of(steps)] = None
@@ -100,6 +100,14 @@ def _members(archive: ZipFile) -> list[tuple[list[str], ZipInfo]]:
         steps = re.split(r"[\\/]", re.sub(r"^\w:", "", "".join(filter(str.isprintable, name))))
         members.append(([step for step in steps if step.strip(". ")] or ["file"], member))
     return sorted(members, key=lambda one: ([step.lower() for step in one[0][:-1]], one[0][:-1], one[0][-1].lower()))
+
+
+def _depth_of_what_is_not_work(steps: list[str]) -> int:
+    """Or 0. A folder called "build" is output, but a script of that name is work."""
+    for depth, step in enumerate(steps, 1):
+        if _NOT_WORK.fullmatch(step) or (depth < len(steps) and _NOT_WORK.fullmatch(f"{step}/")):
+            return depth
+    return 0
 
 
 def _check_limits(wanted: list[tuple[list[str], ZipInfo]]) -> None:

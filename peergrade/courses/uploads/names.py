@@ -50,6 +50,8 @@ class Names:
     def hinted_in(self, label: str) -> bool:
         """For a file's name, where one word of a name, or initials, are enough."""
         words = {*words_of(label), *words_of(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", label))}
+        # Initials count only in capitals, so that a folder called "js" or "db" keeps its name.
+        words |= set(re.findall(r"(?<![A-Z])[A-Z]{2,4}(?![A-Za-z])", label))
         return bool(words & self._hints) or self.written_in(label)
 
     def hidden(self, value: str, instead: str = STAND_IN) -> str:
@@ -73,7 +75,9 @@ class Names:
             if len("".join(whole)) > (2 if name.isascii() else 1):
                 forms.append(" ?".join(whole))
             forms += [" ".join(words_of(email))] * bool(email)
-            forms += [" ?".join(words) for words in (number, mailbox * (len(mailbox) > 1)) if len("".join(words)) > 4]
+            # Such as "gfamily" or "g.family2", but not "family" or "hello".
+            is_login = len(mailbox) > 1 or any(word in "".join(mailbox) != word for word in whole if len(word) > 2)
+            forms += [" ?".join(words) for words in (number, mailbox * is_login) if len("".join(words)) > 4]
         return re.compile(f" (?:{'|'.join(forms)})s? " if forms else "(?!)")
 
     @cached_property
@@ -86,7 +90,7 @@ class Names:
             if len(words) > 1:
                 first, last = words[0], words[-1]
                 hints |= {first[0] + last, last + first[0], first + last[0], first + last, last + first}
-                hints |= {first[0] + last[0], "".join(word[0] for word in words)}
+                hints |= {(first[0] + last[0]).upper(), "".join(word[0] for word in words).upper()}
         return hints
 
 

@@ -62,7 +62,7 @@ class _Cell:
             source = self._markdown(source, cell.get("attachments") or {})
             kept |= {"attachments": self.attached} if self.attached else {}
         else:
-            # Code may hold a picture too, but changing it would change the program.
+            self.reading.unseen += text.embedded_words(source)
             lexer = highlighting.lexer_named(language) if kind == "code" else None
             code = text.code_html(text.within_limits(source, self.reading), lexer)
             self.html += [f'<div class="code" dir="ltr">{code}</div>'] * bool(source.strip())

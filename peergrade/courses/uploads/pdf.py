@@ -21,7 +21,7 @@ from pypdf.generic import (
 
 from peergrade.courses.uploads import pages
 from peergrade.courses.uploads.display import Reading
-from peergrade.courses.uploads.picture_bytes import bare_jpeg, bare_jpeg_2000
+from peergrade.courses.uploads.picture_bytes import bare_jpeg, bare_jpeg_2000, words_among
 from peergrade.courses.uploads.types import MOST_PAGES, PastLimit, Unusable
 
 # What the catalogue needs for pages, links, layers, forms and screen readers.
@@ -91,9 +91,7 @@ def _scrub_all(root: PdfObject, reading: Reading) -> None:
             waiting.extend(node.values())
         elif isinstance(node, ArrayObject):
             if len(node) == 2 and node[0] == "/ICCBased" and isinstance(profile := node[1].get_object(), StreamObject):
-                reading.unseen += re.findall(
-                    r"[ -~]{5,}", profile.get_data()[:4000].replace(b"\0", b"").decode("latin-1")
-                )
+                reading.unseen += words_among(profile.get_data()[:4000])
             _hide_names(node, list(range(len(node))), reading)
             waiting.extend(node)
 
@@ -160,7 +158,7 @@ def _scrub_drawing(stream: object, reading: Reading) -> None:
         # Comments among the instructions, and metadata in a picture that stands among them.
         reading.unseen += [line.decode("latin-1") for line in re.findall(rb"(?m)^%[ -~]+", drawing)]
         if b"Exif\0" in drawing:
-            reading.unseen += [words.decode() for words in re.findall(rb"[ -~]{5,}", drawing)]
+            reading.unseen += words_among(drawing)
 
 
 def _replace_data(stream: StreamObject, data: bytes, encoding: str) -> None:

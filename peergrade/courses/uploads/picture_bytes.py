@@ -8,6 +8,11 @@ _EMF_COMMENT, _WMF_ESCAPE = 70, 0x0626
 _WMF_PLACEABLE = b"\xd7\xcd\xc6\x9a"
 
 
+def words_among(content: bytes) -> list[str]:
+    """Runs of ASCII, also where it is stored as UTF-16."""
+    return [run.decode() for run in re.findall(rb"[ -~]{5,}", content.replace(b"\0", b""))]
+
+
 def bare_jpeg(jpeg: bytes) -> bytes:
     """Less its comments, its EXIF, XMP and IPTC segments, its thumbnail and whatever follows its end."""
     end_of_image, comment, jfif, adobe_colours = 0xD9, 0xFE, 0xE0, 0xEE

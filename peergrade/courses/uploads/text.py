@@ -1,5 +1,6 @@
 """Text and code. Reviewers download the bytes untouched, so a wrong guess at their encoding harms only the page."""
 
+import base64
 import codecs
 import re
 import signal
@@ -12,6 +13,7 @@ from pygments.lexer import Lexer
 from peergrade.courses import code_pages
 from peergrade.courses.markup import highlighting, markdown
 from peergrade.courses.uploads.display import Reading
+from peergrade.courses.uploads.picture_bytes import words_among
 from peergrade.courses.uploads.types import LONGEST_EXCERPT, Unusable
 
 MOST_LINES = 5_000
@@ -28,6 +30,7 @@ def read(content: bytes, extension: str, reading: Reading) -> bytes:
     text, reading.document.guessed_encoding = decode(content)
     text = printable(text).rstrip("\n")
     reading.words.append(text)
+    reading.unseen += embedded_words(text)
     shown = within_limits(text, reading)
     if extension == ".md":
         reading.show("prose", markdown.document_to_html(shown, _picture_elsewhere))
@@ -63,6 +66,12 @@ def _decode(content: bytes) -> tuple[str, str]:
         raise Unusable(NOT_TEXT)
     guess = code_pages.likeliest(b"\n".join(line for line in content.splitlines() if not line.isascii())[:4_000])
     return content.decode(guess, "replace"), guess
+
+
+def embedded_words(text: str) -> list[str]:
+    """A picture written into a text cannot be cleaned without changing the text, but its metadata can be searched."""
+    starts = (base64.b64decode(start) for start in re.findall(r";base64,((?:[A-Za-z0-9+/]{4}){1,20000})", text))
+    return [words for start in starts for words in words_among(start)]
 
 
 def printable(text: str) -> str:

@@ -33,9 +33,11 @@ class AssignmentForm(forms.Form):
     title = forms.CharField(max_length=255)
     instructions = forms.CharField(
         required=False,
+        strip=False,
         max_length=MAX_INSTRUCTIONS,
         widget=forms.Textarea(attrs={"rows": 8}),
-        help_text="Markdown works: **bold**, # headings, - lists and [links](https://example.edu).",
+        help_text="Markdown works: **bold**, # headings, - lists, [links](https://example.edu), $x^2$ for LaTeX "
+        "formulas and ``` round code.",
     )
     rubric = forms.ChoiceField(help_text="What reviewers score. You can edit it afterwards, under Rubrics.")
     accepts_text = forms.BooleanField(label="Students may type or paste text", required=False)

@@ -11,7 +11,7 @@ from django.utils import timezone
 from peergrade.courses.actions import audit
 from peergrade.courses.actions.assignments.phases import catch_up
 from peergrade.courses.actions.assignments.rescheduling import follow_settings
-from peergrade.courses.actions.cleaning import check_fields, clean_line, clean_text
+from peergrade.courses.actions.cleaning import check_fields, clean_line, clean_markdown, clean_text
 from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.actions.marks.scoring import note_change
 from peergrade.courses.actions.marks.sheets import request_refresh
@@ -123,8 +123,10 @@ def _apply(assignment: Assignment, values: dict[str, Any]) -> None:
         setattr(assignment, name, value)
     assignment.title = clean_line(assignment.title, "title", "The title", 255, required=True)
     assignment.external_id = clean_text(assignment.external_id, "external_id", "The id", 255)
-    assignment.instructions = clean_text(assignment.instructions, "instructions", "The text", MAX_INSTRUCTIONS)
     assignment.release_parts = checked_parts(assignment.release_parts, "release_parts")
+    # Instructions stored before there were limits must not block a change to another setting.
+    if "instructions" in values:
+        assignment.instructions = clean_markdown(assignment.instructions, "instructions", "The text", MAX_INSTRUCTIONS)
     check_fields(assignment, values.keys() - {"rubric"})
     namesakes = assignment.course.assignments.filter(external_id=assignment.external_id)
     if assignment.external_id and namesakes.exclude(pk=assignment.pk).exists():

@@ -93,10 +93,12 @@ def _convert_again(file: SubmissionFile) -> Display:
     display = Display([Document(parts=[text] * bool(file.excerpt))], [TEXT_ALONE])
     if not file.folder.startswith("work/") or not file.anonymous.name:
         return display
+    # It showed Markdown as it was typed.
+    extension = ".txt" if file.extension == ".md" else file.extension
     for source in (file.original.name or "", file.anonymous.name):
         try:
             with default_storage.open(source) as content:
-                converted = isolated.convert(content.read(), file.extension, names_of(file.submission.authors.all()))
+                converted = isolated.convert(content.read(), extension, names_of(file.submission.authors.all()))
             _write(file.anonymous.name, converted.copy)
             store(file, converted.display, converted.assets)
             return converted.display

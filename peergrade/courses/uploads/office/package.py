@@ -173,7 +173,7 @@ class Package:
             except ValueError:
                 return ""
             self.media[name + extension] = drawing
-            self.reading.unseen += re.findall(r"[ -~]{4,}", drawing.replace(b"\0", b"").decode("latin-1"))[:20_000]
+            self.reading.unseen += picture_bytes.words_among(drawing)
             return name + extension
         self.media[name + picture.extension], self.sizes[name + picture.extension] = picture.content, picture.size
         return name + picture.extension

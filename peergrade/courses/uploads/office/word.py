@@ -44,24 +44,41 @@ def read(content: bytes, extension: str, reading: Reading) -> bytes:
     if body is None:
         raise ValueError("It is not a Word document.")
     copy = package.saved()
+    _note_what_is_not_drawn(body, reading)
     # From here on the package is changed for mammoth alone.
     _bring_in_margins(package, body)
     inserts = _Inserts(package)
     for part in (package.main, *package.related(package.main, "footnotes"), *package.related(package.main, "endnotes")):
         inserts.mark(part)
     package.media.clear()
-    html = mammoth.convert_to_html(
+    converted = mammoth.convert_to_html(
         BytesIO(package.saved()),
         style_map=_STYLES,
         include_embedded_style_map=False,
         id_prefix=f"{ID_PREFIX}{secrets.token_hex(3)}-",
-    ).value
+    )
+    html = converted.value
+    if any("w:sym" in warning.message for warning in converted.messages):
+        reading.note("Some symbols from special fonts show only in the download.")
     html = re.sub(r"<input [^>]*>", lambda box: "☒" if "checked=" in box[0] else "☐", html)
     # A line break after each block keeps words apart in the text.
     html = re.sub(r"</(p|h\d|li|td|th)>|<(br /|ul|ol)>", "\\g<0>\n", inserts.filled(html))
     html = re.sub(r"<(p|h\d|td|th|ul|ol|table)(?=[ >])", r'<\1 dir="auto"', html) if _has_right_to_left(html) else html
     reading.words.append(reading.show("prose", safe(html)).text)
     return copy
+
+
+def _note_what_is_not_drawn(body: Element, reading: Reading) -> None:
+    instructions = [piece.text or "" for piece in xml.within(body, "instrText")]
+    instructions += [xml.attribute(field, "instr") for field in xml.within(body, "fldSimple")]
+    if any(re.match(r"(?i)\s*(EQ|SYMBOL)\b", instruction) for instruction in instructions):
+        reading.note("Formulas and symbols made with Word's old fields show only in the download.")
+    # Work may say "my changes are in red".
+    runs = (run for run in xml.within(body, "r") if xml.text_in(run).strip() and xml.child(run, "rPr", "u") is None)
+    colours = {xml.attribute(xml.child(run, "rPr", "color")) for run in runs}
+    shades = (bytes.fromhex(colour) for colour in colours if re.fullmatch("[0-9A-Fa-f]{6}", colour))
+    if any(max(shade) - min(shade) > 128 for shade in shades):
+        reading.note("The colours of its text show only in the download.")
 
 
 def _has_right_to_left(text: str) -> bool:
