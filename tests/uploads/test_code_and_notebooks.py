@@ -104,3 +104,8 @@ def test_a_drawing_keeps_its_shapes_but_nothing_that_runs_or_is_fetched():
 def test_a_link_must_lead_to_a_web_page(address):
     with pytest.raises(Unusable, match=r"web page|password"):
         read("a.url", f"[InternetShortcut]\nURL={address}\n".encode())
+
+
+def test_a_stray_byte_or_a_terminal_colour_spoils_nothing_else():
+    content = "\x1b[32mTests réussis\x1b[0m à côté ".encode() + b"\xff"
+    assert read("log.txt", content).text == "Tests réussis à côté \ufffd"

@@ -18,7 +18,6 @@ MOST_CELLS = 2_000
 LONGEST_HTML = 300_000
 Json = dict[str, Any]
 _PICTURES = ("image/png", "image/jpeg", "image/gif", "image/svg+xml")
-_TERMINAL_CODES = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
 _EMBEDDED = re.compile(r"data:(image/[\w+]+);base64,([A-Za-z0-9+/=]+)")
 
 
@@ -149,7 +148,7 @@ class _Cell:
 
     def _tidy(self, printed: str) -> str:
         # A progress bar writes over its own line.
-        lines = (line.rstrip("\r").rpartition("\r")[2] for line in _TERMINAL_CODES.sub("", printed).split("\n"))
+        lines = (line.rstrip("\r").rpartition("\r")[2] for line in printed.split("\n"))
         tidy = without_home_folders(text.printable("\n".join(lines)))
         self.reading.unseen.append(tidy)
         return tidy

@@ -114,6 +114,8 @@ def _scrub(node: DictionaryObject, reading: Reading) -> None:
         node[NameObject("/Rect")] = ArrayObject([NumberObject(0)] * 4)
     elif "/Rect" in node and subtype != "/Widget":
         _remove(node, SIGNED_BY)
+        if subtype not in ("/Link", "/FreeText") and _entry(node, "/Contents"):
+            reading.note("The text of its sticky notes shows only in the download.")
     elif _entry(node, "/S") in LEAVING or ("/URI" in node and not _is_safe_link(str(_entry(node, "/URI")), reading)):
         node.clear()
     elif isinstance(node, StreamObject):

@@ -22,7 +22,8 @@ MOST_LINES_IN_ALL = 30_000
 COLOURING_SECONDS = 3
 _MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
 _DECLARED = re.compile(rb"(?:coding[:=]|charset=)\s*[\"']?([\w-]+)")
-_CONTROLS = re.compile("[\x00-\x08\x0b\x0e-\x1f\ud800-\udfff]")
+# With the codes that colour a terminal's output.
+_CONTROLS = re.compile("\x1b\\[[0-9;?]*[A-Za-z]|[\x00-\x08\x0b\x0e-\x1f\ud800-\udfff]")
 NOT_TEXT = "is not plain text, though its name says so."
 
 
@@ -64,6 +65,10 @@ def _decode(content: bytes) -> tuple[str, str]:
             return content.decode(encoding).removeprefix("\ufeff"), ""
     if b"\0" in content:
         raise Unusable(NOT_TEXT)
+    # UTF-8 with a stray byte or two, as when a line was pasted in from an older file.
+    text = content.decode("utf-8-sig", "replace")
+    if len(re.findall("[^\x00-\x7f]", text)) > 3 * text.count("\ufffd"):
+        return text, ""
     guess = code_pages.likeliest(b"\n".join(line for line in content.splitlines() if not line.isascii())[:4_000])
     return content.decode(guess, "replace"), guess
 
