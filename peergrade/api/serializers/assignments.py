@@ -63,7 +63,7 @@ class AssignmentInput(ScoringOptions):
     title = s.CharField(max_length=255)
     rubric = Id()
     external_id = Key(required=False, allow_blank=True)
-    instructions = s.CharField(required=False, allow_blank=True, help_text="Markdown.")
+    instructions = s.CharField(required=False, allow_blank=True, trim_whitespace=False, help_text="Markdown.")
     imported = s.BooleanField(
         required=False, help_text="True if its reviews are written elsewhere and pushed here. It cannot be undone."
     )
