@@ -1,0 +1,103 @@
+"""The talks of a live assignment, and how many have rated each. Nothing here says what anyone chose."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+
+from django.db.models import Count, Exists, Prefetch, Q, QuerySet
+
+from peergrade.courses.access import WHOLE_CLASS, Scope
+from peergrade.courses.models import Assessment, Assignment, Enrolment, Membership, Talk, Team
+from peergrade.courses.queries.allocation.pairs import DONE, HELD, peer_reviews
+from peergrade.courses.queries.allocation.progress import students_of_class
+from peergrade.courses.queries.assignments.deadlines import phase_now
+from peergrade.courses.queries.submissions.authors import CURRENT, current_authors
+from peergrade.courses.queries.talks.timing import ON_NOW
+
+# Classmates are not shown an address or an id in its place.
+NAMELESS = "A student with no name yet"
+
+
+@dataclass(frozen=True)
+class Slot:
+    talk: Talk
+    state: Talk.State
+    # Empty for someone who speaks alone.
+    team: str
+    speakers: list[str]
+    # None of its speakers is still in the course.
+    is_deserted: bool
+
+    @property
+    def name(self) -> str:
+        return self.team or ", ".join(self.speakers)
+
+
+@dataclass(frozen=True)
+class Tally:
+    rated: int = 0
+    writing: int = 0
+    # Without excused students who have not rated it.
+    asked: int = 0
+
+
+def on_now(assignment: Assignment, talks: QuerySet[Talk]) -> QuerySet[Talk]:
+    """One at most, or one in each section."""
+    return talks.filter(ON_NOW) if phase_now(assignment) == Assignment.Phase.REVIEWING else talks.none()
+
+
+def moment(assignment: Assignment, talks: QuerySet[Talk]) -> str:
+    """Changes when the phase does, or one of these talks opens or closes. Every phone in the room polls for it."""
+    opened = on_now(assignment, talks).values_list("opened_at", flat=True)
+    return " ".join([phase_now(assignment), *(str(at.timestamp()) for at in opened if at)])
+
+
+def slots(assignment: Assignment, talks: QuerySet[Talk], scope: Scope = WHOLE_CLASS) -> list[Slot]:
+    authors = Prefetch("submission__authors", Enrolment.objects.order_by("name", "pk"))
+    rows = list(scope.narrow(talks).select_related("submission__team").prefetch_related(authors))
+    scope.conceal(rows)
+    is_running = phase_now(assignment) == Assignment.Phase.REVIEWING
+    return [_slot(talk, is_running) for talk in rows]
+
+
+def slot_of(rating: Assessment) -> Slot:
+    return slots(rating.assignment, Talk.objects.filter(submission=rating.submission_id))[0]
+
+
+def talk_numbered(talks: QuerySet[Talk], number: str | int) -> Talk | None:
+    return talks.filter(pk=number).first() if str(number).isdecimal() and len(str(number)) < 19 else None
+
+
+def has_a_speaker(talk: Talk) -> bool:
+    return Talk.objects.filter(Exists(current_authors("submission")), pk=talk.pk).exists()
+
+
+def tallies(assignment: Assignment, talks: QuerySet[Talk]) -> dict[int, Tally]:
+    """By the id of each talk's submission."""
+    is_expected = DONE | ~Q(reviewer__in=assignment.excusals.values("enrolment"))
+    ratings = peer_reviews(assignment).filter(HELD, is_expected, submission__in=talks.values("submission"))
+    counts: dict[int, Counter[str]] = defaultdict(Counter)
+    for work, status, count in ratings.order_by().values_list("submission", "status").annotate(Count("*")):
+        counts[work][status] = count
+    return {
+        work: Tally(sum(of[status] for status in Assessment.DONE), of[Assessment.Status.STARTED], of.total())
+        for work, of in counts.items()
+    }
+
+
+def not_listed(assignment: Assignment) -> QuerySet[Enrolment] | QuerySet[Team]:
+    """The students who have no talk, or the teams with such a student and no talk."""
+    speakers = assignment.authorships.values("enrolment")
+    if assignment.team_set_id is None:
+        return students_of_class(assignment).exclude(pk__in=speakers).order_by("pk")
+    free = Membership.objects.filter(CURRENT, team_set=assignment.team_set_id).exclude(enrolment__in=speakers)
+    return Team.objects.filter(pk__in=free.values("team")).exclude(submissions__assignment=assignment)
+
+
+def _slot(talk: Talk, is_running: bool) -> Slot:
+    state = Talk.State.CLOSED if talk.opened_at else Talk.State.WAITING
+    if talk.opened_at and not talk.closed_at and is_running:
+        state = Talk.State.OPEN
+    authors = list(talk.submission.authors.all())
+    present = [one for one in authors if not (one.dropped or one.is_staff)]
+    names = [one.name or NAMELESS for one in present or authors]
+    return Slot(talk, state, str(talk.submission.team or ""), names, not present)
