@@ -112,6 +112,33 @@ STARTERS = {
             _advice("Name a line or function, and say how you would change it."),
         ),
     ),
+    # Short enough to fill in on a phone between two talks.
+    "talk": RubricSpec(
+        "Short talk",
+        (
+            _scale(
+                "Main point",
+                "",
+                "Unclear: You could not say what it was.",
+                "Broad: You could name the topic.",
+                "Clear: You could repeat it in a sentence.",
+            ),
+            _scale(
+                "Support",
+                "",
+                "Asserted: No evidence or example.",
+                "Shown: Evidence or examples.",
+                "Explained: You saw why they matter.",
+            ),
+            _scale(
+                "Delivery",
+                "",
+                "Hard to follow: You were often lost.",
+                "Uneven: You were lost once or twice.",
+                "Easy to follow: You were never lost.",
+            ),
+        ),
+    ),
     "proposal": RubricSpec(
         "Project proposal",
         (

@@ -41,6 +41,7 @@ from peergrade.courses.models.sections import SectionDates as SectionDates
 from peergrade.courses.models.sections import SectionMember as SectionMember
 from peergrade.courses.models.submission import Submission as Submission
 from peergrade.courses.models.submission import SubmissionFile as SubmissionFile
+from peergrade.courses.models.talk import Talk as Talk
 from peergrade.courses.models.team import Membership as Membership
 from peergrade.courses.models.team import Team as Team
 from peergrade.courses.models.team import TeamSet as TeamSet

@@ -39,6 +39,7 @@ class Assessment(Record):
         REPORTED = "reported", "Reported as missing or unreadable"
         STAFF = "staff", "Moved by staff"
         REDONE = "redone", "Staff started reviewing afresh"
+        NO_TALK = "no-talk", "The talk did not take place"
 
     OPEN: ClassVar = (Status.ASSIGNED, Status.STARTED)
     DONE: ClassVar = (Status.SUBMITTED, Status.EXCLUDED)

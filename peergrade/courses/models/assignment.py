@@ -11,6 +11,8 @@ from peergrade.courses.models.release import every_part
 from peergrade.courses.models.rubric import Rubric
 from peergrade.courses.models.team import TeamSet
 
+MOST_TALKS = 500
+
 
 def draw_seed() -> int:
     # Small enough to survive a spreadsheet or JavaScript.
@@ -45,6 +47,8 @@ class Assignment(Record):
     phase = models.CharField(max_length=10, choices=Phase, default=Phase.DRAFT, db_index=True)
     # Its reviews were written elsewhere, so nothing is allocated here.
     imported = models.BooleanField(default=False)
+    # Live presentations: nothing is handed in, and each submission is a talk that the class rates as it is given.
+    live = models.BooleanField(default=False, db_default=False)
 
     # Null for individual work.
     team_set = models.ForeignKey(TeamSet, models.RESTRICT, null=True, blank=True, related_name="assignments")
@@ -102,6 +106,11 @@ class Assignment(Record):
     def late_from(self) -> datetime | None:
         """Nobody is late for a deadline that was never stated."""
         return self.stated_due if self.started_by_hand else self.submit_due
+
+    @property
+    def most_reviews_due(self) -> int:
+        """From one student. Every talk that they were asked to rate is due."""
+        return MOST_TALKS if self.live else self.reviews_per_student
 
     @property
     def reviewing_is_over(self) -> bool:

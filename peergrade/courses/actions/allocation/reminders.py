@@ -34,6 +34,8 @@ def remind(
     catch_up(assignment)
     if assignment.imported or assignment.phase in (Phase.DRAFT, Phase.RELEASED):
         raise Refused("This assignment is not open to students, so there is nothing to remind them of.")
+    if assignment.live:
+        raise Refused("Talks are rated as they are given, so there is nothing to remind students of.")
     now = timezone.now()
     takes_work = assignment.phase == Phase.SUBMITTING or (
         assignment.phase == Phase.REVIEWING

@@ -64,7 +64,7 @@ def take_in(submission: Submission) -> None:
     assignment = submission.assignment
     lock_assignment(assignment)
     HeldWork.objects.filter(submission=submission).delete()
-    if assignment.imported or assignment.phase not in (Phase.REVIEWING, Phase.CLOSED):
+    if assignment.imported or assignment.live or assignment.phase not in (Phase.REVIEWING, Phase.CLOSED):
         return
     if not find.work_in_play(assignment).filter(pk=submission.pk).exists():
         return
@@ -131,7 +131,7 @@ def reassign(assessment: Assessment, actor: Enrolment | None, to: Enrolment | No
 def add_reviewer(submission: Submission, actor: Enrolment | None, to: Enrolment | None = None) -> Assessment:
     """Ask `to`, or the best placed student, for one more review of this work, and email them."""
     assignment = submission.assignment
-    lock_assignment(assignment)
+    _lock_for_pairing(assignment)
     if assignment.imported or assignment.phase not in (Phase.REVIEWING, Phase.CLOSED):
         raise Refused("Reviewers can be added from the start of reviewing until results are released.")
     if to is None:
@@ -155,7 +155,7 @@ def allot(
     assignment: Assignment, reviewer: Enrolment, submission: Submission, actor: Enrolment | None = None
 ) -> Assessment:
     """Make one chosen pair. After the reviewer's deadline, it stays open for GRACE."""
-    lock_assignment(assignment)
+    _lock_for_pairing(assignment)
     if reviewer.course_id != assignment.course_id or reviewer.is_staff or reviewer.dropped:
         raise Refused("The reviewer must be a current student of this course.", "reviewer")
     if submission.assignment_id != assignment.pk or submission.is_sample:
@@ -190,7 +190,7 @@ def reallocate(
     Unless `keep_finished`, drafts go too, and finished reviews leave grades and payments. They still count
     as done if `keep_credit`; otherwise everyone owes a full set again.
     """
-    lock_assignment(assignment)
+    _lock_for_pairing(assignment)
     if assignment.imported or {assignment.phase, phase_now(assignment)} != {Phase.REVIEWING}:
         raise Refused("Reviews can be shared out again only while reviewing is open.")
     reviews = find.peer_reviews(assignment)
@@ -235,8 +235,14 @@ def restore_student(enrolment: Enrolment) -> None:
         take_in(submission)
 
 
+def _lock_for_pairing(assignment: Assignment) -> None:
+    lock_assignment(assignment)
+    if assignment.live:
+        raise Refused("Everyone who hears a talk rates it, so ratings cannot be moved, swapped or handed out.")
+
+
 def _take_away(assessment: Assessment, why: str) -> Enrolment:
-    lock_assignment(assessment.assignment)
+    _lock_for_pairing(assessment.assignment)
     row = find.peer_reviews(assessment.assignment).filter(find.OPEN, pk=assessment.pk)
     if assessment.reviewer is None or not pair_storage.end(row, Status.WITHDRAWN, why):
         raise Refused("This review is no longer open, so it cannot be moved.")

@@ -32,6 +32,10 @@ Phase, Status, Ended = Assignment.Phase, Assessment.Status, Assessment.Ended
 _Row = TypeVar("_Row", bound=Model)
 ORDER: list[str] = list(Phase.values)
 DATES = ("opens_at", "submit_due", "review_due", "release_at")
+SUMMARIES_OF_TALKS: dict[str, str] = {
+    Phase.SUBMITTING: "Showed the assignment to students.",
+    Phase.REVIEWING: "Began the talks.",
+}
 
 
 def move_to(
@@ -139,6 +143,8 @@ def _step_forward(assignment: Assignment, actor: Enrolment | None) -> None:
     else:
         summary = f"Closed reviewing (reviews left undone: {expiry.close_open_reviews(assignment):,})."
         rescore(assignment, Scoring.Reason.CLOSED)
+    if assignment.live:
+        summary = SUMMARIES_OF_TALKS.get(following, summary)
     audit.record(assignment, actor, "phase", summary)
 
 
@@ -159,6 +165,8 @@ def _go_back(
             )
         pair_storage.revive(reviews.filter(ended=Ended.CLOSED, reviewer__dropped=False))
     if phase != Phase.REVIEWING:
+        if assignment.talks.exclude(opened_at=None).exists():
+            raise Refused("Talks have been opened, so this assignment cannot go back to before they began.")
         if reviews.filter(Q(status=Status.STARTED) | Q(status__in=Assessment.DONE)).exists():
             raise Refused(
                 "Students have started their reviews, and the work must not change under them. "
@@ -167,7 +175,7 @@ def _go_back(
         pair_storage.end(reviews.filter(status__in=(Status.ASSIGNED, Status.MISSED)), Status.WITHDRAWN, Ended.MOVED)
         HeldWork.objects.filter(submission__assignment=assignment).delete()
         assignment.submissions.exclude(pool=None).update(pool=None)
-    if phase == Phase.DRAFT and assignment.submissions.filter(is_sample=False).exists():
+    if phase == Phase.DRAFT and not assignment.live and assignment.submissions.filter(is_sample=False).exists():
         raise Refused("Students have handed in work, so this assignment cannot become a draft again.")
     _reset_dates(assignment, phase, until)
     _store(assignment, phase)

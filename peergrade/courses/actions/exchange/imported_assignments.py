@@ -52,6 +52,8 @@ def mark_as_imported(assignment: Assignment, actor: Enrolment | None, journal: J
     lock_assignment(assignment)
     if phase_now(assignment) != Phase.DRAFT:
         raise Refused("Only a draft can be made to take reviews from elsewhere, and it cannot be undone.", "imported")
+    if assignment.live:
+        raise Refused("Live presentations are rated on this site.", "imported")
     row = Assignment.objects.filter(pk=assignment.pk)
     with journal.watching(row, "imported", "phase") if journal else nullcontext():
         assignment.imported, assignment.phase = True, Phase.CLOSED

@@ -3,14 +3,16 @@
 from collections.abc import Iterator
 
 import numpy as np
+from django.utils import timezone
 
 from mechanisms.bulk import batches, read_numbers
 from mechanisms.core.arrays import Bools, Ints
 from peergrade.courses.errors import Refused
-from peergrade.courses.models import Assessment, Assignment, Enrolment
+from peergrade.courses.models import Assessment, Assignment, Enrolment, Talk
 from peergrade.courses.queries.assignments.deadlines import phase_now, reviewing_has_begun
 from peergrade.courses.queries.reviews.own_work import among, is_own_work
 from peergrade.courses.queries.reviews.writing import why_closed
+from peergrade.courses.queries.talks.timing import taking_ratings
 
 Kind = Assessment.Kind
 # Which of the reviews break a rule, and the refusal.
@@ -62,11 +64,14 @@ def lock_open(assessment: Assessment) -> None:
 def _maybe_shut(assignment: Assignment, ids: list[int]) -> Iterator[Assessment]:
     """Locks them all. While the class is reviewing, a current student's open review needs no closer look."""
     is_reviewing = phase_now(assignment) == Assignment.Phase.REVIEWING
+    talks = Talk.objects.filter(assignment=assignment).exclude(pk__in=taking_ratings(assignment, timezone.now()))
+    over = set(talks.values_list("submission", flat=True)) if assignment.live else set()
     for batch in batches(ids):
         rows = assignment.assessments.filter(pk__in=batch).select_for_update(no_key=True, of=["self"])
         for review in rows.select_related("reviewer"):
             takes_part = review.reviewer and not (review.reviewer.dropped or review.reviewer.is_staff)
-            if not (is_reviewing and takes_part and review.kind == Kind.PEER and review.status in Assessment.OPEN):
+            is_open = review.status in Assessment.OPEN and review.submission_id not in over
+            if not (is_reviewing and takes_part and review.kind == Kind.PEER and is_open):
                 yield review
 
 

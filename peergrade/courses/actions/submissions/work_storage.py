@@ -30,7 +30,7 @@ class Work(TypedDict, total=False):
     text: str
     length: int | None
     receipt: str
-    submitted_at: datetime
+    submitted_at: datetime | None
     days_late: int
     is_sample: bool
     import_id: int | None

@@ -11,10 +11,10 @@ from peergrade.courses.actions.marks.scoring import note_change
 from peergrade.courses.actions.submissions.work_storage import Work, store_work
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Answer, Assignment, Enrolment, Talk, Team
+from peergrade.courses.models.assignment import MOST_TALKS
 from peergrade.courses.queries.assignments.deadlines import results_were_seen
 from peergrade.courses.queries.talks.running_order import not_listed
 
-MOST_TALKS = 500
 Speaker = Enrolment | Team
 
 
@@ -23,10 +23,7 @@ def add_talks(assignment: Assignment, actor: Enrolment | None, speakers: Sequenc
     """At the end of the running order. Anyone already listed is passed over. None adds the rest in random order."""
     lock_running_order(assignment)
     free: list[Speaker] = list(not_listed(assignment))
-    if speakers is None:
-        new = chance.sample(free, len(free))
-    else:
-        new = _among(assignment, speakers, set(free))
+    new = chance.sample(free, len(free)) if speakers is None else _among(assignment, speakers, set(free))
     listed = assignment.talks.count()
     if listed + len(new) > MOST_TALKS:
         raise Refused(f"An assignment takes up to {MOST_TALKS} talks, and this would make {listed + len(new):,}.")

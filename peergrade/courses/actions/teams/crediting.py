@@ -31,7 +31,8 @@ def follow_moves(team_set: TeamSet, teams: Mapping[int, int | None], actor: Enro
     """Call once the students in `teams` are in those teams. The caller holds the course's lock."""
     for assignment in team_set.assignments.exclude(phase__in=(Phase.CLOSED, Phase.RELEASED)):
         lock_assignment(assignment)
-        if phase_now(assignment) not in (Phase.SUBMITTING, Phase.REVIEWING):
+        # A draft has no work, unless it is a list of talks.
+        if phase_now(assignment) not in (Phase.DRAFT, Phase.SUBMITTING, Phase.REVIEWING):
             continue
         handed_in = dict(assignment.submissions.exclude(team=None).values_list("team", "pk"))
         has = dict(assignment.authorships.values_list("enrolment", "submission"))
@@ -117,7 +118,7 @@ def _move(assignment: Assignment, student: int, old: int | None, new: int | None
         if not hasattr(work, "held"):
             sharing_out.take_in(work)
         news = "You have been added to a team that has handed in its work, and will share its grade."
-        notices.tell(assignment, [student], "you have joined a team", news)
+        notices.tell(assignment, [] if assignment.live else [student], "you have joined a team", news)
     if reviewing_has_begun(assignment):
         note_change(assignment)
 

@@ -51,7 +51,9 @@ class Pool:
 
 
 def pools_in(assignment: Assignment) -> list[Pool]:
-    """Work has a pool once `place_work` has seen it."""
+    """Work has a pool once `place_work` has seen it. Talks have none to share out: each is rated by all who hear it."""
+    if assignment.live:
+        return []
     if not assignment.within_sections:
         return [Pool(assignment)]
     keys = work_in_play(assignment).exclude(pool=None).order_by("pool").values_list("pool", flat=True).distinct()

@@ -99,7 +99,7 @@ def is_behind(assignment: Assignment) -> Q:
     owes = owes_reviews(assignment)
     authors = assignment.authorships.values("enrolment")
     excused = Q(pk__in=assignment.excusals.values("enrolment"))
-    return (owes if assignment.imported else owes | ~Q(pk__in=authors)) & ~excused
+    return (owes if assignment.imported or assignment.live else owes | ~Q(pk__in=authors)) & ~excused
 
 
 def behind(assignment: Assignment) -> QuerySet[Any]:

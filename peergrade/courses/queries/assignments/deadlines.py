@@ -20,6 +20,7 @@ from peergrade.courses.models import (
     MarkSheet,
 )
 from peergrade.courses.queries.submissions.authors import work_by
+from peergrade.courses.queries.talks.timing import TALK_IS_OVER, came_too_late
 
 Phase = Assignment.Phase
 
@@ -91,6 +92,8 @@ def deadlines_for(assignment: Assignment, enrolment: Enrolment, now: datetime | 
             why_not_submit = _why_too_late(assignment, enrolment, phase, in_time)
             if phase == Phase.CLOSED and not is_ahead(extension.review_due, now):
                 why_not_review = "Reviewing has closed."
+    if assignment.live:
+        why_not_submit = "Nothing is handed in for live presentations."
     late_from = late_from_for(assignment, extension.submit_due)
     takes_more = assignment.late_policy == Assignment.LatePolicy.ACCEPT and phase == Phase.REVIEWING
     # The moment at which staff started reviewing is no deadline to someone who can still hand in.
@@ -122,7 +125,7 @@ def why_not_writable(assessment: Assessment, now: datetime | None = None) -> str
         deadlines.phase == Phase.CLOSED or (deadlines.phase == Phase.RELEASED and assessment.reopened_after_release)
     ):
         return ""
-    return deadlines.why_not_review
+    return deadlines.why_not_review or (TALK_IS_OVER if came_too_late(assessment, now) else "")
 
 
 def given_more_time(now: datetime) -> Q:

@@ -13,6 +13,7 @@ from peergrade.courses.queries.assignments.deadlines import Deadlines, deadlines
 from peergrade.courses.queries.reviews.order import in_reviewers_order
 from peergrade.courses.queries.reviews.writing import graded_samples, why_closed
 from peergrade.courses.queries.submissions.authors import work_by
+from peergrade.courses.queries.talks.timing import still_to_rate
 from peergrade.courses.queries.teams.contributions import ratings_by, why_no_rating
 
 Kind, Phase, Status = Assessment.Kind, Assignment.Phase, Assessment.Status
@@ -62,6 +63,7 @@ def position_in(assignment: Assignment, student: Enrolment) -> Position:
         for review in reviews
         if review.status in Assessment.OPEN and (deadlines.may_review or (review.open_until and not why_closed(review)))
     ]
+    writable = still_to_rate(assignment, writable, timezone.now())
 
     tasks = []
     if deadlines.may_submit and not work:

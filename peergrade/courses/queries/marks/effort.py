@@ -10,7 +10,7 @@ from mechanisms.bulk import read_numbers
 from mechanisms.core.arrays import Ints
 from peergrade.courses.models import Assessment, Assignment, Enrolment, MarkSheet
 from peergrade.courses.queries.allocation.pairs import HELD, peer_reviews, quota
-from peergrade.courses.queries.reviews.quota import due_and_done
+from peergrade.courses.queries.reviews.quota import due_and_done, owes_reviews
 
 Phase = Assignment.Phase
 
@@ -30,7 +30,7 @@ def effort_in(assignment: Assignment) -> Effort:
     if reasons := undone_reasons_in(assignment):
         done = done - [len(reasons.get(one, ())) for one in reviewer.tolist()]
         # An extra review that does not count was never due.
-        due = np.maximum(done, np.minimum(due, assignment.reviews_per_student))
+        due = np.maximum(done, np.minimum(due, assignment.most_reviews_due))
     skipped = read_numbers(_students(assignment).filter(_has_skipped(assignment)), "pk")[0].astype(np.int64)
     if len(skipped):
         owed = np.full(len(skipped), quota(assignment))
@@ -59,7 +59,8 @@ def excused_from(assignment: Assignment) -> QuerySet[Enrolment]:
 def excused_or_skipping(assignment: Assignment) -> QuerySet[Enrolment]:
     """Each with `is_excused`, and the unexcused first."""
     students = _students(assignment).annotate(is_excused=Exists(assignment.excusals.filter(enrolment=OuterRef("pk"))))
-    return students.filter(Q(is_excused=True) | _has_skipped(assignment)).order_by("is_excused", "name", "pk")
+    is_absent = owes_reviews(assignment) if assignment.live else _has_skipped(assignment)
+    return students.filter(Q(is_excused=True) | is_absent).order_by("is_excused", "name", "pk")
 
 
 def _students(assignment: Assignment) -> QuerySet[Enrolment]:
@@ -70,9 +71,10 @@ def _has_skipped(assignment: Assignment) -> Q:
     """No work and no reviews, from someone who was in the course when the work was due.
 
     A file does not say who was meant to take part, and someone known only from one could not have signed in.
+    Someone who stays away from talks holds their ratings, so is counted by those.
     """
     has_begun = assignment.phase not in (Phase.DRAFT, Phase.SUBMITTING)
-    if assignment.imported or not has_begun or not assignment.course.skipped_counts:
+    if assignment.imported or assignment.live or not has_begun or not assignment.course.skipped_counts:
         return Q(pk=None)
     worked = Exists(assignment.authorships.filter(enrolment=OuterRef("pk")))
     was_given_reviews = Exists(peer_reviews(assignment).filter(HELD, reviewer=OuterRef("pk")))

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from django.db.models import Count, Expression, F, IntegerField, Q, QuerySet, Value
+from django.db.models import Case, Count, Expression, F, IntegerField, Q, QuerySet, Value, When
 from django.db.models.functions import Greatest, Least
 
 from peergrade.courses.models import Assessment, Assignment
+from peergrade.courses.models.assignment import MOST_TALKS
 from peergrade.courses.queries.allocation.pairs import DONE, HELD, peer_reviews
 
 
@@ -14,7 +15,12 @@ def reviews_due(held: Expression, done: Expression | F, assignment: Assignment |
 
     With no `assignment`, the query is over reviews, and each has its own assignment's quota.
     """
-    quota = Value(assignment.reviews_per_student) if assignment else F("assignment__reviews_per_student")
+    its_own = Case(
+        When(assignment__live=True, then=MOST_TALKS),
+        default=F("assignment__reviews_per_student"),
+        output_field=IntegerField(),
+    )
+    quota = Value(assignment.most_reviews_due) if assignment else its_own
     return Greatest(done, Least(held, quota, output_field=IntegerField()))
 
 
