@@ -12,7 +12,7 @@ def without_words(seen):
 
 
 class People(Machine):
-    @step(number=NUMBER, student=st.sampled_from([5, 3, 4, 0, 1]), way=NUMBER)
+    @step(2, number=NUMBER, student=st.sampled_from([5, 3, 4, 5, 3, 0, 1]), way=NUMBER)
     def merge(self, number, student, way):
         """What the file's record had earned becomes the student's."""
         unlinked = self.course.enrolments.filter(user=None, email="").exclude(external_id="")

@@ -26,7 +26,7 @@ class Release(Machine):
             }
             self.take("release", ways, way, shows=EVERYONE)
 
-    @step(number=NUMBER, way=NUMBER)
+    @step(2, number=NUMBER, way=NUMBER)
     def take_back(self, number, way):
         if assignment := pick(self.course.assignments.filter(phase="released"), number):
             ways = {

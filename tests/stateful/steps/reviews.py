@@ -87,4 +87,4 @@ class Reviews(Machine):
 
     @invariant()
     def only_students_are_peers(self):
-        assert not PEERS.filter(reviewer=self.world.instructor).exists()
+        assert not PEERS.filter(reviewer=self.world.instructor).exists(), "an instructor is paid for a review"

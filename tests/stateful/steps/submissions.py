@@ -10,17 +10,15 @@ from tests.stateful.world import ESSAY, REPORT, TALKS
 
 
 class Submissions(Machine):
-    @step(
-        3,
-        title=st.sampled_from([ESSAY, ESSAY, ESSAY, REPORT]),
-        student=STUDENT,
-        text=st.sampled_from(["Second thoughts.", "First thoughts.", "Last thoughts."]),
-        way=NUMBER,
-    )
-    def hand_in(self, title, student, text, way):
-        assignment, person, me = self.world.assignment(title), self.world.person(student), self.world.students[student]
-        if not person:
-            return
+    @step(4, number=NUMBER, text=st.sampled_from(["Second thoughts.", "First thoughts."]), way=NUMBER)
+    def hand_in(self, number, text, way):
+        """Usually by someone who may."""
+        assignments = [self.world.assignment(title) for title in (ESSAY, REPORT)]
+        people = filter(None, map(self.world.person, (1, 0, 2)))
+        pairs = [(assignment, person) for person in people for assignment in assignments]
+        allowed = [pair for pair in pairs if deadlines_for(*pair).may_submit]
+        assignment, person = pick(allowed if allowed and number < 9 else pairs, number)
+        me = self.world.visitor(person)
         path, theirs = f"assignments/{assignment.pk}/", assignment.submissions.filter(authors=person)
         ways = {
             "page": lambda: me.post("submit", assignment.pk, text=text),
