@@ -6,10 +6,11 @@ from zoneinfo import ZoneInfo
 import pytest
 from django.urls import reverse
 
+from peergrade.courses.actions import notices
 from peergrade.courses.actions.assignments import assignment_settings, extensions, phases
 from tests.support import builders
 from tests.support.api import Api
-from tests.support.flow import hand_in, text_of
+from tests.support.flow import emails_to, hand_in, text_of
 
 NEW_YORK = ZoneInfo("America/New_York")
 
@@ -76,6 +77,8 @@ def test_nothing_is_late_without_a_stated_deadline(clock, course, instructor, st
     page = text_of(client_of(students[0]), "submit", assignment.pk)
     assert "The deadline was" not in page
     assert "Due " not in page
+    notices.tell(assignment, [students[0].pk], "a reminder", "Your work is not in.", "submit_due")
+    assert "Deadline" not in emails_to(students[0])[-1].body
     assert hand_in(assignment, students[0]).days_late == 0
     extensions.grant(assignment, students[0], instructor, submit_due=clock.after(days=-2))
     assert assignment.submissions.get().days_late == 0

@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterator
 
 from django.urls import reverse
 
+from mechanisms.bulk import batches
 from peergrade.accounts.emails import password_link, send_emails, site_link
-from peergrade.courses.actions.allocation.pair_storage import batches
 from peergrade.courses.models import Assessment, Assignment, Enrolment
 from peergrade.courses.queries.assignments.deadlines import in_words
 
@@ -37,7 +37,7 @@ def _messages(
     course = assignment.course
     link = site_link("assignment", assignment.pk)
     path = reverse("assignment", args=[assignment.pk])
-    shared = getattr(assignment, due) if due else None
+    shared = {"submit_due": assignment.late_from, "review_due": assignment.review_due}.get(due)
     own = dict(assignment.extensions.filter(**{f"{due}__gt": shared}).values_list("enrolment", due)) if shared else {}
     lines = {date: f"Deadline: {in_words(date, course)}\n" if date else "" for date in {shared, *own.values()}}
     for batch in batches(students):

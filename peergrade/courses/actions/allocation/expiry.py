@@ -8,6 +8,7 @@ from django.db import transaction
 from django.db.models import Count, Q
 from django.utils import timezone
 
+from mechanisms.bulk import batches
 from peergrade.courses.actions import audit, notices
 from peergrade.courses.actions.allocation import mending, pair_storage
 from peergrade.courses.actions.locks import lock_assignment
@@ -53,7 +54,7 @@ def _expire(assignment: Assignment) -> None:
         if covered[work] > 0:
             covered[work] -= 1
             moved[pk] = reviewer
-    for batch in pair_storage.batches(list(moved)):
+    for batch in batches(list(moved)):
         _miss(assignment, Q(pk__in=batch, status=Status.ASSIGNED), Ended.EXPIRED)
     if not moved:
         overdue.update(expires_at=now + TRY_AGAIN)

@@ -1,28 +1,26 @@
 """Storing what the planner decides. Callers hold the assignment's lock, and end with `note_change`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from random import Random
-from typing import Any, TypeVar
+from typing import Any
 
 from django.db import connection
 from django.db.models import Case, Exists, OuterRef, Q, QuerySet, Value, When
 from django.utils import timezone
 
-from mechanisms.bulk import insert_rows
+from mechanisms.bulk import BATCH, batches, insert_rows
 from peergrade.courses.models import Answer, Assessment, Assignment
 from peergrade.courses.planning import Pair
 from peergrade.courses.queries.allocation import pairs as find
 from peergrade.courses.repairing import Repair
 
 Status, Ended = Assessment.Status, Assessment.Ended
-_Item = TypeVar("_Item")
 
 # Not the assignment's seed: students learn that at release, and could work out who reviewed them.
 chance = Random()
 # A pair that ended in one of these ways may be made again.
 HARMLESS = (Ended.MOVED, Ended.REDONE, Ended.UNNEEDED)
-BATCH = 500
 
 
 def store_repair(assignment: Assignment, repair: Repair) -> None:
@@ -71,11 +69,6 @@ def revive(reviews: QuerySet[Assessment], **changes: Any) -> int:
     return reviews.update(
         status=status, ended="", expires_at=None, submitted_at=None, updated_at=timezone.now(), **changes
     )
-
-
-def batches(items: Sequence[_Item]) -> Iterator[Sequence[_Item]]:
-    """SQLite limits the number of values in one query."""
-    return (items[start : start + BATCH] for start in range(0, len(items), BATCH))
 
 
 def expiry_from_now(assignment: Assignment) -> datetime | None:

@@ -10,6 +10,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from mechanisms.bulk import batches
 from peergrade.courses.actions import notices
 from peergrade.courses.actions.allocation import pair_storage, sharing_out
 from peergrade.courses.actions.assignments import phases
@@ -64,10 +65,10 @@ def recount_lateness(assignment: Assignment, work: QuerySet[Submission]) -> None
             if part and late - own_days != was_excused:
                 excused[late - own_days].append(part)
     for late, pks in changes.items():
-        for batch in pair_storage.batches(pks):
+        for batch in batches(pks):
             Submission.objects.filter(pk__in=batch).update(days_late=late, updated_at=timezone.now())
     for count, pks in excused.items():
-        for batch in pair_storage.batches(pks):
+        for batch in batches(pks):
             Authorship.objects.filter(pk__in=batch).update(days_excused=count)
     if changes or excused:
         sheets.request_refresh(assignment.course, assignment)
