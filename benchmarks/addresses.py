@@ -59,6 +59,10 @@ PAGES = [
     *_each("people?section={section_id} gradebook?section={section_id}"),
     *_each("payments?section={section_id} progress?section={section_id} reviewers?section={section_id}"),
     *_each("doubts doubt excusals api-doubts api-excusals"),
+    *_each("teams team-set team-set?q=00004 team-rename api-team-sets api-team-members"),
+    *_each("assignment progress?show=work grades team-grades api-submissions api-contributions", "teams"),
+    *_each("my-assignment my-team rate-teammates api-my-team", "teams", as_student=True),
+    Address("work-authors", about="team_work"),
     *_each("assignment", "draft"),
     *_each("assignment progress", "submitting"),
     *_each("assignment progress progress?show=lacking progress?show=students progress?show=work", "reviewing"),
@@ -89,7 +93,7 @@ LEFT_OUT = {
         take-back-reviews score-now take-back self-assessment sample-delete practice review-draft rate-review
         people-invite join-link person-invite person-drop person-restore rubric-duplicate rubric-delete
         sections-limit section-delete api-section
-        checks-draw checks-chosen correction
+        team-set-delete checks-draw checks-chosen correction
         token-revoke webhook-ping webhook-remove delivery-again
         lti-platform-remove lti-link-cancel lti-rotate
         lti-sync lti-drop-missing lti-join lti-try-now lti-send-again

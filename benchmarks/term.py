@@ -8,7 +8,7 @@ from django.core.files.base import ContentFile
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from benchmarks import simulated
+from benchmarks import simulated, simulated_teams
 from mechanisms import jobs
 from mechanisms.bulk import insert_rows
 from peergrade.accounts.models import User
@@ -53,7 +53,7 @@ class Term:
     student: Enrolment
     # By enrolment id.
     tokens: dict[int, str]
-    # By phase.
+    # By phase, and a closed team assignment as "teams".
     assignments: dict[str, Assignment]
     # What to put in an address, by the name of the route's parameter.
     ids: dict[str, Any]
@@ -81,7 +81,9 @@ def make_term(students: int) -> Term:
     sample = Submission.objects.create(assignment=reviewing, is_sample=True, text="A simulated sample.")
     _grade(instructor, [sample, *closed.submissions.order_by("pk")[:STAFF_GRADES]])
 
-    for assignment in (released, closed):
+    project = simulated_teams.team_project(course)
+
+    for assignment in (released, closed, project):
         rescore(assignment, Scoring.Reason.CLOSED)
     _do_jobs()
     release([released], instructor)
@@ -112,11 +114,14 @@ def make_term(students: int) -> Term:
         "students": students,
         "middle_page": students // PAGE_SIZE // 2,
         "sample": sample.pk,
+        "team_set_id": project.team_set_id,
+        "team_id": student.memberships.get().team_id,
+        "team_work": student.authored.get(assignment=project).pk,
         "feedback": feedback[0].pk,
     }
     _link_to_lms(course, released)
     phases = zip(Phase.values, (draft, submitting, reviewing, closed, released), strict=True)
-    return Term(instructor, student, tokens, dict(phases), ids)
+    return Term(instructor, student, tokens, dict(phases) | {"teams": project}, ids)
 
 
 def _do_jobs() -> None:

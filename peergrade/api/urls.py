@@ -17,6 +17,7 @@ from peergrade.api.views import (
     sections,
     students,
     submissions,
+    teams,
     webhooks,
 )
 
@@ -37,6 +38,9 @@ ENDPOINTS = [
     ("enrolment", "enrolments/<id:enrolment_id>/", courses.EnrolmentView),
     ("sections", COURSE + "sections/", sections.Sections),
     ("section", "sections/<id:section_id>/", sections.SectionView),
+    ("team-sets", COURSE + "team-sets/", teams.TeamSets),
+    ("team-members", "team-sets/<id:team_set_id>/members/", teams.Members),
+    ("contributions", ASSIGNMENT + "contributions/", teams.Contributions),
     ("imports", COURSE + "imports/", imports.Imports),
     ("import", "imports/<id:import_id>/", imports.ImportView),
     ("rubrics", COURSE + "rubrics/", rubrics.Rubrics),
@@ -76,6 +80,7 @@ ENDPOINTS = [
     ("deliveries", "webhooks/<id:webhook_id>/deliveries/", webhooks.Deliveries),
     ("send-again", "deliveries/<id:delivery_id>/again/", webhooks.SendAgain),
     ("mine", ASSIGNMENT + "mine/", students.Position),
+    ("my-team", ASSIGNMENT + "my-team/", teams.OwnTeam),
     ("my-reviews", ASSIGNMENT + "my-reviews/", students.Reviews),
     ("my-feedback", ASSIGNMENT + "my-feedback/", students.Feedback),
     ("my-review", "my-reviews/<review:assessment_id>/", students.Review),

@@ -37,6 +37,7 @@ ASSIGNMENT_TABS: Menu = (
     ("progress", "Progress", STAFF),
     ("payments", "Payments", STAFF),
     ("grades", "Grades", STAFF),
+    ("team-grades", "Teams", STAFF),
     ("diagnostics", "Diagnostics", STAFF),
     ("spot-checks", "Spot checks", STAFF),
     ("assignment-edit", "Settings", INSTRUCTORS),
@@ -84,7 +85,7 @@ def show(
         "course": me.course,
         "assignment": assignment,
         "course_tabs": _tabs(COURSE_TABS, me, me.course_id, "course" if assignment and tab != "my-marks" else tab),
-        "assignment_tabs": _tabs(ASSIGNMENT_TABS, me, assignment.pk, tab) if assignment else [],
+        "assignment_tabs": _tabs(_assignment_menu(assignment), me, assignment.pk, tab) if assignment else [],
     }
     access.Scope(me).conceal(value for value in context.values() if isinstance(value, Model))
     return render(request, template, frame | context, status=status)
@@ -118,6 +119,10 @@ def paginate(
     scope.conceal(loaded.values())
     pages: Paginator[Any] = Paginator(range(found[0][1] if found else 0), size)
     return Page([loaded[pk] for pk, _ in found if pk in loaded], number if found else 1, pages)
+
+
+def _assignment_menu(assignment: Assignment) -> Menu:
+    return [entry for entry in ASSIGNMENT_TABS if entry[0] != "team-grades" or assignment.team_set_id]
 
 
 def _tabs(menu: Menu, me: Enrolment, pk: int, current: str) -> list[Tab]:

@@ -4,6 +4,7 @@ SUBJECTS = [
     "accounts",
     "courses",
     "people",
+    "teams",
     "sections",
     "rubrics",
     "assignments",

@@ -15,12 +15,14 @@ from peergrade.courses.actions.marks.mark_rules import set_override
 from peergrade.courses.actions.practice import practising
 from peergrade.courses.actions.release.releasing import release
 from peergrade.courses.actions.submissions import handing_in
+from peergrade.courses.actions.teams.contributing import rate_teammates
 from peergrade.courses.models import Assessment, CommentReport, Course, Extension, Override
 from peergrade.exchange.importing.actions import start_import
 from peergrade.lti import models as lti
 from peergrade.lti.actions.platforms import make_link
 from tests.support import builders
 from tests.support.jobs import work
+from tests.support.teams import in_teams, team_project
 
 
 @pytest.fixture
@@ -51,6 +53,9 @@ def world(course, instructor, assistant, outsider, students, settings, tmp_path)
     running.save()
     review = Assessment.objects.create(assignment=running, submission=submission, reviewer=reviewer)
     Extension.objects.create(assignment=running, enrolment=author, review_due=tomorrow)
+    team_set, teams = in_teams(course, [author, reviewer, classmate], [2, 1])
+    project = team_project(team_set, teams, rate_teammates=True)
+    rate_teammates(project, author, {reviewer.pk: (3, "Did their share")})
     table = SimpleUploadedFile("talks.csv", b"reviewer,submission,score\na,b,1\nb,a,2\n")
     imported = start_import(course, instructor, [table], preview=True)
 
@@ -87,6 +92,10 @@ def world(course, instructor, assistant, outsider, students, settings, tmp_path)
         "scoring_id": trial,
         "section_id": course.sections.create(name="Monday"),
         "submission_id": submission,
+        "project": project,
+        "team_id": team_set.teams.first(),
+        "team_set_id": team_set,
+        "team_work": project.submissions.earliest("pk"),
         "token_id": api.Token.objects.create(user=instructor.user, name="A token", digest="0", can_write=False),
         "webhook_id": webhook,
     }

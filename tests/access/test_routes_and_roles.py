@@ -33,6 +33,9 @@ ALLOWED = [
     (STAFF, "sections section-dates"),
     (INSTRUCTOR, "section section-delete sections-limit"),
     (STAFF, "doubts doubt excusals excusal-withdraw"),
+    (STAFF, "teams team-set team-grades"),
+    (INSTRUCTOR, "team-set-delete team-rename work-authors"),
+    (STUDENTS, "my-team rate-teammates"),
     (INSTRUCTOR, "course-settings course-copy course-delete join-link people-add people-invite"),
     (INSTRUCTOR, "person person-invite person-drop person-restore personal-data student-export"),
     (INSTRUCTOR, "rubric-new rubric-edit rubric-duplicate rubric-delete"),
@@ -49,13 +52,15 @@ ALLOWED = [
     (AUTHOR | STAFF, "submission-file original-file"),
 ]
 TABLE = {name: roles for roles, names in ALLOWED for name in names.split()}
-ONLY_INSTRUCTORS_POST = {"sections", "samples", "files", "import", "appeal"}
+ONLY_INSTRUCTORS_POST = {"teams", "team-set", "team-grades", "sections", "samples", "files", "import", "appeal"}
 
 # Where a route needs another row of the world than the usual one.
 OTHER_ROWS = {
     **dict.fromkeys(["rate-review", "report-comment"], ("assessment_id", "feedback")),
     **dict.fromkeys(["sample", "sample-delete", "practice"], ("submission_id", "sample")),
     **dict.fromkeys(["extension-remove", "self-assessment", "submit", "samples"], ("assignment_id", "running")),
+    **dict.fromkeys(["team-grades", "rate-teammates", "api-contributions"], ("assignment_id", "project")),
+    "work-authors": ("submission_id", "team_work"),
     "lti-register": ("token", "invitation"),
 }
 

@@ -10,6 +10,7 @@ from peergrade.courses.models import SubmissionFile
 from tests.support import builders
 from tests.support.api import Api, only_known_names, only_own_servers, text_file
 from tests.support.jobs import work
+from tests.support.teams import in_teams
 
 
 @pytest.fixture(autouse=True)
@@ -67,6 +68,7 @@ def world(instructor, course, api):
         "doubt_id": builders.make_doubt(released, students[0]).pk,
         "file_id": SubmissionFile.objects.get(submission__author=students[1]).pk,
         "section_id": course.sections.create(name="Monday").pk,
+        "team_set_id": in_teams(course, students, [5, 5])[0].pk,
         "run_id": released.scorings.get().pk,
         "webhook_id": webhook.pk,
         "delivery_id": webhooks.ping(webhook).pk,

@@ -10,9 +10,11 @@ from django.urls import resolve, reverse
 from peergrade.api.urls import ENDPOINTS
 from peergrade.api.views.reference import openapi
 from peergrade.courses.actions.release.releasing import release
+from peergrade.courses.actions.teams.contributing import rate_teammates
 from tests.support import builders
 from tests.support.api import Api, answers, text_file
 from tests.support.jobs import work
+from tests.support.teams import in_teams, team_project
 
 INSTRUCTOR, STUDENTS = {"instructor"}, {"author", "reviewer", "classmate"}
 STAFF = INSTRUCTOR | {"assistant"}
@@ -28,6 +30,10 @@ ALLOWED = {
     "sections": {"get": STAFF},
     "section-dates": {"get": STAFF, "post": STAFF},
     "section": {"patch": INSTRUCTOR, "delete": INSTRUCTOR},
+    "team-sets": {"get": STAFF, "post": INSTRUCTOR},
+    "team-members": {"get": STAFF, "post": INSTRUCTOR},
+    "contributions": {"get": STAFF, "post": INSTRUCTOR},
+    "my-team": {"get": STUDENTS, "put": STUDENTS},
     "imports": {"get": STAFF, "post": INSTRUCTOR},
     "import": {"get": STAFF, "delete": INSTRUCTOR},
     "rubrics": {"get": STAFF, "post": INSTRUCTOR},
@@ -196,10 +202,14 @@ def test_every_list_makes_as_many_queries_for_one_row_as_for_many(world, api, in
     excused = [{"student": one.key, "reason": "Ill"} for one in world.students[5:7]]
     api.post(f"assignments/{world.live.pk}/excusals/", 204, items=excused)
     builders.make_doubt(world.released, world.students[1])
+    project = team_project(*in_teams(course, world.students, [5, 5], "Project teams"), rate_teammates=True)
+    for first, *others in (world.students[:5], world.students[5:]):
+        rate_teammates(project, first, {one.pk: (3, "") for one in others})
     lists = []
     for name, method, url in calls(world.ids):
         if name in ("extensions", "section-dates", "excusals"):
             url = url.replace(f"/{world.released.pk}/", f"/{world.live.pk}/")
+        url = url.replace(f"/{world.released.pk}/contributions", f"/{project.pk}/contributions")
         if method == "get" and b'"next"' in api.send("get", url).getvalue():
             counts = []
             for limit in (1, 500):
@@ -208,7 +218,7 @@ def test_every_list_makes_as_many_queries_for_one_row_as_for_many(world, api, in
             assert counts[0][0] < counts[1][0], name
             assert counts[0][1] == counts[1][1] <= 12, name
             lists.append(name)
-    assert len(lists) == 18
+    assert len(lists) == 21
 
 
 def test_a_students_lists_make_a_constant_number_of_queries(course, instructor, students):

@@ -25,14 +25,20 @@ class AssignmentForStudents(Record):
     review_without_work = s.BooleanField()
     least_comment_words = s.IntegerField()
     self_assessment = s.BooleanField()
+    teams = s.SerializerMethodField()
+    rate_teammates = s.BooleanField()
 
     @extend_schema_field(s.ChoiceField(Model.Phase.values))
     def get_phase(self, assignment: Model) -> str:
         return phase_now(assignment)
 
+    def get_teams(self, assignment: Model) -> bool:
+        return assignment.team_set_id is not None
+
 
 class Assignment(AssignmentForStudents):
     rubric = s.IntegerField(source="rubric_id")
+    team_set = s.IntegerField(source="team_set_id", allow_null=True)
     release_at = s.DateTimeField(allow_null=True)
     release_parts = s.ListField(child=s.ChoiceField(Part.values))
     review_expiry_hours = s.IntegerField(allow_null=True)
@@ -95,6 +101,9 @@ class AssignmentInput(ScoringOptions):
         help_text="In all of a review's comments together, without punctuation or repetition.",
     )
     self_assessment = s.BooleanField(required=False)
+    teams = s.BooleanField(required=False, help_text="Work is handed in by teams: the default set, or `team_set`.")
+    team_set = Id(required=False, allow_null=True)
+    rate_teammates = s.BooleanField(required=False, help_text="Teammates rate each other's contribution, for staff.")
     within_sections = s.BooleanField(required=False, help_text="Share out and score each section's reviews apart.")
     min_submissions = s.IntegerField(required=False, min_value=0, max_value=1_000_000)
     min_percent_done = s.IntegerField(required=False, min_value=0, max_value=100)
@@ -119,4 +128,5 @@ class ExtensionInput(Body):
     student = Key(help_text=PERSON)
     submit_due = Moment(required=False, allow_null=True)
     review_due = Moment(required=False, allow_null=True)
+    whole_team = s.BooleanField(default=True, help_text="In a team assignment, teammates get `submit_due` too.")
     reason = s.CharField(default="", allow_blank=True, max_length=2000)

@@ -53,6 +53,7 @@ class Enrolment(Record):
     login = s.CharField(allow_blank=True)
     section = s.CharField(allow_blank=True, help_text="The names of their sections, with “; ” between several.")
     sections_only = s.BooleanField(help_text="As an assistant, they see only their own sections.")
+    team = s.CharField(allow_blank=True, help_text="In the course's default set of teams.")
     role = s.ChoiceField(ROLES)
     dropped = s.BooleanField()
 
@@ -76,6 +77,9 @@ class EnrolmentInput(Body):
         help_text="All of their sections, in place of `section`. An empty list takes them out of every one.",
     )
     sections_only = s.BooleanField(required=False, help_text="Limit an assistant to their own sections.")
+    team = s.CharField(
+        required=False, allow_blank=True, max_length=100, help_text="A name in the course's default set of teams."
+    )
     role = s.ChoiceField(ROLES, required=False)
     dropped = s.BooleanField(required=False)
 

@@ -1,3 +1,5 @@
+from typing import Any
+
 from rest_framework import serializers as s
 
 from peergrade.api.serializers.base import Body, ChangesQuery, Id, Key, Number, SectionQuery, Shape
@@ -57,13 +59,20 @@ class OwnGrade(Shape):
     reviews = s.IntegerField()
     correction = s.FloatField(allow_null=True, help_text="What staff's correction added to the peers' grade.")
     penalty = s.FloatField(help_text="Percentage points taken off for lateness.")
+    team = s.CharField(source="submission.team.name", required=False, help_text="Only for a team's work.")
+    factor = s.FloatField(source="team_factor", required=False, help_text="What the team's grade was multiplied by.")
     overridden = s.BooleanField()
     updated_at = s.DateTimeField()
+
+    def to_representation(self, row: Any) -> dict[str, Any]:
+        if row.member_id:
+            row.team_factor = row.factor
+        return super().to_representation(row)
 
 
 class Grade(OwnGrade):
     submission = s.CharField(source="submission.key")
-    author = s.CharField(source="submission.author.key", allow_null=True, help_text=PERSON)
+    author = s.CharField(source="student.key", allow_null=True, help_text=PERSON)
     peer_grade = s.FloatField(allow_null=True)
     staff_grade = s.FloatField(allow_null=True, help_text="Where there is one, it replaces the peers'.")
     margin = s.FloatField(allow_null=True, help_text="Half of a 90% interval for the grade that staff would give.")

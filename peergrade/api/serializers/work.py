@@ -1,5 +1,7 @@
 """Submissions and reviews, as staff see them."""
 
+from typing import Any
+
 from rest_framework import serializers as s
 
 from peergrade.api.serializers.base import Body, Id, Key, Record, RecordsQuery, SectionQuery, Shape
@@ -30,14 +32,22 @@ class OwnSubmission(Shape):
 
 class Submission(Record, OwnSubmission):
     key = s.CharField(help_text=WORK)
-    author = s.CharField(source="author.key", allow_null=True, help_text=PERSON)
+    author = s.CharField(source="author.key", allow_null=True, help_text=f"{PERSON} For a team, one of its `authors`.")
     length = s.IntegerField(allow_null=True, help_text="In words.")
+    team = s.CharField(source="team.name", required=False, help_text="Only for a team's work.")
+    authors = s.ListField(child=s.CharField(), source="members", required=False, help_text="Only for a team's work.")
+
+    def to_representation(self, work: Any) -> dict[str, Any]:
+        if not work.team_id:
+            return super().to_representation(work)
+        work.members = [one.key for one in sorted(work.authors.all(), key=lambda one: (one.dropped, one.pk))]
+        return super().to_representation(work) | {"author": next(iter(work.members), None)}
 
 
 class SubmissionInput(Body):
     """Matched by `external_id`, then by `author`. What is left out stays as it is."""
 
-    echoed = (*Body.echoed, "key", "files", "submitted_at", "days_late", "receipt")
+    echoed = (*Body.echoed, "key", "files", "submitted_at", "days_late", "receipt", "team", "authors")
 
     external_id = Key(required=False, allow_blank=True)
     author = Key(required=False, allow_null=True, help_text=PERSON)

@@ -8,6 +8,7 @@ from peergrade.api.schema import either, operation, page_of
 from peergrade.api.serializers import assignments as shapes
 from peergrade.api.serializers.base import PageQuery, RecordsQuery, Shape, batch_of
 from peergrade.api.views.base import Endpoint, Values
+from peergrade.api.views.teams import team_set_asked
 from peergrade.courses.access import EVERYONE, INSTRUCTORS, STAFF
 from peergrade.courses.actions.assignments import extensions, phases
 from peergrade.courses.actions.assignments.assignment_settings import SETTINGS, save_assignment
@@ -104,6 +105,7 @@ def _shape_for(me: Enrolment) -> type[Shape]:
 def _save(me: Enrolment, assignment: Assignment | None, values: Values) -> Assignment:
     if "rubric" in values:
         values["rubric"] = rubric_in(me.course, values["rubric"])
+    values["team_set"] = team_set_asked(me, assignment, values)
     settings = {name: value for name, value in values.items() if name in SETTINGS}
     if "phase" in values and values["phase"] != phase_now(assignment or Assignment()):
         raise Refused("To change the phase, post to the assignment's phase/ address.", "phase")

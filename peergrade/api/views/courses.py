@@ -21,6 +21,7 @@ from peergrade.courses.actions.sections.membership import set_sections
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Enrolment
 from peergrade.courses.queries.courses.listing import courses_of
+from peergrade.courses.queries.teams.membership import people_with_teams
 
 TAG = "Courses and people"
 
@@ -74,7 +75,7 @@ class CourseView(Endpoint):
 class Enrolments(Endpoint):
     @operation(TAG, "List enrolments", page_of(shapes.Enrolment), query=shapes.EnrolmentQuery)
     def get(self, request: Request, course_id: int) -> Response:
-        people = self.enter_course(course_id, STAFF).course.enrolments.all()
+        people = people_with_teams(self.enter_course(course_id, STAFF).course_id)
         filters = {name: name for name in ("role", "dropped")}
         return self.page(people, shapes.Enrolment, self.query(shapes.EnrolmentQuery), filters=filters)
 
@@ -105,7 +106,7 @@ class Enrolments(Endpoint):
                     with faults.of_item(index):
                         (roster.drop if dropped[index] else roster.restore)(enrolment, me)
             faults.refuse_if_any()
-        return in_order([enrolment.pk for enrolment in saved], me.course.enrolments.all(), shapes.Enrolment)
+        return in_order([enrolment.pk for enrolment in saved], people_with_teams(course_id), shapes.Enrolment)
 
 
 class EnrolmentView(Endpoint):
@@ -113,7 +114,7 @@ class EnrolmentView(Endpoint):
     def get(self, request: Request, enrolment_id: int) -> Response:
         person = get_object_or_404(Enrolment, pk=enrolment_id)
         self.enter_course(person.course_id, STAFF)
-        return Response(shapes.Enrolment(person).data)
+        return Response(shapes.Enrolment(people_with_teams(person.course_id).get(pk=person.pk)).data)
 
 
 def _course(me: Enrolment, status: int = 200) -> Response:

@@ -73,14 +73,14 @@ class Grades(Endpoint):
         TAG, "List grades", page_of(shapes.Grade, shapes.OwnGrade, settled=shapes.SETTLED), query=shapes.GradesQuery
     )
     def get(self, request: Request, course_id: int) -> Response:
-        """A row for each submission. A student gets only their own, once released."""
+        """A row for each submission, or for each member of a team. A student gets only their own, once released."""
         me = self.enter_course(course_id, EVERYONE)
         query = self.query(shapes.GradesQuery)
         return self.page(
-            grades_on(_sheets(me, query, Part.GRADES), _person(me, query, "author")),
+            grades_on(me.course, _sheets(me, query, Part.GRADES), _person(me, query, "author")),
             shapes.Grade if me.is_staff else shapes.OwnGrade,
             query,
-            key="submission_id",
+            key="place",
             filters={"assignment": "sheet__assignment"},
             settled=_is_released(me, query) or is_settled(me.course),
         )

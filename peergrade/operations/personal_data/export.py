@@ -16,6 +16,8 @@ from peergrade.courses.queries.marks.sheets import released_sheets
 from peergrade.courses.queries.reviews.answers import Said, answers_of, criteria_of, in_rubric_words
 from peergrade.courses.queries.reviews.feedback import feedback_for
 from peergrade.courses.queries.reviews.order import in_reviewers_order
+from peergrade.courses.queries.submissions.authors import days_late_for
+from peergrade.courses.queries.teams.contributions import ratings_by
 from peergrade.lti.models import Member
 
 DETAILS = ("name", "email", "external_id", "other_ids", "lms_id", "login", "section", "dropped", "created_at")
@@ -27,7 +29,7 @@ def write_export(student: Enrolment, file: IO[bytes]) -> None:
     data = {
         "course": student.course.name,
         "details": _pick(student, *DETAILS),
-        "work": [_work(submission, student) for submission in student.submissions.order_by("assignment")],
+        "work": [_work(submission, student) for submission in student.authored.order_by("assignment")],
         "reviews_written": [_review(review) for review in sorted(written, key=lambda one: one.assignment_id)],
         "released_results": [_result(result) for result in (*transcript.assignments, transcript.overall) if result],
         "extensions": [_titled(one, "submit_due", "review_due") for one in student.extensions.all()],
@@ -39,7 +41,7 @@ def write_export(student: Enrolment, file: IO[bytes]) -> None:
     }
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("data.json", json.dumps(data, cls=DjangoJSONEncoder, ensure_ascii=False, indent=2))
-        for upload in SubmissionFile.objects.filter(submission__author=student):
+        for upload in SubmissionFile.objects.filter(submission__authors=student):
             with upload.original.open("rb") as source, archive.open(_place_of(upload), "w") as copy:
                 shutil.copyfileobj(source, copy)
 
@@ -68,10 +70,20 @@ def _work(submission: Submission, student: Enrolment) -> dict[str, Any]:
     received = [*feedback.peers, feedback.staff] if feedback else []
     return {
         "assignment": submission.assignment.title,
-        **_pick(submission, "text", "submitted_at", "days_late", "receipt"),
+        **_pick(submission, "text", "submitted_at", "receipt"),
+        "days_late": days_late_for(student, submission),
+        **_teamwork(submission, student),
         "files": [_place_of(upload) for upload in submission.files.all()],
         "released_feedback": [{"answers": _said(one.answers), "comment": one.comment} for one in received if one],
     }
+
+
+def _teamwork(submission: Submission, student: Enrolment) -> dict[str, Any]:
+    """What teammates said of them was said in confidence, and is left out."""
+    if submission.team is None:
+        return {}
+    given = [_pick(rating, "share", "comment") for rating in ratings_by(submission.assignment, student)]
+    return {"team": submission.team.name, "ratings_of_teammates": given}
 
 
 def _review(review: Assessment) -> dict[str, Any]:
@@ -89,7 +101,7 @@ def _result(result: Result) -> dict[str, Any]:
     has_mark = sheet.assignment is None or sheet.marks_per_assignment
     return {
         "assignment": sheet.assignment.title if sheet.assignment else None,
-        **_pick(result.work, "grade", "correction", "penalty"),
+        **_pick(result.work, "grade", "correction", "factor", "penalty"),
         **_pick(
             result.reviewing,
             "reviews_due",

@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from typing import Any, cast
 
 from django import forms
@@ -8,6 +9,7 @@ from peergrade.courses.models import Assignment, Course, Part
 from peergrade.courses.queries.assignments.deadlines import phase_now
 from peergrade.courses.queries.release.parts import parts_offered
 from peergrade.courses.starter_rubrics import STARTERS
+from peergrade.courses.starting_choices import FIRST_SET
 from peergrade.web.forms.moments import MomentField
 from peergrade.web.forms.students import StudentField, StudentsForm, reason_field
 
@@ -40,6 +42,12 @@ class AssignmentForm(forms.Form):
         "formulas and ``` round code.",
     )
     rubric = forms.ChoiceField(help_text="What reviewers score. You can edit it afterwards, under Rubrics.")
+    team_set = forms.ChoiceField(label="Who hands in", required=False)
+    rate_teammates = forms.BooleanField(
+        label="Teammates rate each other's contribution",
+        required=False,
+        help_text="For team work. Only staff see the ratings, and decide whether they change a grade.",
+    )
     accepts_text = forms.BooleanField(label="Students may type or paste text", required=False)
     accepts_files = forms.BooleanField(label="Students may upload files", required=False)
 
@@ -61,7 +69,8 @@ class AssignmentForm(forms.Form):
     reviews_per_student = forms.IntegerField(
         min_value=1,
         max_value=30,
-        help_text="Each piece of work gets this many too. Four is a good start, and more makes marks steadier. "
+        help_text="Each piece of work gets this many for each of its authors. "
+        "Four is a good start, and more makes marks steadier. "
         "With one, reviewers cannot be compared, so reviewing is not scored.",
     )
     within_sections = forms.BooleanField(
@@ -109,13 +118,18 @@ class AssignmentForm(forms.Form):
 
     def __init__(self, data: Any, course: Course, assignment: Assignment | None) -> None:
         self.stored = assignment or Assignment(course=course)
-        initial = {name: getattr(self.stored, name) for name in SETTINGS if name != "rubric"}
+        initial = {name: getattr(self.stored, name) for name in SETTINGS if name not in ("rubric", "team_set")}
+        initial["team_set"] = str(self.stored.team_set_id or "")
         initial["held_back"] = [part for part in Part.values if part not in self.stored.release_parts]
         super().__init__(data, initial=initial | {"rubric": str(assignment.rubric_id) if assignment else ""})
         self.rubrics = {str(rubric.pk): rubric for rubric in course.rubrics.order_by("name", "pk")}
         cast(forms.ChoiceField, self.fields["rubric"]).choices = self._rubric_choices()
         offered = [(part.value, part.label) for part in parts_offered(self.stored)]
         cast(forms.ChoiceField, self.fields["held_back"]).choices = offered
+        self.team_sets = {str(team_set.pk): team_set for team_set in course.team_sets.all()}
+        teams = [(key, f"Teams, from the set “{team_set}”") for key, team_set in self.team_sets.items()]
+        teams = teams or [(FIRST_SET, "Teams, which I will make next")]
+        cast(forms.ChoiceField, self.fields["team_set"]).choices = [("", "Each student alone"), *teams]
         for name, field in list(self.fields.items()):
             if isinstance(field, MomentField):
                 field.stored = initial[name]
@@ -126,6 +140,11 @@ class AssignmentForm(forms.Form):
                 self.fields[name].help_text = help_text
         # A page loaded before a setting became fixed still sends it. The action then says why it cannot change.
         self.fix([name for name in why_fixed(self.stored) if name not in self.data])
+
+    def start_from(self, settings: Mapping[str, object]) -> None:
+        self.initial.update(settings)
+        if self.initial["team_set"] == FIRST_SET:
+            self.initial["team_set"] = next(iter(self.team_sets), FIRST_SET)
 
     def fix(self, names: list[str] | None = None) -> None:
         """Grey out the settings that can no longer change, or those of them that are named."""
@@ -182,6 +201,12 @@ class ExtensionForm(StudentsForm):
     student = StudentField(max_length=255, help_text="Their name, email or id.")
     submit_due = MomentField(label="Hand in work until", required=False)
     review_due = MomentField(label="Review until", required=False)
+    whole_team = forms.BooleanField(
+        label="Their teammates get the date for the work too",
+        required=False,
+        initial=True,
+        help_text="A team hands in together. Untick this to excuse only this student's lateness.",
+    )
     # The student whose present dates the form was filled with.
     filled_for = forms.IntegerField(widget=forms.HiddenInput, required=False)
     reason = reason_field()

@@ -37,6 +37,8 @@ SETTINGS = {
     "external_id": "the id",
     "instructions": "the instructions",
     "rubric": "the rubric",
+    "team_set": "the teams",
+    "rate_teammates": "ratings of teammates",
     **DATES,
     "release_parts": "what the release date releases",
     "late_policy": "the late policy",
@@ -95,6 +97,8 @@ def why_fixed(assignment: Assignment) -> dict[str, str]:
     fixed = {}
     if assignment.pk and Answer.objects.filter(assessment__assignment=assignment).exists():
         fixed["rubric"] = "Reviews already use this rubric, so it cannot be swapped for another."
+    if assignment.pk and assignment.submissions.filter(is_sample=False).exists():
+        fixed["team_set"] = "Work has been handed in, so this cannot change."
     phase = phase_now(assignment)
     if phase == Assignment.Phase.RELEASED and parts_shown(assignment).keys() >= set(parts_offered(assignment)):
         fixed["release_at"] = "Results have been released."
@@ -116,6 +120,8 @@ def _apply(assignment: Assignment, values: dict[str, Any]) -> None:
             raise Refused(reason, name)
     if "rubric" in values and getattr(values["rubric"], "course_id", None) != assignment.course_id:
         raise Refused("Choose one of this course's rubrics.", "rubric")
+    if values.get("team_set") and values["team_set"].course_id != assignment.course_id:
+        raise Refused("Choose one of this course's sets of teams.", "team_set")
     was_due, now_due = assignment.submit_due, values.get("submit_due")
     if was_due and now_due and now_due.timestamp() < was_due.timestamp() <= timezone.now().timestamp():
         raise Refused("This deadline has passed. Moving it earlier would make punctual work late.", "submit_due")
@@ -127,7 +133,7 @@ def _apply(assignment: Assignment, values: dict[str, Any]) -> None:
     # Instructions stored before there were limits must not block a change to another setting.
     if "instructions" in values:
         assignment.instructions = clean_markdown(assignment.instructions, "instructions", "The text", MAX_INSTRUCTIONS)
-    check_fields(assignment, values.keys() - {"rubric"})
+    check_fields(assignment, values.keys() - {"rubric", "team_set"})
     namesakes = assignment.course.assignments.filter(external_id=assignment.external_id)
     if assignment.external_id and namesakes.exclude(pk=assignment.pk).exists():
         raise Refused("Another assignment in this course has that id.", "external_id")

@@ -21,7 +21,7 @@ def first_date(course: Course) -> date | None:
 
 @transaction.atomic
 def copy_course(course: Course, user: User, name: str, *, starts_on: date | None = None) -> Enrolment:
-    """Rubrics, the mark scale and assignments as drafts; no people or work. The first date moves to `starts_on`
+    """Rubrics, the mark scale and assignments as drafts; no people, teams or work. The first date moves to `starts_on`
     and the rest follow it at the same time of day; with None, dates are cleared."""
     if starts_on and starts_on.year not in YEARS[:-1]:
         raise Refused(f"Give a date between {YEARS[0]} and {YEARS[-2]}.", "starts_on")
@@ -31,6 +31,10 @@ def copy_course(course: Course, user: User, name: str, *, starts_on: date | None
     me.course.save()
     copies = {rubric.pk: rubric_editing.duplicate(rubric, me.course) for rubric in course.rubrics.order_by("pk")}
     copy_sections(course, me.course)
+    for team_set in course.team_sets.all():
+        me.course.team_sets.create(
+            name=team_set.name, students_choose=team_set.students_choose, most_members=team_set.most_members
+        )
     first = first_date(course)
     for assignment in course.assignments.filter(imported=False):
         _copy_assignment(assignment, copies[assignment.rubric_id], starts_on - first if starts_on and first else None)
@@ -45,6 +49,7 @@ def _copy_assignment(old: Assignment, rubric: Rubric, shift: timedelta | None) -
     new_id = {was.pk: now.pk for was, now in zip(old.rubric.criteria.all(), rubric.criteria.all(), strict=True)}
     values = {name: getattr(old, name) for name in (*SETTINGS, "mechanism")}
     values |= {name: moved(values[name]) for name in DATES} | {"rubric": rubric, "external_id": ""}
+    values["team_set"] = old.team_set and rubric.course.team_sets.get(name=old.team_set.name)
     # The seed is drawn afresh: last term's students must not be able to predict this term's draws.
     copy = Assignment.objects.create(
         course=rubric.course,

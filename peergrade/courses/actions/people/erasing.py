@@ -15,6 +15,7 @@ from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.actions.people import accounts, roster
 from peergrade.courses.actions.reviews.review_undo import forget_replaced_comments
 from peergrade.courses.actions.sections.membership import set_sections
+from peergrade.courses.actions.teams.forming import forget_team_names
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Enrolment, ErasedId, Submission
 from peergrade.courses.queries.people.erased import as_name, fingerprint
@@ -39,6 +40,7 @@ def erase(student: Enrolment, actor: Enrolment | None) -> None:
     _keep_fingerprints(student, details, work)
     _erase_comments(Assessment.objects.filter(Q(reviewer=student) | Q(submission__in=work)), student)
     _erase_work(work, student)
+    forget_team_names(student, details.all)
     _erase_records(student, details)
     student_erased.send(Enrolment, student=student, details=details)
 

@@ -7,6 +7,7 @@ from itertools import count, islice
 from math import ceil
 
 from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 
 from mechanisms.bulk import batches
@@ -158,6 +159,15 @@ def choose(team_set: TeamSet, student: Enrolment, name: str, *, is_new: bool = F
     if chosen and sizes_in(team_set)[chosen] >= team_set.most_members:
         raise Refused("That team is full.")
     place(team_set, student, {student: name})
+
+
+def forget_team_names(student: Enrolment, details: Iterable[str]) -> None:
+    """For erasure. Students name their own teams, sometimes after themselves."""
+    words = {word for text in (*details, *student.name.split()) if len(word := text.casefold()) > 2}
+    theirs = Q(memberships__enrolment=student) | Q(submissions__authors=student)
+    for team in Team.objects.filter(theirs).distinct():
+        if any(word in team.name.casefold() for word in words):
+            rename_team(team, None, unused_names(team.team_set, 1)[0])
 
 
 def unused_names(team_set: TeamSet, wanted: int) -> list[str]:

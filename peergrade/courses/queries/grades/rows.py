@@ -1,10 +1,22 @@
 """A sheet's grades, for lists."""
 
 from collections.abc import Collection
+from typing import Any
 
-from django.db.models import Exists, F, OuterRef, QuerySet
+from django.db.models import BigIntegerField, Exists, ExpressionWrapper, F, OuterRef, QuerySet
+from django.db.models.expressions import Combinable
+from django.db.models.functions import Coalesce
 
-from peergrade.courses.models import Assignment, Course, Enrolment, GradeRow, MarkSheet, Override, Submission
+from peergrade.courses.models import (
+    Assignment,
+    Course,
+    Enrolment,
+    GradeRow,
+    MarkSheet,
+    Override,
+    StudentGrade,
+    Submission,
+)
 
 
 def grades_by_work(sheet: MarkSheet | None, submission_ids: Collection[int]) -> dict[int, GradeRow]:
@@ -29,8 +41,15 @@ def override_for(student: Enrolment, assignment: Assignment | None, kind: str) -
     return student.overrides.filter(assignment=assignment, kind=kind).first()
 
 
-def grades_on(sheets: QuerySet[MarkSheet], author: Enrolment | None) -> QuerySet[GradeRow]:
-    """One person's, or everyone's."""
-    rows = GradeRow.objects.filter(sheet__in=sheets).select_related("submission__author").defer("submission__text")
-    rows = rows.filter(submission__author=author) if author else rows
-    return rows.annotate(updated_at=F("sheet__updated_at"), out_of=F("sheet__out_of"))
+def grades_on(course: Course, sheets: QuerySet[MarkSheet], student: Enrolment | None) -> QuerySet[Any]:
+    """One person's, or everyone's. Each has a `place` in the list, which outlives the row."""
+    rows = StudentGrade.objects.all().filter(sheet__in=sheets)
+    rows = rows.of(student) if student else rows
+    place: Combinable = F("submission_id")
+    if course.assignments.exclude(team_set=None).exists():
+        # A team's rows share a submission, and its members' ids lie far closer together than this.
+        place = F("submission_id") * 2**24 + Coalesce("member", 0) % 2**24
+    loaded = rows.select_related("submission__author", "submission__team", "member").defer("submission__text")
+    return loaded.annotate(
+        updated_at=F("sheet__updated_at"), out_of=F("sheet__out_of"), place=ExpressionWrapper(place, BigIntegerField())
+    )

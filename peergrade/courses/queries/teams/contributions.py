@@ -66,7 +66,7 @@ def teammates_to_rate(assignment: Assignment, student: Enrolment) -> QuerySet[Au
 
 
 def ratings_by(assignment: Assignment, student: Enrolment) -> QuerySet[Contribution]:
-    return Contribution.objects.filter(rater__assignment=assignment, rater__enrolment=student)
+    return Contribution.objects.filter(rater__assignment=assignment, rater__enrolment=student).select_related("member")
 
 
 def why_no_rating(assignment: Assignment, student: Enrolment) -> str:

@@ -1,8 +1,10 @@
 """Who is in which team today."""
 
 from collections.abc import Collection
+from typing import Any
 
-from django.db.models import Count, Exists, OuterRef, Prefetch, Q, QuerySet
+from django.db.models import Count, Exists, OuterRef, Prefetch, Q, QuerySet, Subquery, Value
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from peergrade.courses.models import Assignment, Course, Enrolment, Membership, Submission, Team, TeamSet
@@ -34,8 +36,12 @@ def sizes_in(team_set: TeamSet) -> dict[int, int]:
     return dict(team_set.teams.annotate(size=Count("memberships", filter=current)).values_list("pk", "size"))
 
 
+def current_students(course_id: int) -> QuerySet[Enrolment]:
+    return Enrolment.objects.filter(course=course_id, role=Enrolment.Role.STUDENT, dropped=False)
+
+
 def without_a_team(team_set: TeamSet) -> QuerySet[Enrolment]:
-    students = Enrolment.objects.filter(course=team_set.course_id, role=Enrolment.Role.STUDENT, dropped=False)
+    students = current_students(team_set.course_id).order_by("name", "pk")
     return students.exclude(Exists(team_set.memberships.filter(enrolment=OuterRef("pk"))))
 
 
@@ -69,3 +75,12 @@ def sets_shown_to_students(course: Course) -> QuerySet[TeamSet]:
     opened = Q(opens_at__lte=timezone.now()) | ~Q(phase=Assignment.Phase.DRAFT)
     in_use = Exists(Assignment.objects.filter(opened, team_set=OuterRef("pk")))
     return course.team_sets.filter(Q(in_use) | Q(students_choose=True))
+
+
+def people_with_teams(course_id: int) -> QuerySet[Any]:
+    """Everyone in a course, with `team`: the name of each one's team in the default set, or an empty one."""
+    first_set = TeamSet.objects.filter(course=course_id).values("pk")[:1]
+    theirs = Membership.objects.filter(enrolment=OuterRef("pk"), team_set=Subquery(first_set))
+    return Enrolment.objects.filter(course=course_id).annotate(
+        team=Coalesce(Subquery(theirs.values("team__name")), Value(""))
+    )

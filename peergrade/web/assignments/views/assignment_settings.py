@@ -9,8 +9,10 @@ from peergrade.courses.access import INSTRUCTORS
 from peergrade.courses.actions.assignments.assignment_settings import save_assignment
 from peergrade.courses.actions.courses import deleting
 from peergrade.courses.actions.rubrics.rubric_editing import save_rubric
+from peergrade.courses.actions.teams.forming import ensure_default_set
 from peergrade.courses.models import Assignment, Enrolment
 from peergrade.courses.starter_rubrics import STARTERS
+from peergrade.courses.starting_choices import DEFAULT_CHOICE, FIRST_SET, STARTING_CHOICES
 from peergrade.web.assignments.forms import AssignmentForm
 from peergrade.web.courses.forms import DeleteForm
 from peergrade.web.forms.base import refusals
@@ -27,6 +29,11 @@ def edit(request: HttpRequest, assignment_id: int) -> HttpResponse:
 
 def _editor(request: HttpRequest, me: Enrolment, assignment: Assignment | None) -> HttpResponse:
     form = AssignmentForm(request.POST or None, me.course, assignment)
+    start = STARTING_CHOICES.get(request.GET.get("start", ""), STARTING_CHOICES[DEFAULT_CHOICE])
+    if not assignment:
+        form.start_from(start.settings)
+        if request.GET.get("team_set") in form.team_sets:
+            form.initial["team_set"] = request.GET["team_set"]
     if request.GET.get("rubric") in form.rubrics and not assignment:
         form.initial["rubric"] = request.GET["rubric"]
     if form.is_valid():
@@ -34,6 +41,9 @@ def _editor(request: HttpRequest, me: Enrolment, assignment: Assignment | None) 
             values = form.values()
             if key := values.get("rubric"):
                 values["rubric"] = form.rubrics.get(key) or save_rubric(me.course, me, STARTERS[key])
+            if "team_set" in values:
+                key = values["team_set"]
+                values["team_set"] = ensure_default_set(me.course, me) if key == FIRST_SET else form.team_sets.get(key)
             saved = save_assignment(me.course, me, assignment, **values)
             messages.success(request, "Saved." if assignment else "The assignment is created.")
             return redirect("assignment", saved.pk)
@@ -45,6 +55,8 @@ def _editor(request: HttpRequest, me: Enrolment, assignment: Assignment | None) 
         assignment,
         tab="assignment-edit" if assignment else "course",
         form=form,
+        starting_choices=STARTING_CHOICES,
+        start=start,
     )
 
 

@@ -74,13 +74,18 @@ def extensions(request: HttpRequest, assignment_id: int) -> HttpResponse:
     dates = theirs.own_dates._asdict() if theirs else None
     initial = {"student": student.email or student.key, "filled_for": student.pk, **(dates or {})} if student else {}
     form = ExtensionForm(me.course, request.POST if request.method == "POST" else None, initial=initial, seen_by=me)
+    if not assignment.team_set_id:
+        del form.fields["whole_team"]
     if not dates:
         form.fields["review_due"].help_text = "A date that they were given earlier stays, unless you give a new one."
     if form.is_valid():
         with refusals(form):
             student = form.cleaned_data["student"]
-            extending.grant(assignment, student, me, reason=form.cleaned_data["reason"], **form.dates())
-            messages.success(request, f"{student} has an extension. Nobody else's dates have changed.")
+            shared = form.cleaned_data.get("whole_team", False) and bool(form.cleaned_data["submit_due"])
+            reason = form.cleaned_data["reason"]
+            extending.grant(assignment, student, me, reason=reason, whole_team=shared, **form.dates())
+            others = "Their teammates have as long for the work" if shared else "Nobody else's dates have changed"
+            messages.success(request, f"{student} has an extension. {others}.")
             if is_ahead(form.cleaned_data["submit_due"], timezone.now()):
                 _warn_if_stuck(request, assignment, student)
             return redirect("extensions", assignment.pk)
