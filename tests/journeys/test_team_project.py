@@ -1,5 +1,6 @@
 """A team project with 6 teams of 4, from an empty course to its release."""
 
+import pytest
 from playwright.sync_api import expect
 
 from peergrade.courses.actions.reviews.review_writing import submit_review
@@ -111,12 +112,12 @@ def test_a_team_project_from_an_empty_course_to_its_release(live_server, page, c
     follow(page, "Check and release")
     press(page, "Release to students")
 
-    assert [round(grade, 1) for grade in grades_of(assignment, owls)] == [72.7, 72.7, 72.7, 48.7]
+    assert grades_of(assignment, owls) == pytest.approx([75 * 1.09] * 3 + [75 * 0.73])
     assert grades_of(assignment, teams[1]) == [100] * 4
     assert assignment.sheets.get(stage="released").marks.filter(payment__gt=0).count() > 12
     visit(idler, overview)
     follow(page, "Grade and feedback")
-    expect(page.locator(".grade")).to_have_text("48.7%")
+    expect(page.locator(".grade")).to_have_text("54.8%")
     look(page, "team-feedback")
 
 

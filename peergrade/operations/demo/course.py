@@ -28,8 +28,10 @@ from peergrade.courses.models.assignment import DueDates
 from peergrade.courses.queries.grades.random_checks import drawn_work
 from peergrade.courses.queries.marks.reports import scored_criteria
 from peergrade.courses.queries.reviews.answers import Choice
+from peergrade.courses.queries.teams.membership import members_of
 from peergrade.courses.starter_rubrics import STARTERS
-from peergrade.operations.demo import writing
+from peergrade.courses.starting_choices import STARTING_CHOICES
+from peergrade.operations.demo import teams, writing
 
 COURSE_ID = "peergrade-demo"
 STUDENTS = 120
@@ -77,7 +79,13 @@ def build_course(user: User) -> None:
     last_email = OutgoingEmail.objects.order_by("pk").values_list("pk", flat=True).last() or 0
     instructor = course_settings.create_course(user, "Academic Writing (simulated)", external_id=COURSE_ID)
     people = [
-        Person(f"Student {n:02}", f"student{n:02}@example.edu", f"S{n:04}", section=f"Section {'AB'[n % 2]}")
+        Person(
+            f"Student {n:02}",
+            f"student{n:02}@example.edu",
+            f"S{n:04}",
+            section=f"Section {'AB'[n % 2]}",
+            team=teams.team_name(n),
+        )
         for n in range(1, STUDENTS + 1)
     ]
     assistant = Person("Assistant", "assistant@example.edu", role=Enrolment.Role.ASSISTANT)
@@ -92,6 +100,7 @@ def build_course(user: User) -> None:
         due = timezone.now().replace(hour=23, minute=59, second=0, microsecond=0) + timedelta(days=days)
         title = f"Essay {number}: {topic}" + " (in sections)" * (topic in IN_SECTIONS)
         _run_assignment(group, rubric, title, topic, phase, due)
+    _run_team_project(group, rubric, timezone.now().replace(hour=23, minute=59, second=0, microsecond=0))
     OutgoingEmail.objects.filter(pk__gt=last_email).delete()
 
 
@@ -122,6 +131,31 @@ def _run_assignment(group: Class, rubric: Rubric, title: str, topic: str, phase:
         set_section_dates(assignment, me.course.sections.get(name="Section B"), me, later)
 
 
+def _run_team_project(group: Class, rubric: Rubric, today: datetime) -> None:
+    """Closed, so that staff can weigh the teammates' ratings before they release it."""
+    me, topic, due = group.instructor, "a car-free campus", today - timedelta(days=12)
+    settings = {**STARTING_CHOICES["team"].settings, "team_set": me.course.team_sets.get(), "rubric": rubric}
+    instructions = f"Write this with your team. {INSTRUCTIONS.format(topic=topic)}"
+    assignment = assignment_settings.save_assignment(
+        me.course, me, None, title=f"Team project: {topic}", instructions=instructions, **settings
+    )
+    phases.move_to(assignment, me, Phase.SUBMITTING)
+    quality, work = np.zeros((STUDENTS, len(WORLDS))), []
+    for team in me.course.team_sets.get().teams.all():
+        members = [group.students.index(member) for member in members_of(team)]
+        quality[members] = group.ability[members].mean() + 0.8 * group.rng.normal(size=len(WORLDS))
+        text, at = writing.essay(topic, _deserved(quality[members[0]])), due - timedelta(hours=group.rng.uniform(1, 40))
+        work.append(Work(team_id=team.pk, text=text, length=count_words(text), submitted_at=at))
+    store_work(assignment, work)
+    phases.move_to(assignment, me, Phase.REVIEWING)
+    _review(group, assignment, quality, due, is_open=False)
+    teams.rate_each_other(assignment, {group.students[n].pk for n in np.flatnonzero(group.role == Role.CONSTANT)})
+    phases.move_to(assignment, me, Phase.CLOSED)
+    rescheduling.backdate(
+        assignment, opens_at=due - timedelta(days=21), submit_due=due, review_due=due + timedelta(days=7)
+    )
+
+
 def _hand_in(group: Class, assignment: Assignment, topic: str, due: datetime, *, is_open: bool) -> Floats:
     """Returns the quality of each student's work on each criterion."""
     rng = group.rng
@@ -140,9 +174,11 @@ def _hand_in(group: Class, assignment: Assignment, topic: str, due: datetime, *,
 def _review(group: Class, assignment: Assignment, quality: Floats, due: datetime, *, is_open: bool) -> None:
     rng, number = group.rng, {student.pk: n for n, student in enumerate(group.students)}
     allotted = assignment.assessments.order_by("reviewer", "position")
+    # A team's members share one quality, so any of them will do.
+    author_of = dict(assignment.authorships.values_list("submission", "enrolment"))
     rows = [
-        (pk, number[a], number[t], place)
-        for pk, a, t, place in allotted.values_list("submission", "reviewer", "submission__author", "position")
+        (pk, number[who], number[author_of[pk]], place)
+        for pk, who, place in allotted.values_list("submission", "reviewer", "position")
     ]
     pks, reviewer, author, place = np.array(rows).T
     done = rng.random(len(pks)) < (0.75 if is_open else 0.98)
