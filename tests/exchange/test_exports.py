@@ -52,7 +52,8 @@ def test_moodle_file_identifies_everyone_and_stays_in_range(course, students, sc
 def test_released_results_are_exported_only_once_released(course, instructor, scored):
     assert len(table("grades", course, None, "released")) == 1
     release([scored], instructor)
-    assert [row[-1] for row in table("grades", course, None, "released")[1:]] == ["released"] * 20
+    header, *rows = table("grades", course, None, "released")
+    assert [row[header.index("status")] for row in rows] == ["released"] * 20
     assert "mark" in table("payments", course)[0]
     assert "mark" not in table("payments", course, scored)[0]
 

@@ -1,7 +1,6 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
-
-from django.db.models import QuerySet
+from functools import cached_property
 
 from peergrade.courses.access import WHOLE_CLASS, Scope
 from peergrade.courses.models import Assignment, Course, MarkSheet, Part
@@ -19,18 +18,17 @@ class Selection:
     stage: str = MarkSheet.Stage.PROVISIONAL
     scope: Scope = WHOLE_CLASS
 
-    def _sheets(self, part: Part) -> QuerySet[MarkSheet]:
-        return self.course.sheets.filter(MarkSheet.showing(part), stage=self.stage).select_related(
-            "assignment", "scoring__run"
-        )
+    @cached_property
+    def _sheets(self) -> list[MarkSheet]:
+        found = self.course.sheets.filter(stage=self.stage).select_related("assignment", "scoring__run")
+        return list(found.filter(assignment=self.assignment) if self.assignment else found.order_by("assignment"))
 
     def own_sheet(self) -> MarkSheet | None:
-        return self._sheets(Part.MARKS).filter(assignment=self.assignment).first()
+        return next((one for one in self._sheets if one.assignment == self.assignment and one.shows(Part.MARKS)), None)
 
     def assignment_sheets(self, part: Part = Part.MARKS) -> list[tuple[str, MarkSheet]]:
         """Those that show this part, each with a title that no other has."""
-        found = self._sheets(part).exclude(assignment=None).order_by("assignment")
-        sheets = list(found.filter(assignment=self.assignment) if self.assignment else found)
+        sheets = [sheet for sheet in self._sheets if sheet.assignment and sheet.shows(part)]
         return list(zip(distinct(str(sheet.assignment) for sheet in sheets), sheets, strict=True))
 
 
