@@ -9,9 +9,12 @@ from django.core.management import CommandError, call_command
 
 from peergrade.courses.actions.release.releasing import release
 from peergrade.courses.actions.submissions.handing_in import submit
+from peergrade.courses.actions.teams.contributing import set_factors
 from tests.support import builders
+from tests.support.flow import close_and_release, finish, live
 from tests.support.jobs import work
 from tests.support.site import MANAGE, site_environment
+from tests.support.teams import in_teams, team_project
 
 # A backup of a small simulated course from each release, with throwaway keys. Never remake one.
 STORED_SITES = sorted((Path(__file__).parent / "stored_sites").glob("*.zip"))
@@ -62,6 +65,10 @@ def test_a_restored_site_has_the_same_rows_uploads_and_keys(
     submit(
         assignment, students[0], "Tab\t, quote ', backslash \\ and 字", [SimpleUploadedFile("notes.txt", b"My notes")]
     )
+    project = team_project(*in_teams(course, students, [2] * 4))
+    finish(live(project))
+    set_factors(project, instructor, {students[0]: 0.5})
+    close_and_release(project)
     client.get("/lti/jwks/")
     work()
     call_command("backup", tmp_path / "backup.zip")
