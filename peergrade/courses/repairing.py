@@ -16,7 +16,7 @@ class Repair:
     `give` says how many reviews each reviewer is short of, and `get` each piece of work. Of the pairs in force
     (`existing`) and those that must not be made (`barred`, which includes everyone's own work), the ones that touch
     a giver or a getter are enough. `sole_work` is the work of those who made theirs alone: two of them review each
-    other only as a last resort.
+    other only as a last resort, and so is a pair in `avoided` made.
     """
 
     def __init__(
@@ -33,6 +33,7 @@ class Repair:
         rng.shuffle(self.givers)
         rng.shuffle(self.getters)
         self.existing, self.barred = set(existing), set(barred)
+        self.avoided: set[Pair] = set()
         self.added: list[Pair] = []
         self.removed: list[Pair] = []
         self._sole_work: dict[int, int] = {}
@@ -96,7 +97,7 @@ class Repair:
     def _fits(self, reviewer: int, work: int, mutual: bool) -> bool:
         if (reviewer, work) in self.existing or (reviewer, work) in self.barred:
             return False
-        return mutual or self._mirror(reviewer, work) not in self.existing
+        return mutual or (self._mirror(reviewer, work) not in self.existing and (reviewer, work) not in self.avoided)
 
     def _add(self, reviewer: int, work: int) -> None:
         self.existing.add((reviewer, work))

@@ -6,6 +6,7 @@ from peergrade.courses.models.assessment import Answer as Answer
 from peergrade.courses.models.assessment import Assessment as Assessment
 from peergrade.courses.models.assignment import Assignment as Assignment
 from peergrade.courses.models.assignment import Extension as Extension
+from peergrade.courses.models.attachment import Attachment as Attachment
 from peergrade.courses.models.audit import AuditEntry as AuditEntry
 from peergrade.courses.models.authorship import Authorship as Authorship
 from peergrade.courses.models.authorship import Contribution as Contribution

@@ -40,6 +40,10 @@ class Assignment(Record):
         MEDIAN = "median", "Median of the reviews"
         MEAN = "mean", "Mean of the reviews"
 
+    class RoundReviewers(models.TextChoices):
+        SAME = "same", "The same reviewers, who can see whether their advice was taken"
+        NEW = "new", "New reviewers, who come to it fresh"
+
     course = models.ForeignKey(Course, models.CASCADE, related_name="assignments")
     rubric = models.ForeignKey(Rubric, models.RESTRICT, related_name="assignments")
     title = models.CharField(max_length=255)
@@ -53,6 +57,13 @@ class Assignment(Record):
     # Null for individual work.
     team_set = models.ForeignKey(TeamSet, models.RESTRICT, null=True, blank=True, related_name="assignments")
     rate_teammates = models.BooleanField(default=False, db_default=False)
+
+    # The round before, whose work students revise in this one.
+    follows = models.OneToOneField("self", models.RESTRICT, null=True, blank=True, related_name="+")
+    round_reviewers = models.CharField(max_length=4, choices=RoundReviewers, default="same", db_default="same")
+    feedback_only = models.BooleanField(default=False, db_default=False)
+    authors_named = models.BooleanField(default=False, db_default=False)
+    reviewers_named = models.BooleanField(default=False, db_default=False)
 
     opens_at = models.DateTimeField(null=True, blank=True)
     submit_due = models.DateTimeField(null=True, blank=True)

@@ -43,6 +43,8 @@ class Submission(Record):
     # They have left the team, but know its work too well to review it.
     former_authors = models.ManyToManyField(Enrolment, related_name="+")
     text = models.TextField(blank=True)
+    # In a revision, what its author says has changed since the draft.
+    change_note = models.TextField(blank=True, default="", db_default="")
     submitted_at = models.DateTimeField(null=True, blank=True)
     # For a team, by the earliest of its members' deadlines.
     days_late = models.PositiveIntegerField(default=0)

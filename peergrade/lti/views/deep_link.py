@@ -9,6 +9,8 @@ from django.views.decorators.http import require_POST
 
 from peergrade.accounts.emails import site_link
 from peergrade.courses.errors import Refused
+from peergrade.courses.models import Part
+from peergrade.courses.queries.release.parts import parts_offered
 from peergrade.lti import claims
 from peergrade.lti.actions import grades, launches
 from peergrade.lti.adapter.http import is_acceptable_url, origin
@@ -48,8 +50,9 @@ def choose(request: HttpRequest) -> HttpResponse:
     assignment = launches.assignment_for(link, target)
     if not member.enrolment.is_staff or not (assignment or target in (claims.COURSE_PAGE, claims.REVIEWING_MARK)):
         raise Refused("You cannot link to that. Close this page, and choose peergrade again in your LMS.")
-    column = None if target == claims.COURSE_PAGE else grades.linked_column(link, assignment)
-    title = str(column or LABEL)
+    has_number = Part.GRADES in parts_offered(assignment) if assignment else target == claims.REVIEWING_MARK
+    column = grades.linked_column(link, assignment) if has_number else None
+    title = str(column or assignment or LABEL)
     answer = deep_link_answer(
         link.platform, deployment_id, asked, title=title, url=site_link("lti-launch"), target=target, column=column
     )

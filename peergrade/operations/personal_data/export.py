@@ -70,7 +70,7 @@ def _work(submission: Submission, student: Enrolment) -> dict[str, Any]:
     received = [*feedback.peers, feedback.staff] if feedback else []
     return {
         "assignment": submission.assignment.title,
-        **_pick(submission, "text", "submitted_at", "receipt"),
+        **_pick(submission, "text", "change_note", "submitted_at", "receipt"),
         "days_late": days_late_for(student, submission),
         **_teamwork(submission, student),
         "files": [_place_of(upload) for upload in submission.files.all()],

@@ -7,11 +7,13 @@ from typing import Any
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 
 from peergrade.courses.actions.allocation.pair_storage import HARMLESS, chance, store_repair
+from peergrade.courses.actions.rounds.pairing import movable_by_last_round
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
 from peergrade.courses.planning import Pair
 from peergrade.courses.queries.allocation import spares
 from peergrade.courses.queries.allocation.pairs import peer_reviews
 from peergrade.courses.queries.allocation.pools import Pool
+from peergrade.courses.queries.rounds.pairs import avoided_pairs
 from peergrade.courses.queries.submissions.authors import too_close
 from peergrade.courses.repairing import REACH, Repair
 
@@ -26,6 +28,8 @@ def mend(pool: Pool, give: Mapping[int, int], get: Mapping[int, int], *, swappin
     assignment = pool.assignment
     repair = plan_repair(assignment, give, get)
     movable = spares.movable_pairs(pool, chance) if swapping and repair.getters else []
+    if movable and assignment.follows_id:
+        movable = movable_by_last_round(pool, repair.getters, movable)
     repair.learn(_sole_work(assignment, {one for one, _ in movable}, {work for _, work in movable}))
     repair.match(movable)
     if repair.getters and movable:
@@ -79,7 +83,9 @@ def plan_repair(assignment: Assignment, give: Mapping[int, int], get: Mapping[in
                 existing.add((reviewer, work))
             elif ended not in HARMLESS:
                 barred.add((reviewer, work))
-    return Repair(give, get, existing, barred, sole_work, chance)
+    repair = Repair(give, get, existing, barred, sole_work, chance)
+    repair.avoided = avoided_pairs(assignment, None if len(give) + len(get) > REACH else get, give)
+    return repair
 
 
 def asked_for_more(repair: Repair) -> set[int]:

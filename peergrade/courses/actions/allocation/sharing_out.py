@@ -11,6 +11,7 @@ from peergrade.courses.actions import audit, notices
 from peergrade.courses.actions.allocation import mending, pair_storage
 from peergrade.courses.actions.locks import lock_assignment
 from peergrade.courses.actions.marks.scoring import note_change, rescore
+from peergrade.courses.actions.rounds.pairing import steer_by_last_round
 from peergrade.courses.actions.sections.pooling import place_work
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Assignment, Enrolment, HeldWork, Scoring, Submission
@@ -54,7 +55,8 @@ def plan_afresh(assignment: Assignment, pools: list[Pool]) -> list[Pair]:
             authors[work].append(author)
         reviewers = list(pool.reviewers.order_by("pk").values_list("pk", flat=True))
         bars = [pair for work in authors for pair in barred.get(work, ())]
-        pairs += plan(authors, reviewers, assignment.reviews_per_student, pair_storage.chance, bars)
+        planned = plan(authors, reviewers, assignment.reviews_per_student, pair_storage.chance, bars)
+        pairs += steer_by_last_round(assignment, planned, authors, bars) if assignment.follows_id else planned
     return pairs
 
 

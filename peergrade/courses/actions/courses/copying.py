@@ -6,6 +6,7 @@ from django.db import transaction
 
 from peergrade.accounts.models import User
 from peergrade.courses.actions.assignments.assignment_settings import DATES, SETTINGS, YEARS
+from peergrade.courses.actions.assignments.attaching import copy_attachments
 from peergrade.courses.actions.courses.course_settings import create_course
 from peergrade.courses.actions.rubrics import rubric_editing
 from peergrade.courses.actions.sections.copying import copy_section_dates, copy_sections
@@ -36,12 +37,17 @@ def copy_course(course: Course, user: User, name: str, *, starts_on: date | None
             name=team_set.name, students_choose=team_set.students_choose, most_members=team_set.most_members
         )
     first = first_date(course)
-    for assignment in course.assignments.filter(imported=False):
-        _copy_assignment(assignment, copies[assignment.rubric_id], starts_on - first if starts_on and first else None)
+    shift = starts_on - first if starts_on and first else None
+    made: dict[int | None, Assignment] = {}
+    # A round is always newer than the one that it follows.
+    for old in course.assignments.filter(imported=False):
+        made[old.pk] = _copy_assignment(old, copies[old.rubric_id], shift, made.get(old.follows_id))
     return me
 
 
-def _copy_assignment(old: Assignment, rubric: Rubric, shift: timedelta | None) -> None:
+def _copy_assignment(
+    old: Assignment, rubric: Rubric, shift: timedelta | None, follows: Assignment | None
+) -> Assignment:
     def moved(moment: datetime | None) -> datetime | None:
         # Added to the local time, so 23:59 stays 23:59 across a change of the clocks.
         return moment.astimezone(rubric.course.zone) + shift if moment and shift is not None else None
@@ -53,8 +59,11 @@ def _copy_assignment(old: Assignment, rubric: Rubric, shift: timedelta | None) -
     # The seed is drawn afresh: last term's students must not be able to predict this term's draws.
     copy = Assignment.objects.create(
         course=rubric.course,
+        follows=follows,
         excluded_criteria=[new for was, new in new_id.items() if was in old.excluded_criteria],
         known_signs={str(new): old.known_signs[str(was)] for was, new in new_id.items() if str(was) in old.known_signs},
         **values,
     )
     copy_section_dates(old, copy, moved)
+    copy_attachments(old, copy)
+    return copy

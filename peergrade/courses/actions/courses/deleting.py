@@ -11,11 +11,14 @@ from peergrade.courses.actions.locks import lock_assignment, lock_course
 from peergrade.courses.actions.marks.sheets import request_refresh
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment, Course, Enrolment
+from peergrade.courses.queries.rounds.chain import next_round
 
 
 def why_not_deletable(assignment: Assignment) -> str:
     if assignment.phase == Assignment.Phase.RELEASED:
         return "Students can see this assignment's results, which count in their marks. Take back its release first."
+    if later := next_round(assignment):
+        return f"Students revise this work in “{later}”. Delete that round first."
     return ""
 
 

@@ -13,6 +13,7 @@ from peergrade.courses.actions.locks import lock_assignment
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment, Enrolment, Rubric
 from peergrade.courses.queries.assignments.deadlines import phase_now
+from peergrade.courses.queries.rounds.chain import rounds_with
 from peergrade.courses.queries.rubrics.specs import CriterionSpec
 
 Phase = Assignment.Phase
@@ -54,6 +55,8 @@ def mark_as_imported(assignment: Assignment, actor: Enrolment | None, journal: J
         raise Refused("Only a draft can be made to take reviews from elsewhere, and it cannot be undone.", "imported")
     if assignment.live:
         raise Refused("Live presentations are rated on this site.", "imported")
+    if len(rounds_with(assignment)) > 1:
+        raise Refused("A draft and its revision are handed in here, so cannot take reviews from elsewhere.", "imported")
     row = Assignment.objects.filter(pk=assignment.pk)
     with journal.watching(row, "imported", "phase") if journal else nullcontext():
         assignment.imported, assignment.phase = True, Phase.CLOSED

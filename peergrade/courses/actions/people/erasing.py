@@ -100,7 +100,7 @@ def _erase_comments(reviews: QuerySet[Assessment], student: Enrolment) -> None:
 
 def _erase_work(work: QuerySet[Submission], student: Enrolment) -> None:
     models.SubmissionFile.objects.filter(submission__in=work).delete()
-    work.update(text="", external_id="", receipt="", updated_at=timezone.now())
+    work.update(text="", change_note="", external_id="", receipt="", updated_at=timezone.now())
     # Undoing an import must not bring their words or ids back.
     for entry in entries_about(student.course, Submission, [one.pk for one in work]):
         for values in filter(None, (entry.before, entry.after)):

@@ -101,7 +101,8 @@ def checked_parts(parts: Collection[str], field: str = "parts") -> list[str]:
 def date_has_come() -> QuerySet[Assignment]:
     """Assignments whose release date has passed with something still hidden, and no release since."""
     released = MarkSheet.objects.filter(assignment=OuterRef("pk"), stage=Stage.RELEASED)
-    some_hidden = Q(*(~Exists(released.filter(MarkSheet.showing(part))) for part in Part), _connector=Q.OR)
+    hidden = {part: Q(~Exists(released.filter(MarkSheet.showing(part)))) for part in Part}
+    some_hidden = hidden[Part.FEEDBACK] | hidden[Part.MARKS] | (hidden[Part.GRADES] & Q(feedback_only=False))
     partly = Q(some_hidden, ~Exists(released.filter(created_at__gte=OuterRef("release_at"))), phase=Phase.RELEASED)
     return Assignment.objects.filter(Q(phase=Phase.CLOSED) | partly, release_at__lte=timezone.now())
 

@@ -24,11 +24,22 @@ from peergrade.courses.queries.submissions.anonymity import named_with
 from peergrade.courses.queries.submissions.authors import authors_of, days_late_for, work_by
 from peergrade.courses.uploads.types import LONGEST_TEXT
 
+LONGEST_CHANGE_NOTE = 10_000
+
 
 def submit(
-    assignment: Assignment, author: Enrolment, text: str = "", files: Uploads = (), *, keep: Collection[int] = ()
+    assignment: Assignment,
+    author: Enrolment,
+    text: str = "",
+    files: Uploads = (),
+    *,
+    keep: Collection[int] = (),
+    change_note: str | None = None,
 ) -> Submission:
-    """Hand in or replace their own or their team's work. Of its earlier files, only those with ids in `keep` stay."""
+    """Hand in or replace their own or their team's work. Of its earlier files, only those with ids in `keep` stay.
+
+    A revision's `change_note` stays as it is unless one is given.
+    """
     # Checking the files takes time, which must not make anyone late.
     arrived = timezone.now()
     if why_not := deadlines_for(assignment, author, arrived).why_not_submit:
@@ -38,6 +49,7 @@ def submit(
         raise Refused("This assignment takes files, not typed text.", "text")
     if files and not assignment.accepts_files:
         raise Refused("This assignment takes typed text, not files.", "files")
+    noted = _noted(assignment, change_note)
     had = SubmissionFile.objects.filter(submission__in=work_by(assignment, author))
     work_files.check_limits(files, [file for file in had.only("size", "original_name") if file.pk in keep])
     with work_files.stored(files, named_with(author, assignment)) as added, transaction.atomic():
@@ -48,7 +60,7 @@ def submit(
             raise Refused(deadlines.why_not_submit)
         earlier = work_by(assignment, author).prefetch_related("files").first()
         all_files = files_after(earlier, added, keep)
-        piece = content_of(text, all_files) | (Work(id=earlier.pk) if earlier else _owner(assignment, author))
+        piece = content_of(text, all_files) | noted | (Work(id=earlier.pk) if earlier else _owner(assignment, author))
         is_replaced = earlier is not None and piece["receipt"] != _receipt_of(earlier.text, earlier.files.all())
         is_sent = earlier is None or is_replaced or (deadlines.is_final and _is_held(earlier))
         if is_sent:
@@ -70,6 +82,15 @@ def submit(
         for member in authors_of(submission).filter(dropped=False) if submission.team_id else [author]:
             _send_receipt(submission, member, author, all_files)
     return submission
+
+
+def _noted(assignment: Assignment, change_note: str | None) -> Work:
+    if change_note is None:
+        return Work()
+    note = clean_text(change_note, "change_note", "The note of what changed", LONGEST_CHANGE_NOTE)
+    if note and not assignment.follows_id:
+        raise Refused("Only a revision takes a note of what changed.", "change_note")
+    return Work(change_note=note)
 
 
 def _owner(assignment: Assignment, author: Enrolment) -> Work:

@@ -26,7 +26,7 @@ from peergrade.courses.uploads.types import LONGEST_TEXT
 class SentWork:
     external_id: str
     author: Enrolment | None
-    # Its `text` and `length`, where they were sent.
+    # Its `text`, `length` and `change_note`, where they were sent.
     content: Mapping[str, Any]
 
 
@@ -123,6 +123,8 @@ def _hand_in(assignment: Assignment, work: Submission | None, one: SentWork) -> 
     if author is None:
         raise Refused("Say whose work this is.", "author")
     text = clean_text(one.content.get("text", work.text if work else ""), "text", "The text", LONGEST_TEXT)
-    if work and text == work.text:
+    note = one.content.get("change_note")
+    if work and text == work.text and note in (None, work.change_note):
         return work
-    return submit(assignment, author, text, keep=list(work.files.values_list("pk", flat=True)) if work else [])
+    keep = list(work.files.values_list("pk", flat=True)) if work else []
+    return submit(assignment, author, text, keep=keep, change_note=note)

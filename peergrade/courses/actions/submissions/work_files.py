@@ -33,12 +33,12 @@ def count_words(text: str) -> int:
 
 def check_limits(uploads: Uploads, kept: Sequence[SubmissionFile]) -> None:
     """Refuse on names and sizes alone, before any file is opened."""
-    replaced = set(map(_name_of, uploads))
+    replaced = set(map(name_of, uploads))
     kept = [file for file in kept if file.original_name not in replaced]
     if (count := len(uploads) + len(kept)) > types.MOST_FILES:
         raise Refused(f"That makes {count} files; the most is {types.MOST_FILES}. Hand in a zip instead.", "files")
     for upload in uploads:
-        name = _name_of(upload)
+        name = name_of(upload)
         kind = types.KINDS.get(PurePath(name).suffix.lower())
         if kind is None:
             raise Refused(f"“{name}” is not an accepted type. Use {types.IN_WORDS}; most apps can save a PDF.", "files")
@@ -72,7 +72,7 @@ def stored(uploads: Uploads, authors: Iterable[Enrolment] = ()) -> Iterator[list
     try:
         for upload in uploads:
             original = b"".join(upload.chunks())
-            row, converted = _read(_name_of(upload), original, names)
+            row, converted = _read(name_of(upload), original, names)
             rows.append(row)
             row.original = default_storage.save(f"{row.folder}/original", ContentFile(original))
             row.anonymous = default_storage.save(f"{row.folder}/anonymous", ContentFile(converted.copy))
@@ -84,7 +84,7 @@ def stored(uploads: Uploads, authors: Iterable[Enrolment] = ()) -> Iterator[list
         raise
 
 
-def _name_of(upload: File[Any]) -> str:
+def name_of(upload: File[Any]) -> str:
     return "".join(filter(str.isprintable, PureWindowsPath(upload.name or "").name))[-255:]
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from random import Random
 
-from django.db.models import Count, Exists, Max, Min, OuterRef, Q
+from django.db.models import Count, Exists, Max, Min, OuterRef, Q, QuerySet
 
 from peergrade.courses.models import Assessment
 from peergrade.courses.planning import Pair
@@ -29,13 +29,20 @@ def movable_pairs(pool: Pool, rng: Random) -> list[Pair]:
         return []
     # A run of the work from a random start follows the index, where any other order would read the whole class.
     start = rng.randint(first, last)
-    in_pool = Exists(pool.work.filter(pk=OuterRef("submission")))
-    free = waiting.filter(in_pool, ~_reported("submission"), by_hand=False)
-    rows = free.values_list("position", "reviewer", "submission")
+    rows = _free(pool, waiting).values_list("position", "reviewer", "submission")
     found = list(rows.filter(submission__gte=start).order_by("submission_id")[:REACH])
     found += rows.filter(submission__lt=start).order_by("-submission_id")[: REACH - len(found)]
     rng.shuffle(found)
     return [(reviewer, work) for _, reviewer, work in sorted(found, key=lambda row: -row[0])]
+
+
+def movable_pairs_of(pool: Pool, reviewers: Collection[int]) -> list[Pair]:
+    waiting = peer_reviews(pool.assignment).filter(status=Assessment.Status.ASSIGNED, reviewer__in=reviewers)
+    return list(_free(pool, waiting).order_by("-position").values_list("reviewer", "submission"))
+
+
+def _free(pool: Pool, waiting: QuerySet[Assessment]) -> QuerySet[Assessment]:
+    return waiting.filter(Exists(pool.work.filter(pk=OuterRef("submission"))), ~_reported("submission"), by_hand=False)
 
 
 def reviews_coming(pool: Pool, work: Collection[int]) -> dict[int, int]:

@@ -43,7 +43,7 @@ def override_for(student: Enrolment, assignment: Assignment | None, kind: str) -
 
 def grades_on(course: Course, sheets: QuerySet[MarkSheet], student: Enrolment | None) -> QuerySet[Any]:
     """One person's, or everyone's. Each has a `place` in the list, which outlives the row."""
-    rows = StudentGrade.objects.all().filter(sheet__in=sheets)
+    rows = StudentGrade.objects.all().filter(sheet__in=sheets, sheet__assignment__feedback_only=False)
     rows = rows.of(student) if student else rows
     place: Combinable = F("submission_id")
     if course.assignments.exclude(team_set=None).exists():

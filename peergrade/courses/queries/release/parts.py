@@ -10,7 +10,7 @@ Shown = dict[str, MarkSheet]
 
 def parts_offered(assignment: Assignment) -> list[Part]:
     """What "everything" means for this assignment. Pages, the API and release dates offer no other part."""
-    return list(Part)
+    return [part for part in Part if not (part == Part.GRADES and assignment.feedback_only)]
 
 
 def parts_shown(assignment: Assignment) -> Shown:

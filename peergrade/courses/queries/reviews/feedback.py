@@ -1,4 +1,4 @@
-"""What an author is shown about their work, as it stood at the release. Nothing here names a reviewer."""
+"""What an author is shown about their work, as it stood at the release."""
 
 from collections import Counter
 from dataclasses import dataclass, field
@@ -21,6 +21,7 @@ from peergrade.courses.models import (
     ReleasedCopy,
 )
 from peergrade.courses.queries.appeals.cases import comment_reports
+from peergrade.courses.queries.assignments.naming import reviewer_names
 from peergrade.courses.queries.marks.sheets import released_sheet
 from peergrade.courses.queries.reviews.answers import Choice, Said, answers_of
 from peergrade.courses.queries.rubrics.as_released import rubric_on
@@ -37,6 +38,8 @@ class ShownReview:
     # The status of the author's report of its comments, if they made one.
     reported: str
     helpfulness: int | None
+    # Empty unless reviewers are named.
+    reviewer: str = ""
 
     @property
     def has_comments(self) -> bool:
@@ -87,12 +90,15 @@ def feedback_for(assignment: Assignment, author: Enrolment) -> Feedback | None:
     copies = {copy.assessment_id: copy for copy in ReleasedCopy.objects.filter(sheet=sheet, assessment__in=reviews)}
     ratings = dict(Rating.objects.filter(assessment__in=reviews).values_list("assessment", "helpfulness"))
     shown: dict[str, list[ShownReview]] = {kind: [] for kind in Kind}
+    names = reviewer_names(assignment, reviews)
     counted = _counted_reviewers(sheet, grade, reviews)
     for review in sorted(reviews, key=_shuffled):
         if _was_released(review, sheet, copies.get(review.pk), counted):
             reported = reports.get(review.pk, "")
             answers, comment = _content(review, copies.get(review.pk), rubric, reported)
-            shown[review.kind].append(ShownReview(review.pk, answers, comment, reported, ratings.get(review.pk)))
+            shown[review.kind].append(
+                ShownReview(review.pk, answers, comment, reported, ratings.get(review.pk), names.get(review.pk, ""))
+            )
     staff, own = (next(iter(shown[kind]), None) for kind in (Kind.STAFF, Kind.SELF))
     return Feedback(rubric, shown[Kind.PEER], staff, own)
 

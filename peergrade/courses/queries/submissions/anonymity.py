@@ -23,4 +23,4 @@ def places_naming(work: Submission, displays: Sequence[tuple[SubmissionFile, Dis
     """Each file was searched whole when it came in. Its start is searched again, as a class list can change."""
     names = names_of(work.authors.all())
     files = [file.original_name for file, shown in displays if shown.names_author or names.written_in(file.excerpt)]
-    return ["the typed text"] * names.written_in(work.text) + files
+    return ["the typed text"] * names.written_in(f"{work.text}\n{work.change_note}") + files

@@ -8,6 +8,7 @@ from django.db.models.functions import Greatest
 
 from peergrade.courses.models import Assignment, Authorship, Enrolment, Membership, Submission
 from peergrade.courses.planning import Pair
+from peergrade.courses.queries.rounds.chain import rounds_before
 
 CURRENT = Q(enrolment__dropped=False, enrolment__role=Enrolment.Role.STUDENT)
 # For a row of Authorship. A team hands in once, but each member is held to their own deadline.
@@ -57,6 +58,9 @@ def too_close(assignment: Assignment, *, students: Any = None, work: Any = None)
     if assignment.team_set_id:
         sources += [(Submission.former_authors.through.objects.all(), "submission")]
         sources += [(Membership.objects.all(), "team__submissions")]
+        if assignment.follows_id:
+            drafted = Authorship.objects.filter(assignment__in=rounds_before(assignment))
+            sources += [(drafted, "submission__team__submissions")]
     for rows, path in sources:
         wanted = {"enrolment__in": students, f"{path}__in": work, f"{path}__assignment": None if work else assignment}
         given = {lookup: value for lookup, value in wanted.items() if value is not None}

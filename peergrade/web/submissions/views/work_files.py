@@ -43,7 +43,7 @@ def submission_file(request: HttpRequest, submission_id: int, number: int) -> Fi
 
 def original_file(request: HttpRequest, submission_id: int, number: int) -> FileResponse:
     file = _own_file(request, submission_id, number)
-    return _send(file.original.name, file.original_name, "application/octet-stream", download=True)
+    return send_stored(file.original.name, file.original_name, "application/octet-stream", download=True)
 
 
 def _own_file(request: HttpRequest, submission_id: int, number: int) -> SubmissionFile:
@@ -69,7 +69,7 @@ def _reviewers_copy(request: HttpRequest, file: SubmissionFile, number: int) -> 
             name = work_display.picture(file, asked.get("picture", ""), asked.get("page", ""), large="large" in asked)
         except (Unusable, FileNotFoundError) as problem:
             raise Http404 from problem
-        return _send(name, name.rpartition("/")[2], CONTENT_TYPES[extension_of(name)], download=False)
+        return send_stored(name, name.rpartition("/")[2], CONTENT_TYPES[extension_of(name)], download=False)
     copy, name = work_display.reviewers_copy(file).name or "", file.name_for_reviewers(number)
     if encoding := asked.get("encoding"):
         if encoding not in CODE_PAGES or file.kind not in TEXT_KINDS or not default_storage.exists(copy):
@@ -78,10 +78,10 @@ def _reviewers_copy(request: HttpRequest, file: SubmissionFile, number: int) -> 
             text = BytesIO(content.read().decode(encoding, "replace").encode())
         return _inert(FileResponse(text, filename=name, content_type=PLAIN_TEXT))
     download = file.kind not in (file.Kind.PDF, file.Kind.IMAGE) or "download" in asked
-    return _send(copy, name, CONTENT_TYPES.get(extension_of(name), PLAIN_TEXT), download=download)
+    return send_stored(copy, name, CONTENT_TYPES.get(extension_of(name), PLAIN_TEXT), download=download)
 
 
-def _send(stored_name: str | None, name: str, content_type: str, *, download: bool) -> FileResponse:
+def send_stored(stored_name: str | None, name: str, content_type: str, *, download: bool) -> FileResponse:
     if not stored_name or not default_storage.exists(stored_name):
         raise Http404
     content = default_storage.open(stored_name)

@@ -1,0 +1,56 @@
+"""Rounds of revision, on pages of other subjects."""
+
+from typing import Any
+
+from django import template
+
+from peergrade.courses.models import Assignment, Enrolment, Part, Submission
+from peergrade.courses.queries.assignments.naming import author_names
+from peergrade.courses.queries.release.parts import parts_shown
+from peergrade.courses.queries.reviews.answers import answers_of, criteria_of, in_rubric_words
+from peergrade.courses.queries.reviews.feedback import feedback_for
+from peergrade.courses.queries.rounds import chain, drafts
+from peergrade.courses.text_changes import compare
+
+register = template.Library()
+
+
+@register.inclusion_tag("rounds/staff_card.html")
+def rounds_card(assignment: Assignment, me: Enrolment) -> dict[str, Any]:
+    earlier = assignment.follows
+    return {
+        "assignment": assignment,
+        "rounds": chain.rounds_with(assignment),
+        "may_add": me.role == Enrolment.Role.INSTRUCTOR and not chain.why_no_next_round(assignment),
+        "feedback_is_hidden": earlier
+        and not assignment.reviewing_is_over
+        and Part.FEEDBACK not in parts_shown(earlier),
+    }
+
+
+@register.inclusion_tag("rounds/student_note.html")
+def rounds_note(assignment: Assignment) -> dict[str, Any]:
+    return {"assignment": assignment, "is_followed": chain.next_round(assignment) is not None}
+
+
+@register.inclusion_tag("rounds/draft_feedback.html")
+def draft_feedback(assignment: Assignment, draft: Submission | None, me: Enrolment) -> dict[str, Any]:
+    earlier = assignment.follows
+    feedback = feedback_for(earlier, me) if earlier and draft else None
+    return {"assignment": earlier, "draft": draft, "feedback": feedback, "hide_points": True}
+
+
+@register.inclusion_tag("rounds/about_the_work.html")
+def about_the_work(work: Submission, me: Enrolment) -> dict[str, Any]:
+    """What reviewers are told besides the work itself. Its authors and staff see the same."""
+    before, review = drafts.draft_text_for_reviewers(work), drafts.review_of_draft(work, me)
+    changes = compare(before, work.text) if before else []
+    said = review and in_rubric_words(criteria_of(review.assignment), answers_of(review))
+    return {
+        "authors": author_names(work),
+        "change_note": work.change_note,
+        "changes": changes,
+        "is_unchanged": all(one.kind == "same" for one in changes),
+        "own_review": review and {"answers": said, "comment": review.comment},
+        "draft": drafts.draft_of(work) if me.is_staff else None,
+    }
