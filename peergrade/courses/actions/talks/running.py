@@ -82,6 +82,9 @@ def cancel_talk(talk: Talk, actor: Enrolment | None) -> None:
         note_change(assignment)
 
 
+TURNS = {"open": open_talk, "close": close_talk, "cancel": cancel_talk}
+
+
 @transaction.atomic
 def join_talk(assignment: Assignment, student: Enrolment) -> None:
     """For someone who came into the course after the present talk was opened. They owe none of the earlier ones."""
