@@ -129,6 +129,6 @@ def close_open_reviews(assignment: Assignment) -> int:
 def _miss(assignment: Assignment, which: Q, why: str) -> int:
     reviews = find.peer_reviews(assignment)
     done = reviews.filter(find.DONE).values("reviewer").annotate(n=Count("pk"))
-    did_their_share = done.filter(n__gte=assignment.reviews_per_student).values("reviewer")
+    did_their_share = done.filter(n__gte=assignment.most_reviews_due).values("reviewer")
     extra = pair_storage.end(reviews.filter(which, reviewer__in=did_their_share), Status.WITHDRAWN, Ended.UNNEEDED)
     return extra + pair_storage.end(reviews.filter(which), Status.MISSED, why)
