@@ -97,6 +97,7 @@ LEFT_OUT = {
         token-revoke webhook-ping webhook-remove delivery-again
         lti-platform-remove lti-link-cancel lti-rotate
         lti-sync lti-drop-missing lti-join lti-try-now lti-send-again
+        talks-run talks-arrange talks-join api-talk-turn
         excusal-withdraw api-doubt take-reviews
         api-phase api-hand-in api-draw api-take-back api-overrides api-ping api-send-again api-my-review
         api-my-review-problem
@@ -106,6 +107,9 @@ LEFT_OUT = {
         lti-jwks lti-login lti-launch lti-deep-link lti-enter lti-choose
         lti-canvas-json lti-register lti-platforms lti-platform-new lti-platform
         api-token api-unknown api-schema api-docs
+    """,
+    "is for live presentations, whose queries tests/talks counts": """
+        talks talks-code talks-enter talks-now rate-talk api-talks api-my-talks
     """,
     "sends one stored file": "review-file submission-file original-file api-file api-my-review-file",
     "streams a row for everyone": "export export-payments",

@@ -38,6 +38,16 @@ STARTING_CHOICES = {
         # There are fewer pieces of work, and each gets a whole team's worth of reviews.
         {"team_set": FIRST_SET, "rate_teammates": True, "reviews_per_student": 3, "min_submissions": 4},
     ),
+    "talks": StartingChoice(
+        "Live presentations",
+        "Nothing is handed in. The class rates each talk on their phones.",
+        (
+            "You list the speakers, and open each talk as it is given.",
+            "The class joins by a link or QR code, and rates every talk but their own.",
+            "You check and release two results: a grade for the talk, and a mark for the rating.",
+        ),
+        {"live": True, "rubric": "talk", "min_submissions": 3},
+    ),
     "sections": StartingChoice(
         "A large class in sections",
         "Students review within their own section, which can have its own deadlines.",

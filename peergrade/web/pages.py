@@ -42,6 +42,8 @@ ASSIGNMENT_TABS: Menu = (
     ("spot-checks", "Spot checks", STAFF),
     ("assignment-edit", "Settings", INSTRUCTORS),
 )
+# The progress of live presentations is their running order.
+TALKS_TAB = ("progress", "Talks", STAFF)
 
 
 @dataclass(frozen=True)
@@ -122,7 +124,8 @@ def paginate(
 
 
 def _assignment_menu(assignment: Assignment) -> Menu:
-    return [entry for entry in ASSIGNMENT_TABS if entry[0] != "team-grades" or assignment.team_set_id]
+    menu = [TALKS_TAB if assignment.live and entry[0] == "progress" else entry for entry in ASSIGNMENT_TABS]
+    return [entry for entry in menu if entry[0] != "team-grades" or assignment.team_set_id]
 
 
 def _tabs(menu: Menu, me: Enrolment, pk: int, current: str) -> list[Tab]:

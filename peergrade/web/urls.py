@@ -12,6 +12,7 @@ SUBJECTS = [
     "practice",
     "allocation",
     "reviews",
+    "talks",
     "grades",
     "marks",
     "release",

@@ -1,5 +1,6 @@
 // Keeps what is typed into <form data-draft="key">: on the server if it has data-save-to, and on this device
 // until the server has it. data-version names the server's copy, so that an old local one never replaces it unasked.
+// data-pause is how many milliseconds of quiet come before a save.
 
 const PREFIX = "peergrade-draft:";
 const KEPT_FOR = 30 * 24 * 3600 * 1000;
@@ -99,7 +100,7 @@ function keepDraft(form) {
     keepOnDevice();
     if (!saveTo) return say(onDevice ? "Not sent yet. What you type is kept on this device." : "");
     if (!inTrouble) say("Saving…");
-    saveIn(PAUSE);
+    saveIn(Number(form.dataset.pause ?? PAUSE));
   }
 
   function restore(copy) {

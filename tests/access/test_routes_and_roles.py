@@ -31,6 +31,11 @@ ALLOWED = [
     (STAFF, "course-payments payments grades student score-now gradebook audit-log appeals appeal comment-report"),
     (STAFF, "diagnostics criterion cheating reviewers diagnostics-report course-reviewers planner"),
     (STAFF, "sections section-dates"),
+    (MEMBERS, "talks-enter talks-now"),
+    (STAFF, "talks talks-run talks-code"),
+    (INSTRUCTOR, "talks-arrange"),
+    (STUDENTS, "talks-join"),
+    (REVIEWER, "rate-talk"),
     (INSTRUCTOR, "section section-delete sections-limit"),
     (STAFF, "doubts doubt excusals excusal-withdraw"),
     (STAFF, "teams team-set team-grades"),
@@ -52,7 +57,17 @@ ALLOWED = [
     (AUTHOR | STAFF, "submission-file original-file"),
 ]
 TABLE = {name: roles for roles, names in ALLOWED for name in names.split()}
-ONLY_INSTRUCTORS_POST = {"teams", "team-set", "team-grades", "sections", "samples", "files", "import", "appeal"}
+ONLY_INSTRUCTORS_POST = {
+    "talks",
+    "teams",
+    "team-set",
+    "team-grades",
+    "sections",
+    "samples",
+    "files",
+    "import",
+    "appeal",
+}
 
 # Where a route needs another row of the world than the usual one.
 OTHER_ROWS = {

@@ -49,7 +49,7 @@ def test_exports_copies_and_erasure(day, talks, course, instructor, students, te
     give(talks)
     close_and_release(day)
     for name in EXPORTS:
-        reply = teacher.get(reverse("export", args=[course.pk]), {"file": name, "assignment": day.pk})
+        reply = teacher.get(reverse("export", args=[course.pk]), {"file": f"{name}.csv", "assignment": day.pk})
         assert (reply.status_code, bool(reply.getvalue())) == (200, True), name
     assert client_of(students[0]).get(reverse("my-export", args=[course.pk])).status_code == 200
 

@@ -105,7 +105,17 @@ def test_a_limited_assistant_runs_only_their_own_sections_talks(course, students
 
 
 def test_every_staff_page_opens_before_and_after_the_talks(day, talks, teacher, course):
-    routes = "assignment progress payments grades diagnostics spot-checks assignment-edit excusals talks-code".split()
+    routes = [
+        "assignment",
+        "progress",
+        "payments",
+        "grades",
+        "diagnostics",
+        "spot-checks",
+        "assignment-edit",
+        "excusals",
+        "talks-code",
+    ]
     for move_on in (lambda: None, lambda: give(talks), lambda: close_and_release(day)):
         move_on()
         for route in routes:

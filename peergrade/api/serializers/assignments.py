@@ -27,6 +27,7 @@ class AssignmentForStudents(Record):
     self_assessment = s.BooleanField()
     teams = s.SerializerMethodField()
     rate_teammates = s.BooleanField()
+    live = s.BooleanField()
 
     @extend_schema_field(s.ChoiceField(Model.Phase.values))
     def get_phase(self, assignment: Model) -> str:
@@ -104,6 +105,7 @@ class AssignmentInput(ScoringOptions):
     teams = s.BooleanField(required=False, help_text="Work is handed in by teams: the default set, or `team_set`.")
     team_set = Id(required=False, allow_null=True)
     rate_teammates = s.BooleanField(required=False, help_text="Teammates rate each other's contribution, for staff.")
+    live = s.BooleanField(required=False, help_text="Live presentations: nothing is handed in. See `talks/`.")
     within_sections = s.BooleanField(required=False, help_text="Share out and score each section's reviews apart.")
     min_submissions = s.IntegerField(required=False, min_value=0, max_value=1_000_000)
     min_percent_done = s.IntegerField(required=False, min_value=0, max_value=100)

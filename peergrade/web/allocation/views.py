@@ -32,6 +32,8 @@ PROBLEMS_SHOWN = 20
 
 def progress(request: HttpRequest, assignment_id: int) -> HttpResponse:
     me, assignment = enter_assignment(request, assignment_id, STAFF)
+    if assignment.live:
+        return redirect("talks", assignment.pk)
     phase = phase_now(assignment)
     under_review = reviewing_has_begun(assignment)
     students = find.students_of_class(assignment)

@@ -154,7 +154,7 @@ class AssignmentForm(forms.Form):
 
     @property
     def folded(self) -> list[forms.BoundField]:
-        return [self[name] for name in FOLDED]
+        return [self[name] for name in FOLDED if name in self.fields]
 
     @property
     def folded_has_errors(self) -> bool:

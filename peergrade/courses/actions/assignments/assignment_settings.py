@@ -16,6 +16,7 @@ from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.actions.marks.scoring import note_change
 from peergrade.courses.actions.marks.sheets import request_refresh
 from peergrade.courses.actions.release.releasing import checked_parts
+from peergrade.courses.actions.talks.settings import check_live_settings
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Answer, Assignment, Course, Enrolment
 from peergrade.courses.queries.assignments.deadlines import phase_now, results_were_seen
@@ -37,6 +38,7 @@ SETTINGS = {
     "external_id": "the id",
     "instructions": "the instructions",
     "rubric": "the rubric",
+    "live": "live presentations",
     "team_set": "the teams",
     "rate_teammates": "ratings of teammates",
     **DATES,
@@ -98,10 +100,13 @@ def why_fixed(assignment: Assignment) -> dict[str, str]:
     if assignment.pk and Answer.objects.filter(assessment__assignment=assignment).exists():
         fixed["rubric"] = "Reviews already use this rubric, so it cannot be swapped for another."
     if assignment.pk and assignment.submissions.filter(is_sample=False).exists():
-        fixed["team_set"] = "Work has been handed in, so this cannot change."
+        done = "Speakers have been listed" if assignment.live else "Work has been handed in"
+        fixed["team_set"] = fixed["live"] = f"{done}, so this cannot change."
     phase = phase_now(assignment)
     if phase == Assignment.Phase.RELEASED and parts_shown(assignment).keys() >= set(parts_offered(assignment)):
         fixed["release_at"] = "Results have been released."
+    if assignment.imported or phase != Assignment.Phase.DRAFT:
+        fixed["live"] = "Only a draft can be changed to or from live presentations."
     if assignment.imported or phase == Assignment.Phase.DRAFT:
         return fixed
     fixed["opens_at"] = "The assignment has opened."
@@ -143,6 +148,7 @@ def _apply(assignment: Assignment, values: dict[str, Any]) -> None:
         raise Refused(f"Give from 1 to {EXPIRY_HOURS[-1]:,} hours, or leave it empty.", "review_expiry_hours")
     if assignment.min_submissions > 1_000_000:
         raise Refused("Give a number up to 1,000,000.", "min_submissions")
+    check_live_settings(assignment, set(values))
     _check_dates(assignment, values.keys())
 
 

@@ -76,7 +76,7 @@ def tallies(assignment: Assignment, talks: QuerySet[Talk]) -> dict[int, Tally]:
     is_expected = DONE | ~Q(reviewer__in=assignment.excusals.values("enrolment"))
     ratings = peer_reviews(assignment).filter(HELD, is_expected, submission__in=talks.values("submission"))
     counts: dict[int, Counter[str]] = defaultdict(Counter)
-    for work, status, count in ratings.order_by().values_list("submission", "status").annotate(Count("*")):
+    for work, status, count in ratings.order_by().values_list("submission", "status").annotate(n=Count("*")):
         counts[work][status] = count
     return {
         work: Tally(sum(of[status] for status in Assessment.DONE), of[Assessment.Status.STARTED], of.total())

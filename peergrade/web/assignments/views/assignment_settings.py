@@ -17,6 +17,7 @@ from peergrade.web.assignments.forms import AssignmentForm
 from peergrade.web.courses.forms import DeleteForm
 from peergrade.web.forms.base import refusals
 from peergrade.web.pages import enter_assignment, enter_course, show
+from peergrade.web.talks.forms import fit_to_talks
 
 
 def new(request: HttpRequest, course_id: int) -> HttpResponse:
@@ -36,9 +37,11 @@ def _editor(request: HttpRequest, me: Enrolment, assignment: Assignment | None) 
             form.initial["team_set"] = request.GET["team_set"]
     if request.GET.get("rubric") in form.rubrics and not assignment:
         form.initial["rubric"] = request.GET["rubric"]
+    if is_live := form.initial["live"]:
+        fit_to_talks(form)
     if form.is_valid():
         with refusals(form), transaction.atomic():
-            values = form.values()
+            values = form.values() | {"live": is_live}
             if key := values.get("rubric"):
                 values["rubric"] = form.rubrics.get(key) or save_rubric(me.course, me, STARTERS[key])
             if "team_set" in values:

@@ -7,10 +7,13 @@ from peergrade.courses.queries.allocation.progress import workload_of
 from peergrade.courses.queries.assignments.due import position_in, practice_of
 from peergrade.courses.queries.reviews.answers import criteria_of
 from peergrade.web.pages import enter_assignment, show
+from peergrade.web.talks.views.rating import waiting_page
 
 
 def hub(request: HttpRequest, assignment_id: int) -> HttpResponse:
     me, assignment = enter_assignment(request, assignment_id, STUDENTS)
+    if assignment.live:
+        return waiting_page(request, me, assignment)
     return show(
         request,
         "assignments/hub.html",

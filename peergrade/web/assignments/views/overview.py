@@ -25,7 +25,7 @@ def assignment(request: HttpRequest, assignment_id: int) -> HttpResponse:
     if not me.is_staff:
         return redirect("my-assignment", assignment.pk)
     scoring = scoring_status(assignment)
-    is_waiting = assignment.phase == Assignment.Phase.REVIEWING and not scoring.sheet
+    is_waiting = assignment.phase == Assignment.Phase.REVIEWING and not scoring.sheet and not assignment.live
     scored_by = scoring.sheet.scoring if scoring.sheet else None
     is_diagnosing = scored_by is not None and progress_of(scored_by)[0]
     return show(

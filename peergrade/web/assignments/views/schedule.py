@@ -45,7 +45,8 @@ def phase(request: HttpRequest, assignment_id: int) -> HttpResponse:
     if wanted != Phase.DRAFT and phases.ORDER.index(wanted) < phases.ORDER.index(now):
         raise Refused("The assignment has moved on since that page was loaded, so nothing was changed.")
     phases.move_to(assignment, me, wanted)
-    messages.success(request, ARRIVALS[wanted])
+    is_announced = assignment.live and wanted == Phase.SUBMITTING
+    messages.success(request, "Students can now see the running order." if is_announced else ARRIVALS[wanted])
     return redirect("assignment", assignment.pk)
 
 

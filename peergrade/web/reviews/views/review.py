@@ -26,6 +26,8 @@ Kind = Assessment.Kind
 
 def review(request: HttpRequest, assessment_id: int) -> HttpResponse:
     me, assignment, review = enter_review(request, assessment_id)
+    if assignment.live and review.kind == Kind.PEER and request.method == "GET":
+        return redirect("rate-talk", review.pk)
     as_draft = "draft" in request.POST
     form = RubricForm(assignment, request.POST if request.method == "POST" else None, review, draft=as_draft)
     if form.is_valid():

@@ -54,6 +54,7 @@ def submission(request: HttpRequest, submission_id: int) -> HttpResponse:
         scoring=status,
         grade=grades_by_work(status.sheet, [work.pk]).get(work.pk),
         may_grade=reviewing_has_begun(assignment),
-        may_add=not assignment.imported and phase_now(assignment) in (Phase.REVIEWING, Phase.CLOSED),
+        may_add=not (assignment.imported or assignment.live)
+        and phase_now(assignment) in (Phase.REVIEWING, Phase.CLOSED),
         form=form,
     )
