@@ -39,6 +39,6 @@ class TalkTurn(Body):
     talk = Id()
     action = s.ChoiceField(
         ["open", "close", "cancel", "move", "remove"],
-        help_text="`open` closes the talk before. `cancel` says that it did not happen. The last two are for instructors.",
+        help_text="`open` closes the talk before. `cancel`: it did not happen. The last two are for instructors.",
     )
     position = s.IntegerField(default=1, min_value=1, max_value=MOST_TALKS, help_text="For `move`.")
