@@ -40,14 +40,16 @@ def draft_feedback(assignment: Assignment, draft: Submission | None, me: Enrolme
     return {"assignment": earlier, "draft": draft, "feedback": feedback, "hide_points": True}
 
 
-@register.inclusion_tag("rounds/about_the_work.html")
-def about_the_work(work: Submission, me: Enrolment) -> dict[str, Any]:
+@register.inclusion_tag("rounds/about_the_work.html", takes_context=True)
+def about_the_work(context: template.Context, work: Submission, me: Enrolment) -> dict[str, Any]:
     """What reviewers are told besides the work itself. Its authors and staff see the same."""
+    work.assignment = context["assignment"]
     before, review = drafts.draft_text_for_reviewers(work), drafts.review_of_draft(work, me)
     changes = compare(before, work.text) if before else []
     said = review and in_rubric_words(criteria_of(review.assignment), answers_of(review))
     return {
-        "authors": author_names(work),
+        # Staff have their own list, which respects the sections that they are limited to.
+        "authors": [] if me.is_staff else author_names(work),
         "change_note": work.change_note,
         "changes": changes,
         "is_unchanged": all(one.kind == "same" for one in changes),
