@@ -67,7 +67,13 @@ def revive(reviews: QuerySet[Assessment], **changes: Any) -> int:
     has_draft = Q(Exists(Answer.objects.filter(assessment=OuterRef("pk")))) | ~Q(comment="")
     status = Case(When(has_draft, then=Value(Status.STARTED)), default=Value(Status.ASSIGNED))
     return reviews.update(
-        status=status, ended="", expires_at=None, submitted_at=None, updated_at=timezone.now(), **changes
+        status=status,
+        ended="",
+        undone_reason="",
+        expires_at=None,
+        submitted_at=None,
+        updated_at=timezone.now(),
+        **changes,
     )
 
 

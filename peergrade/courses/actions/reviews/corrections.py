@@ -14,6 +14,7 @@ from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Assignment, Enrolment
 from peergrade.courses.queries.allocation.pairs import peer_reviews
 from peergrade.courses.queries.assignments.deadlines import deadlines_for
+from peergrade.courses.queries.submissions.authors import is_author
 
 Status = Assessment.Status
 LONGEST_REASON = 2000
@@ -29,6 +30,7 @@ def reopen(assessment: Assessment, actor: Enrolment | None, reason: str = "", *,
         raise Refused("This review was written in another tool, so it cannot be reopened here.")
     if reviewer is None or reviewer.dropped:
         raise Refused("Its reviewer has left the course.")
+    _refuse_own_work(assessment)
     released = assignment.phase == Assignment.Phase.RELEASED
     if released and not knowingly:
         raise Refused(
@@ -43,7 +45,6 @@ def reopen(assessment: Assessment, actor: Enrolment | None, reason: str = "", *,
         by_hand=True,
         open_until=None if has_time else grace_ends,
         reopened_after_release=released,
-        undone_reason="",
     ):
         raise Refused("Only a finished or missed review can be reopened.")
     _log(assessment, actor, "review-reopened", f"Reopened a review{' after release' * released}.", reason)
@@ -75,6 +76,7 @@ def exclude(
 @transaction.atomic
 def include(assessment: Assessment, actor: Enrolment | None, reason: str = "") -> None:
     row = _locked(assessment).filter(status=Status.EXCLUDED)
+    _refuse_own_work(assessment)
     if not assessment.assignment.imported and row.filter(submission__submitted_at__gt=F("submitted_at")).exists():
         raise Refused("The work has been replaced since this review of it. Reopen the review instead.")
     if not pair_storage.end(row, Status.SUBMITTED, ""):
@@ -85,6 +87,11 @@ def include(assessment: Assessment, actor: Enrolment | None, reason: str = "") -
 
 def clean_reason(reason: str) -> str:
     return clean_text(reason, "reason", "The reason", LONGEST_REASON)
+
+
+def _refuse_own_work(assessment: Assessment) -> None:
+    if assessment.reviewer and is_author(assessment.reviewer, assessment.submission):
+        raise Refused("Its reviewer now shares in this work, and nobody can review their own work.")
 
 
 def _locked(assessment: Assessment) -> QuerySet[Assessment]:

@@ -19,7 +19,7 @@ from peergrade.courses.actions.assignments.rescheduling import recount_lateness
 from peergrade.courses.actions.locks import lock_assignment
 from peergrade.courses.actions.marks.scoring import note_change
 from peergrade.courses.errors import Refused
-from peergrade.courses.models import Assessment, Assignment, Authorship, Enrolment, Submission, TeamSet
+from peergrade.courses.models import Assessment, Assignment, Authorship, Enrolment, Override, Submission, TeamSet
 from peergrade.courses.queries.allocation.pairs import OPEN, peer_reviews
 from peergrade.courses.queries.assignments.deadlines import phase_now, reviewing_has_begun
 from peergrade.courses.queries.submissions.authors import CURRENT, is_author, work_by
@@ -104,6 +104,10 @@ def _move(assignment: Assignment, student: int, old: int | None, new: int | None
         assignment.authorships.filter(enrolment=student).delete()
         assignment.assessments.filter(reviewer=student, kind=Assessment.Kind.SELF).delete()
         Submission.former_authors.through.objects.get_or_create(submission_id=old, enrolment_id=student)
+        for override in assignment.overrides.filter(enrolment=student, kind=Override.Kind.GRADE):
+            summary = f"Removed the override of {override.value:g}, as the student no longer shares in that work."
+            audit.record(assignment, None, "grade-voided", summary, student=override.enrolment)
+            override.delete()
     changed = assignment.submissions.filter(pk__in=[old, new])
     changed.update(updated_at=timezone.now())
     if new:
@@ -114,7 +118,9 @@ def _move(assignment: Assignment, student: int, old: int | None, new: int | None
         # It was written in good faith, so it still counts as done.
         finished = peer_reviews(assignment).filter(submission=work, reviewer=student, status=Status.SUBMITTED)
         pair_storage.end(finished, Status.EXCLUDED, "")
-        sharing_out.withdraw(assignment, peer_reviews(assignment).filter(OPEN, submission=work, reviewer=student))
+        # A missed one too, or more time would open it again.
+        unwritten = peer_reviews(assignment).filter(OPEN | Q(status=Status.MISSED), submission=work, reviewer=student)
+        sharing_out.withdraw(assignment, unwritten)
         if not hasattr(work, "held"):
             sharing_out.take_in(work)
         news = "You have been added to a team that has handed in its work, and will share its grade."
