@@ -137,3 +137,13 @@ def test_so_does_an_account_that_a_class_list_replaced(course, instructor, stude
     assert User.objects.filter(email__in=[students[0].email, "new@example.edu"]).count() == 2
     erase_id("S0001")
     assert not User.objects.filter(email__in=[students[0].email, "new@example.edu"]).exists()
+
+
+@pytest.mark.parametrize(("heading", "prefix"), [("submission", "w"), ("submission", "p"), ("author", "p")])
+def test_a_file_of_staff_grades_leaves_them_out_and_brings_in_the_rest(course, bring, erase_id, heading, prefix):
+    bring(ring(["p0", "p1", "p2", "p3"]))
+    erase_id("p1")
+    record = bring(f"{heading},score\n" + "".join(f"{prefix}{n},2\n" for n in range(4)), kind="staff_grades")
+    graded = Assessment.objects.filter(kind="staff").values_list("submission__external_id", flat=True)
+    assert sorted(graded) == ["w0", "w2", "w3"], record.problems
+    assert "erased" in str(record.notes)

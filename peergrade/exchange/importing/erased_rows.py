@@ -1,4 +1,4 @@
-"""Leaving erased students out of a reviews file."""
+"""Leaving erased students out of a file of reviews or of staff grades."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -40,6 +40,23 @@ def without_erased(course: Course, reviews: Reviews, report: Report) -> Reviews:
         staff=reviews.staff.take(staff),
         staff_points=reviews.staff_points[staff],
     )
+
+
+def grades_without_erased(course: Course, scores: Scores, report: Report) -> NDArray[np.bool_]:
+    """Which staff grades to keep. Such a file may name work by its author's id, in either column."""
+    if not (erased := Erased(course)):
+        return np.ones(len(scores), np.bool_)
+    directory = Directory(course)
+    theirs = _rows_of(erased, scores, directory, {})
+    for name, assignment in assignments.by_name(course).items():
+        if (here := scores.assignment.where(name.__eq__)).any():
+            keys = set(scores.submission.take(here).compact().values)
+            keys -= set(assignment.submissions.values_list("external_id", flat=True))
+            people = {key for key in keys if erased.is_person(key, assignment, directory.find(key))}
+            theirs |= here & scores.submission.where(people.__contains__)
+    if theirs.any():
+        report.notes.append(f"Left out: {counted(int(theirs.sum()), 'grade')} of a student who was erased.")
+    return ~theirs
 
 
 def _rows_of(erased: Erased, scores: Scores, directory: Directory, usernames: Mapping[str, str]) -> NDArray[np.bool_]:

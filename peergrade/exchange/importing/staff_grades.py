@@ -13,6 +13,7 @@ from peergrade.courses.actions.reviews.review_storage import store_reviews
 from peergrade.courses.models import Assessment, Assignment
 from peergrade.courses.queries.marks.reports import scored_criteria
 from peergrade.exchange.importing import answers, assignments, preview, submissions
+from peergrade.exchange.importing.erased_rows import grades_without_erased
 from peergrade.exchange.importing.people import Directory
 from peergrade.exchange.importing.report import Report
 from peergrade.exchange.models import Change, Import
@@ -46,6 +47,8 @@ def prepare(record: Import, files: Sequence[IO[bytes]], report: Report) -> Calla
 
 
 def _write_file(record: Import, scores: Scores, points: Floats, report: Report) -> None:
+    kept = grades_without_erased(record.course, scores, report)
+    scores, points = scores.take(kept), points[kept]
     existing, directory, findings = assignments.by_name(record.course), Directory(record.course), Findings()
     for name in scores.assignment.compact().values:
         own = scores.assignment.where(name.__eq__)
