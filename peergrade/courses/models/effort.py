@@ -36,6 +36,8 @@ class Doubt(models.Model):
     # Higher is clearer. It only orders the queue.
     clarity = models.FloatField()
     status = models.CharField(max_length=8, choices=Status, default=Status.WAITING)
+    # The ids of the reviews that this decision counted as not done, which are all that a change of mind brings back.
+    left_out = models.JSONField(default=list)
 
     class Meta:
         ordering = ["-clarity", "pk"]

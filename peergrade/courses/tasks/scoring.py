@@ -12,6 +12,7 @@ from peergrade.courses.actions.marks import scoring, sheets
 from peergrade.courses.models import MarkRefresh, Scoring
 
 jobs.sweeps(scoring.score_what_is_ready)
+jobs.sweeps(sheets.renew_oldest_sheets)
 jobs.handles(Scoring)(scoring.freeze)
 jobs.handles(MarkRefresh)(sheets.refresh)
 

@@ -12,7 +12,7 @@ from peergrade.courses.models import Assignment, Course, Part
 from peergrade.courses.queries.marks.results import trust_if_released
 from peergrade.courses.queries.marks.scoring import course_is_scoring
 from peergrade.courses.queries.people.class_list import students_without_accounts
-from peergrade.courses.queries.release.checklist import checklist
+from peergrade.courses.queries.release.checklist import checklist, course_looks
 from peergrade.courses.queries.release.parts import in_words
 from peergrade.web.pages import enter_assignment, enter_course, show
 from peergrade.web.release.choices import row_for
@@ -44,6 +44,7 @@ def release(request: HttpRequest, course_id: int) -> HttpResponse:
         graded=[item for item in in_question if item.verdict],
         trust=trust_if_released(course, marked),
         needing_looks=[item for item in in_question if item.looks],
+        course_looks=course_looks(course),
         unlinked=students_without_accounts(course).count(),
     )
 

@@ -11,7 +11,7 @@ from peergrade.courses.actions import notices
 from peergrade.courses.actions.assignments.phases import catch_up
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Reminder
-from peergrade.courses.queries.allocation.pairs import OPEN, reviews_by
+from peergrade.courses.queries.allocation.pairs import OPEN, how_many, reviews_by
 from peergrade.courses.queries.allocation.progress import behind
 from peergrade.courses.queries.assignments.deadlines import is_ahead
 
@@ -49,20 +49,22 @@ def remind(
         people = people.filter(pk__in=among.values("pk"))
     if student:
         people = people.filter(pk=student.pk)
-    rows = list(people.values_list("pk", "email", "reminded", "due", "done"))
+    rows = list(
+        people.values_list("pk", "email", "reminded", "due", "done", how_many(reviews_by(assignment, "pk"), doable))
+    )
     if not rows:
         raise Refused("There is nobody to remind: nobody who is behind can still catch up.")
 
     rested = now - timedelta(hours=REST_HOURS)
     owed: dict[int, list[int]] = {}
     too_soon = no_address = 0
-    for pk, email, reminded, due, done in rows:
+    for pk, email, reminded, due, done, can_do in rows:
         if not email:
             no_address += 1
         elif reminded and reminded > rested:
             too_soon += 1
         else:
-            owed.setdefault(due - done, []).append(pk)
+            owed.setdefault(min(due - done, can_do), []).append(pk)
     for reviews, students in owed.items():
         _send(assignment, students, reviews)
     reminders = [Reminder(assignment=assignment, enrolment_id=pk, sent_at=now) for pks in owed.values() for pk in pks]

@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from peergrade.courses.actions import audit, notices
 from peergrade.courses.actions.allocation import mending, pair_storage
+from peergrade.courses.actions.allocation.covering import cover_for_excused
 from peergrade.courses.actions.locks import lock_assignment
 from peergrade.courses.actions.marks.scoring import note_change, rescore
 from peergrade.courses.actions.rounds.pairing import steer_by_last_round
@@ -41,8 +42,15 @@ def share_out(assignment: Assignment) -> list[int]:
             coming = spares.reviews_coming(pool, list(pool.work.values_list("pk", flat=True)))
             get = {work: pool.share - count for work, count in coming.items()}
             pairs += mending.mend(pool, mending.owed_by(pool, pool.reviewers, find.LIVE), get).added
+    pairs += cover_for_excused(assignment)
     note_change(assignment)
     return list({reviewer for reviewer, _ in pairs})
+
+
+def top_up(assignment: Assignment, student: Enrolment, counted: Q) -> int:
+    """Bring one student's reviews that match `counted` up to the quota. Returns how many were added."""
+    pool = pool_of_reviewer(assignment, student)
+    return len(mending.mend(pool, mending.owed_by(pool, Enrolment.objects.filter(pk=student.pk), counted), {}).added)
 
 
 def plan_afresh(assignment: Assignment, pools: list[Pool]) -> list[Pair]:
@@ -196,6 +204,8 @@ def reallocate(
     if assignment.imported or {assignment.phase, phase_now(assignment)} != {Phase.REVIEWING}:
         raise Refused("Reviews can be shared out again only while reviewing is open.")
     reviews = find.peer_reviews(assignment)
+    # Only their reviews show that they asked for some, and those are about to go.
+    without_work = list(find.reviewers_in(assignment).exclude(authorships__assignment=assignment))
     pair_storage.end(reviews.filter(Q(status=Status.ASSIGNED) | Q(ended=Ended.EXPIRED)), Status.WITHDRAWN, Ended.MOVED)
     summary = "Shared out the reviews again, keeping those started or finished."
     if not keep_finished:
@@ -207,7 +217,8 @@ def reallocate(
         credit = "still count as done" if keep_credit else "must be done again"
         summary = f"Shared out the reviews again. Finished reviews ({count}) were left out, and {credit}."
     news = "The course staff have shared out the reviews again, so your list has changed."
-    notices.tell(assignment, share_out(assignment), "your reviews have changed", news, "review_due")
+    given = share_out(assignment) + [one.pk for one in without_work if top_up(assignment, one, find.LIVE)]
+    notices.tell(assignment, given, "your reviews have changed", news, "review_due")
     audit.record(assignment, actor, "reallocated", summary)
     if not keep_finished:
         # Too few reviews are left for the sweep to score, and the old marks rest on those just left out.

@@ -3,13 +3,12 @@
 from django.db import transaction
 
 from peergrade.courses.actions import audit
-from peergrade.courses.actions.allocation import mending
+from peergrade.courses.actions.allocation.sharing_out import top_up
 from peergrade.courses.actions.assignments.phases import catch_up
 from peergrade.courses.actions.marks.scoring import note_change
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment, Enrolment
 from peergrade.courses.queries.allocation.pairs import HELD
-from peergrade.courses.queries.allocation.pools import pool_of_reviewer
 from peergrade.courses.queries.allocation.without_work import why_no_reviews_without_work
 
 
@@ -19,10 +18,9 @@ def take_reviews(assignment: Assignment, student: Enrolment) -> int:
     catch_up(assignment)
     if reason := why_no_reviews_without_work(assignment, student):
         raise Refused(reason)
-    pool = pool_of_reviewer(assignment, student)
-    given = mending.mend(pool, mending.owed_by(pool, Enrolment.objects.filter(pk=student.pk), HELD), {}).added
+    given = top_up(assignment, student, HELD)
     if not given:
         raise Refused("There is no work for you to review yet.")
     audit.record(assignment, student, "reviews-taken", "Took reviews without handing in work.", student=student)
     note_change(assignment)
-    return len(given)
+    return given

@@ -13,7 +13,9 @@ def list_doubts(assignment: Assignment, run: Run) -> None:
     found = find_doubts(assignment, run) if assignment.reviewing_is_over else []
     with transaction.atomic():
         lock_assignment(assignment)
-        students = set(assignment.course.enrolments.values_list("pk", flat=True)) if found else set()
+        students = (
+            set(assignment.course.enrolments.filter(dropped=False).values_list("pk", flat=True)) if found else set()
+        )
         fresh = {doubt.student_id: doubt for doubt in found if doubt.student_id in students}
         for old in assignment.doubts.all():
             new = fresh.pop(old.student_id, None)

@@ -2,8 +2,10 @@
 
 from django.db import transaction
 
-from peergrade.courses.actions import audit
+from peergrade.courses.actions import audit, notices
+from peergrade.courses.actions.allocation.covering import cover_for_excused
 from peergrade.courses.actions.locks import lock_assignment
+from peergrade.courses.actions.marks.scoring import note_change
 from peergrade.courses.actions.marks.sheets import request_refresh
 from peergrade.courses.actions.reviews.corrections import clean_reason
 from peergrade.courses.errors import Refused
@@ -19,6 +21,9 @@ def excuse(assignment: Assignment, student: Enrolment, actor: Enrolment | None, 
     lock_assignment(assignment)
     if Excusal.objects.get_or_create(assignment=assignment, enrolment=student)[1]:
         audit.record(assignment, actor, "excused", "Excused a student.", student=student, reason=reason)
+        if added := cover_for_excused(assignment):
+            notices.tell_of_new_review(assignment, {reviewer for reviewer, _ in added})
+            note_change(assignment)
         request_refresh(assignment.course, assignment)
 
 

@@ -15,6 +15,7 @@ from peergrade.courses.actions.marks import sheets
 from peergrade.courses.actions.marks.carrying import carry_overrides
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment, Course, Enrolment, MarkSheet, Override, StudentGrade
+from peergrade.courses.queries.marks.overrides import why_not_carried
 from peergrade.courses.queries.submissions.authors import work_by
 from peergrade.courses.signals import marks_released
 
@@ -99,6 +100,8 @@ def set_override(
             if is_grade:
                 StudentGrade.objects.on(sheet).of(student).update(grade=F("earned_grade"), overridden=False)
             else:
+                # A row with no reviews due was there only to hold the override.
+                sheet.marks.filter(enrolment=student, reviews_due=0).delete()
                 sheet.marks.filter(enrolment=student).update(mark=F("earned_mark"), overridden=False)
         summary = f"Removed the override of the {what}."
     else:
@@ -107,7 +110,9 @@ def set_override(
         override, _ = Override.objects.update_or_create(**key, defaults=values)
         for sheet in live:
             sheets.show_override(sheet, override)
-        summary = f"Overrode the {what} with {value:g}." + " The course's mark moves with it." * reaches
+        summary = f"Overrode the {what} with {value:g}."
+        if assignment and reaches:
+            summary += " " + (why_not_carried(student, assignment) or "The course's mark moves with it.")
     live.update(updated_at=timezone.now())
     if not is_grade:
         totals = course.sheets.filter(assignment=None).exclude(stage=MarkSheet.Stage.SUPERSEDED)

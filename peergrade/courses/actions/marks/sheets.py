@@ -6,7 +6,7 @@ from datetime import timedelta
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Model
+from django.db.models import Exists, Model, OuterRef
 from django.utils import timezone
 
 from mechanisms import jobs
@@ -57,6 +57,14 @@ def request_refresh(course: Course, assignment: Assignment | None = None) -> Non
     waiting = course.mark_refreshes.filter(assignment=assignment, is_total=False, status=Job.Status.WAITING)
     if not waiting.select_for_update().first():
         jobs.start(MarkRefresh.objects.create(course=course, assignment=assignment))
+
+
+def renew_oldest_sheets() -> None:
+    """A provisional sheet from release 0.1.0 has no verdict and no queue, so each is made again, once."""
+    asked = MarkRefresh.objects.filter(assignment=OuterRef("assignment"), created_at__gt=OuterRef("created_at"))
+    waiting = MarkSheet.objects.filter(stage=MarkSheet.Stage.PROVISIONAL, assignment__phase=Assignment.Phase.CLOSED)
+    for sheet in waiting.filter(~Exists(asked), calibration={}).select_related("course", "assignment"):
+        request_refresh(sheet.course, sheet.assignment)
 
 
 def refresh(request: MarkRefresh) -> None:

@@ -73,7 +73,8 @@ class Merger:
         kept.external_id, *kept.other_ids = list(dict.fromkeys(filter(None, ids))) or [""]
         for field in ("user_id", "email", "name", "lms_id", "login", "invited_at"):
             setattr(kept, field, getattr(known, field) or getattr(unlinked, field))
-        kept.dropped = known.dropped
+        # When they joined decides which assignments they can have skipped. A file's date says nothing of that.
+        kept.dropped, kept.created_at = known.dropped, known.created_at
         self._to_rescore |= self._reviewed[gone.pk]
         for facts in (self._reviewed, self._submitted, self._released, self._reviewers_of):
             facts[kept.pk] |= facts[gone.pk]

@@ -10,6 +10,7 @@ from django.utils import timezone
 from peergrade.courses.actions import audit
 from peergrade.courses.actions.allocation import sharing_out
 from peergrade.courses.actions.locks import lock_course
+from peergrade.courses.actions.marks.sheets import request_refresh
 from peergrade.courses.actions.people import invitations
 from peergrade.courses.actions.people.accounts import remember_account
 from peergrade.courses.actions.people.merging import Merger
@@ -19,12 +20,13 @@ from peergrade.courses.actions.sections.membership import set_sections
 from peergrade.courses.actions.teams import crediting, forming
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Course, Enrolment
+from peergrade.courses.queries.marks.sheets import provisional_sheets
 from peergrade.courses.signals import students_changed
 
 Role = Enrolment.Role
 RANK: dict[str, int] = {Role.STUDENT: 0, Role.ASSISTANT: 1, Role.INSTRUCTOR: 2}
 DETAILS = ("name", "email", "external_id", "lms_id", "login")
-STORED = (*DETAILS, "role", "sections_only", "user_id", "other_ids", "dropped", "invited_at")
+STORED = (*DETAILS, "role", "sections_only", "user_id", "other_ids", "dropped", "invited_at", "created_at")
 
 
 @dataclass
@@ -124,7 +126,7 @@ def drop(person: Enrolment, actor: Enrolment | None, *, reason: str = "") -> Non
         if person.is_instructor:
             _keep_an_instructor(person)
         audit.record(person.course, actor, "dropped", "Dropped from the course.", student=person, reason=reason)
-        sharing_out.remove_student(person, actor)
+        _see_off(person, actor)
 
 
 @transaction.atomic
@@ -153,7 +155,7 @@ def follow_role(person: Enrolment, actor: Enrolment | None, old_role: str) -> No
     summary = f"Changed the role from {old_role} to {person.role}."
     audit.record(person.course, actor, "role", summary, student=person)
     if old_role == Role.STUDENT:
-        sharing_out.remove_student(person, actor)
+        _see_off(person, actor)
     elif person.role == Role.STUDENT:
         _welcome_back(person)
 
@@ -164,9 +166,21 @@ def _set_teams(course: Course, actor: Enrolment | None, rows: Iterable[tuple[Enr
     return forming.place(forming.ensure_default_set(course, actor), actor, names) if names else []
 
 
+def _see_off(person: Enrolment, actor: Enrolment | None) -> None:
+    sharing_out.remove_student(person, actor)
+    _refresh_marks(person.course)
+
+
+def _refresh_marks(course: Course) -> None:
+    """Only current students are counted as skipping, or listed as doubtful."""
+    if provisional_sheets(course).exists():
+        request_refresh(course)
+
+
 def _welcome_back(person: Enrolment) -> None:
     crediting.follow_return(person)
     sharing_out.restore_student(person)
+    _refresh_marks(person.course)
     students_changed.send(Enrolment, course=person.course)
 
 

@@ -17,6 +17,9 @@ LIVE = Q(status__in=(*Assessment.OPEN, Status.SUBMITTED))
 HELD = ~Q(status=Status.WITHDRAWN)
 DONE = Q(status__in=Assessment.DONE)
 OPEN = Q(status__in=Assessment.OPEN)
+# Written reviews that count as done, and those that staff counted as not done.
+CREDITED = Q(status=Status.SUBMITTED) | Q(status=Status.EXCLUDED, undone_reason="")
+THROWN_OUT = Q(status=Status.EXCLUDED) & ~Q(undone_reason="")
 
 
 def peer_reviews(assignment: Assignment) -> QuerySet[Assessment]:

@@ -3,15 +3,16 @@
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import Count, Exists, F, FilteredRelation, OuterRef, Q, QuerySet, Subquery
+from django.db.models import Case, Count, Exists, F, FilteredRelation, OuterRef, Q, QuerySet, Subquery, When
 from django.db.models.functions import Coalesce
 
 from mechanisms.core.pools import MIN_SHARED_SUBMISSIONS
 from peergrade.courses.access import WHOLE_CLASS, Scope
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
 from peergrade.courses.queries.allocation import pairs as find
-from peergrade.courses.queries.allocation.pairs import DONE, HELD, OPEN, how_many
+from peergrade.courses.queries.allocation.pairs import CREDITED, HELD, OPEN, THROWN_OUT, how_many
 from peergrade.courses.queries.allocation.pools import pool_of_reviewer
+from peergrade.courses.queries.marks.effort import has_skipped
 from peergrade.courses.queries.reviews.quota import owes_reviews, reviews_due
 from peergrade.courses.queries.submissions.authors import OWN_DAYS_LATE, current_authors, work_by
 
@@ -29,10 +30,11 @@ class Totals:
     started: int
     not_started: int
     missed: int
+    thrown_out: int
 
     @property
     def reviews(self) -> int:
-        return self.done + self.started + self.not_started + self.missed
+        return self.done + self.started + self.not_started + self.missed + self.thrown_out
 
 
 @dataclass(frozen=True)
@@ -66,19 +68,24 @@ def totals(assignment: Assignment, scope: Scope = WHOLE_CLASS) -> Totals:
     students, theirs = scope.narrow(students_of_class(assignment)), find.peer_reviews(assignment)
     theirs = theirs if scope.is_whole else theirs.filter(reviewer__in=students)
     reviews = dict(theirs.order_by().values_list("status").annotate(n=Count("*")))
+    thrown_out = theirs.filter(THROWN_OUT).count() if Status.EXCLUDED in reviews else 0
     return Totals(
         students=students.count(),
         handed_in=work["all"],
         late=work["late"],
-        done=sum(reviews.get(status, 0) for status in Assessment.DONE),
+        done=sum(reviews.get(status, 0) for status in Assessment.DONE) - thrown_out,
         started=reviews.get(Status.STARTED, 0),
         not_started=reviews.get(Status.ASSIGNED, 0),
         missed=reviews.get(Status.MISSED, 0),
+        thrown_out=thrown_out,
     )
 
 
 def students_in(assignment: Assignment) -> QuerySet[Any]:
-    """Current students, each with `work` (its id), `days_late`, `due`, `done`, `extended` and `reminded`."""
+    """Current students, each with `work` (its id), `days_late`, `due`, `done`, `extended` and `reminded`.
+
+    `excused` owe no more. `skipped` were given no reviews, though their mark counts a full set as not done.
+    """
     theirs = find.reviews_by(assignment, "pk")
     work = assignment.authorships.filter(enrolment=OuterRef("pk"))
     return (
@@ -86,11 +93,17 @@ def students_in(assignment: Assignment) -> QuerySet[Any]:
         .annotate(
             work=Subquery(work.values("submission")),
             days_late=Subquery(work.values(days=OWN_DAYS_LATE)),
-            done=how_many(theirs, DONE),
+            done=how_many(theirs, CREDITED),
+            excused=Exists(assignment.excusals.filter(enrolment=OuterRef("pk"))),
+            skipped=Case(When(has_skipped(assignment), then=True), default=False),
             extended=Exists(assignment.extensions.personal().filter(enrolment=OuterRef("pk"))),
             reminded=Subquery(assignment.reminders.filter(enrolment=OuterRef("pk")).values("sent_at")),
         )
-        .annotate(due=reviews_due(how_many(theirs, HELD), F("done"), assignment))
+        .annotate(
+            due=Case(
+                When(excused=True, then="done"), default=reviews_due(how_many(theirs, HELD), F("done"), assignment)
+            )
+        )
     )
 
 
@@ -109,6 +122,7 @@ def behind(assignment: Assignment) -> QuerySet[Any]:
 def with_reviews_done(assignment: Assignment, students: QuerySet[Enrolment]) -> QuerySet[Any]:
     """Adds `done` for sorting a whole class, where a join beats a subquery for each student."""
     theirs = Q(assessments__assignment=assignment, assessments__kind=PEER, assessments__status__in=Assessment.DONE)
+    theirs &= Q(assessments__status=Status.SUBMITTED) | Q(assessments__undone_reason="")
     return students.alias(review=FilteredRelation("assessments", condition=theirs)).annotate(
         done=Count("review__status")
     )
@@ -177,8 +191,8 @@ def workload_of(assignment: Assignment, student: Enrolment) -> Workload:
         find.peer_reviews(assignment)
         .filter(reviewer=student)
         .aggregate(
-            due=reviews_due(Count("pk", filter=HELD), Count("pk", filter=DONE), assignment),
-            done=Count("pk", filter=DONE),
+            due=reviews_due(Count("pk", filter=HELD), Count("pk", filter=CREDITED), assignment),
+            done=Count("pk", filter=CREDITED),
             open=Count("pk", filter=OPEN),
             expired=Count("pk", filter=Q(status=Status.MISSED, ended=Assessment.Ended.EXPIRED)),
         )
@@ -190,7 +204,7 @@ def workload_of(assignment: Assignment, student: Enrolment) -> Workload:
     return Workload(
         handed_in=handed_in,
         held_back=work.exclude(held=None).exists(),
-        due=counts["due"],
+        due=counts["done" if assignment.excusals.filter(enrolment=student).exists() else "due"],
         done=counts["done"],
         open=counts["open"],
         expired=counts["expired"],

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 from django.db.models import Count
 
-from peergrade.courses.models import Appeal, Assignment, CommentReport, Course, GradeRow, Part
+from peergrade.courses.models import Appeal, Assignment, CommentReport, Course, GradeRow, Override, Part
 from peergrade.courses.queries.appeals.cases import course_appeals, course_reports
 from peergrade.courses.queries.grades.spot_checks import DISPUTED, LACKS_GRADE
 from peergrade.courses.queries.grades.verdict import Verdict, verdict_on
 from peergrade.courses.queries.marks.doubts import waiting_doubts
+from peergrade.courses.queries.marks.overrides import outdated_course_overrides
 from peergrade.courses.queries.marks.results import AssignmentState, assignment_states
 from peergrade.courses.queries.release.parts import parts_offered
 
@@ -49,6 +50,22 @@ class Item:
     def has_news(self) -> list[Part]:
         """The parts that are hidden, or have changed since they were released."""
         return [part for part in self.parts if part not in self.state.shown or self.state.has_changed(part)]
+
+
+@dataclass(frozen=True)
+class CourseLooks:
+    """What waits for a person about the course's reviewing mark, and so belongs to no one assignment."""
+
+    appeals: int
+    overrides: list[Override]
+
+    def __bool__(self) -> bool:
+        return bool(self.appeals or self.overrides)
+
+
+def course_looks(course: Course) -> CourseLooks:
+    appeals = course_appeals(course).filter(status=Appeal.Status.OPEN, assignment=None)
+    return CourseLooks(appeals.count(), list(outdated_course_overrides(course)))
 
 
 def checklist(course: Course) -> list[Item]:

@@ -7,7 +7,7 @@ from django.db.models.functions import Greatest, Least
 
 from peergrade.courses.models import Assessment, Assignment
 from peergrade.courses.models.assignment import MOST_TALKS
-from peergrade.courses.queries.allocation.pairs import DONE, HELD, peer_reviews
+from peergrade.courses.queries.allocation.pairs import CREDITED, HELD, peer_reviews
 
 
 def reviews_due(held: Expression, done: Expression | F, assignment: Assignment | None) -> Greatest:
@@ -30,7 +30,7 @@ def due_and_done(reviews: QuerySet[Assessment], assignment: Assignment | None = 
     Name the `assignment` if they are all of one, to spare a join.
     """
     held = reviews.filter(HELD, kind=Assessment.Kind.PEER).order_by().values("reviewer", "assignment")
-    counted = held.annotate(done=Count("pk", filter=DONE))
+    counted = held.annotate(done=Count("pk", filter=CREDITED))
     rows: QuerySet[Any] = counted.annotate(due=reviews_due(Count("pk"), F("done"), assignment))
     return rows
 

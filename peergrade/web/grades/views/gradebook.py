@@ -7,11 +7,12 @@ from django.views.decorators.http import require_POST
 
 from peergrade.courses.access import INSTRUCTORS, STAFF, about_person, visible
 from peergrade.courses.actions.marks.mark_rules import set_override
-from peergrade.courses.models import Assignment, Enrolment, Override, Part
+from peergrade.courses.models import Assignment, Enrolment, Override
 from peergrade.courses.queries.assignments.listing import assignment_titles
 from peergrade.courses.queries.grades.audit_log import entries_in
 from peergrade.courses.queries.grades.gradebook import columns_of, lines_of
 from peergrade.courses.queries.grades.rows import graded_for_nobody, overrides_of
+from peergrade.courses.queries.marks.overrides import why_not_carried
 from peergrade.courses.queries.people.class_list import any_in_a_section, current_students, person_numbered
 from peergrade.web.forms.base import refusals
 from peergrade.web.grades.forms import OverrideForm
@@ -61,19 +62,20 @@ def override(request: HttpRequest, enrolment_id: int) -> HttpResponse:
             value, reason = form.cleaned_data["value"], form.cleaned_data["reason"]
             set_override(student, assignment, me, kind=kind, value=value, reason=reason)
             messages.success(request, "The override is in place.")
+            if assignment and kind == Override.Kind.MARK and (why := why_not_carried(student, assignment)):
+                messages.warning(request, why)
             return redirect("override", student.pk)
     overrides = overrides_of(student)
     return show(request, "grades/override.html", me, tab="gradebook", student=student, form=form, overrides=overrides)
 
 
 def _targets(student: Enrolment) -> dict[str, tuple[str, Assignment | None, str]]:
-    """Each result that the student sees or will see: its label, assignment and kind."""
+    """Each result's label, assignment and kind. An assignment's mark moves the course's even where it is not shown."""
     line = lines_of([student], columns_of(student.course))[0]
     targets: dict[str, tuple[str, Assignment | None, str]] = {}
     for cell in (*line.cells, line.course):
-        assignment, released = cell.column.assignment, cell.column.shown.get(Part.MARKS)
-        has_mark = not assignment or student.course.marks_per_assignment or (released and released.marks_per_assignment)
-        for kind, applies in ((Override.Kind.GRADE, cell.days_late is not None), (Override.Kind.MARK, has_mark)):
+        assignment = cell.column.assignment
+        for kind, applies in ((Override.Kind.GRADE, cell.days_late is not None), (Override.Kind.MARK, True)):
             if applies:
                 now = result_as(getattr(cell, kind).value, kind)
                 label = f"{kind.label} for {assignment or 'the course'} (now {now})"
