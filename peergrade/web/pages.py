@@ -35,11 +35,11 @@ COURSE_TABS: Menu = (
 ASSIGNMENT_TABS: Menu = (
     ("assignment", "Overview", STAFF),
     ("progress", "Progress", STAFF),
-    ("payments", "Payments", STAFF),
     ("grades", "Grades", STAFF),
     ("team-grades", "Teams", STAFF),
-    ("diagnostics", "Diagnostics", STAFF),
     ("spot-checks", "Spot checks", STAFF),
+    ("payments", "Payments", STAFF),
+    ("diagnostics", "Diagnostics", STAFF),
     ("assignment-edit", "Settings", INSTRUCTORS),
 )
 # The progress of live presentations is their running order.
@@ -82,13 +82,13 @@ def show(
 ) -> HttpResponse:
     """Render a page that extends course_base.html. `tab` is the route name of the tab that it belongs under."""
     timezone.activate(me.course.zone)
-    frame = {
-        "me": me,
-        "course": me.course,
-        "assignment": assignment,
-        "course_tabs": _tabs(COURSE_TABS, me, me.course_id, "course" if assignment and tab != "my-marks" else tab),
-        "assignment_tabs": _tabs(_assignment_menu(assignment), me, assignment.pk, tab) if assignment else [],
-    }
+    frame: dict[str, Any] = {"me": me, "course": me.course, "assignment": assignment}
+    # One row of tabs: inside an assignment, staff get its tabs in place of the course's.
+    if assignment and me.is_staff:
+        frame["assignment_tabs"] = _tabs(_assignment_menu(assignment), me, assignment.pk, tab)
+    else:
+        current = "course" if assignment and tab != "my-marks" else tab
+        frame["course_tabs"] = _tabs(COURSE_TABS, me, me.course_id, current)
     access.Scope(me).conceal(value for value in context.values() if isinstance(value, Model))
     return render(request, template, frame | context, status=status)
 

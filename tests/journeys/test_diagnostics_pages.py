@@ -1,6 +1,6 @@
 from peergrade.courses.actions.marks.scoring import rescore
 from peergrade.courses.models import Answer, Level
-from tests.support.browser import look, sign_in_as
+from tests.support.browser import PHONE, look, sign_in_as
 from tests.support.jobs import work
 
 
@@ -23,6 +23,8 @@ def test_an_instructor_reads_a_verdict_and_acts_on_it(live_server, page, instruc
     page.get_by_text("Your strategy").first.wait_for()
     look(page, "cheating")
 
+    page.set_viewport_size(PHONE)
+    page.get_by_role("button", name="Menu").click()
     page.get_by_role("link", name="Verdicts").click()
     page.get_by_role("button", name="See the marks without it").click()
     page.get_by_text("This page will update by itself").wait_for()

@@ -53,17 +53,17 @@ def test_staff_and_student_read_their_results(live_server, page, course, instruc
 
 def test_scoring_that_ends_does_not_cancel_a_click(live_server, page, course, instructor, students):
     assignment = builders.reviewed_assignment(course, students)
-    overview, people = f"{live_server.url}/assignments/{assignment.pk}/", f"**/courses/{course.pk}/people/"
+    overview, progress = f"{live_server.url}/assignments/{assignment.pk}/", "**/progress/"
     rescore(assignment, "staff")
     sign_in_as(page, live_server, instructor.user)
     page.goto(overview)
     held, checks = [], []
-    page.route(people, lambda route: held.append(route))
-    page.get_by_role("link", name="People").click(no_wait_after=True)
+    page.route(progress, lambda route: held.append(route))
+    page.get_by_role("link", name="Progress", exact=True).click(no_wait_after=True)
     work()
     page.on("request", lambda request: request.url == overview and checks.append(request.resource_type))
     while len(checks) < 2 and "document" not in checks:
         page.wait_for_event("request")
     assert "document" not in checks
     held[0].continue_()
-    page.wait_for_url(people)
+    page.wait_for_url(progress)

@@ -131,6 +131,7 @@ def test_from_an_empty_site_to_an_answered_appeal(page, tmp_path):
 
         sign_in(page, site, "instructor@example.edu")
         page.goto(overview)
+        follow(page, "Course")
         follow(page, "Appeals")
         page.locator("main a[href^='/appeals/']").click()
         page.get_by_label("Your answer").fill("So you did.")

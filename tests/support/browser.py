@@ -7,6 +7,9 @@ from django.test import Client
 
 WIDE = {"width": 1280, "height": 900}
 PHONE = {"width": 375, "height": 740}
+MOST_ROWS = {"wide": 2, "phone": 1}
+ROWS_OF_TABS = """new Set([...document.querySelectorAll(":is(.tabs, .subtabs, .pills) a")]
+  .filter((tab) => tab.checkVisibility()).map((tab) => tab.offsetTop)).size"""
 QUIET_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -30,7 +33,7 @@ def sign_in_as(page, live_server, user):
 
 
 def look(page, name):
-    """Check the page with axe, and that it fits a phone. PEERGRADE_SCREENSHOTS names a folder for pictures."""
+    """Check the page with axe, its tabs, and that it fits a phone. PEERGRADE_SCREENSHOTS is a folder for pictures."""
     page.wait_for_load_state()
     for label, size in (("wide", WIDE), ("phone", PHONE)):
         page.set_viewport_size(size)
@@ -38,6 +41,8 @@ def look(page, name):
             page.screenshot(path=Path(folder) / f"{name}-{label}.png", full_page=True)
         overflow = page.evaluate("document.documentElement.scrollWidth - window.innerWidth")
         assert overflow <= 0, f"{name} is {overflow}px too wide ({label})"
+        rows = page.evaluate(ROWS_OF_TABS)
+        assert rows <= MOST_ROWS[label], f"{name} has {rows} rows of tabs ({label})"
     page.set_viewport_size(WIDE)
     results = Axe().run(page)
     assert results.violations_count == 0, f"{name}: {results.generate_report()}"
