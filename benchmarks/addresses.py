@@ -96,7 +96,7 @@ LEFT_OUT = {
         team-set-delete checks-draw checks-chosen correction
         token-revoke webhook-ping webhook-remove delivery-again
         lti-platform-remove lti-link-cancel lti-rotate
-        lti-sync lti-drop-missing lti-join lti-try-now lti-send-again
+        lti-sync lti-drop-missing lti-join lti-try-now lti-send-again lti-role lti-groups lti-link-existing
         talks-run talks-arrange talks-join api-talk-turn
         excusal-withdraw api-doubt take-reviews
         api-phase api-hand-in api-draw api-take-back api-overrides api-ping api-send-again api-my-review

@@ -2,8 +2,9 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
+from datetime import datetime
 
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, F, Q, QuerySet
 
 from peergrade.courses.models import Course, Enrolment
 from peergrade.lti.models import Column, CourseLink, Delivery, Member, Platform
@@ -61,6 +62,10 @@ def waiting(link: CourseLink) -> QuerySet[Delivery]:
     return deliveries(link).filter(status=Delivery.Status.WAITING)
 
 
+def due(link: CourseLink, now: datetime) -> QuerySet[Delivery]:
+    return waiting(link).exclude(retry_at__gt=now)
+
+
 def column_totals(link: CourseLink) -> list[tuple[Column, Counter[str]]]:
     """Each column that has had anything released, with how many students have each status."""
     totals: defaultdict[int, Counter[str]] = defaultdict(Counter)
@@ -75,6 +80,29 @@ def column_totals(link: CourseLink) -> list[tuple[Column, Counter[str]]]:
 
 def missing_members(link: CourseLink) -> QuerySet[Member]:
     return link.members.filter(missing=True, enrolment__dropped=False).select_related("enrolment").order_by("pk")
+
+
+def roles_in_doubt(link: CourseLink) -> QuerySet[Member]:
+    """A role that was changed on the People page is an instructor's answer too."""
+    doubted = link.members.filter(role_in_doubt=True, enrolment__dropped=False, enrolment__role=F("role"))
+    return doubted.select_related("enrolment").order_by("pk")
+
+
+def latest_arrival(user_id: int | None) -> Member | None:
+    arrivals = Member.objects.filter(enrolment__user=user_id or 0).exclude(launched_at=None)
+    return arrivals.select_related("enrolment", "link").order_by("-launched_at").first()
+
+
+def nameless(link: CourseLink) -> QuerySet[Member]:
+    return link.members.filter(enrolment__name="", enrolment__dropped=False)
+
+
+def sends_groups(link: CourseLink) -> bool:
+    return link.members.exclude(groups=[]).exists()
+
+
+def is_unused(course: Course) -> bool:
+    return not (course.assignments.exists() or course.rubrics.exists())
 
 
 def strangers(link: CourseLink) -> QuerySet[Enrolment]:

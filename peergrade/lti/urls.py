@@ -22,6 +22,9 @@ urlpatterns = [
     path("courses/<int:course_id>/lms/sync/", course.sync_roster, name="lti-sync"),
     path("courses/<int:course_id>/lms/drop-missing/", course.drop_missing, name="lti-drop-missing"),
     path("courses/<int:course_id>/lms/join/", course.join_duplicates, name="lti-join"),
+    path("courses/<int:course_id>/lms/role/", course.decide_role, name="lti-role"),
+    path("courses/<int:course_id>/lms/groups/", course.use_groups, name="lti-groups"),
+    path("courses/<int:course_id>/lms/link/", course.link_existing, name="lti-link-existing"),
     path("courses/<int:course_id>/lms/try-now/", course.try_now, name="lti-try-now"),
     path("courses/<int:course_id>/lms/send-again/", course.send_again, name="lti-send-again"),
 ]

@@ -49,7 +49,7 @@ ALLOWED = [
     (INSTRUCTOR, "correction checks-chosen"),
     (INSTRUCTOR, "import-undo import-discard token-revoke"),
     (INSTRUCTOR, "webhooks webhook webhook-ping webhook-remove delivery-again"),
-    (INSTRUCTOR, "lti-sync lti-drop-missing lti-join lti-try-now lti-send-again"),
+    (INSTRUCTOR, "lti-sync lti-drop-missing lti-join lti-try-now lti-send-again lti-role lti-groups lti-link-existing"),
     (STUDENTS, "my-assignment submit my-work my-feedback my-marks my-payments my-export appeal-new"),
     (STUDENTS, "self-assessment practice take-back-reviews take-reviews"),
     (REVIEWER, "review review-draft review-problem review-file"),

@@ -7,6 +7,7 @@ from peergrade.lti.models import ToolKey
 from tests.lti.lms_server import key_pair
 from tests.lti.reference_lms import Reference
 from tests.lti.strict_lms import Canvas, Moodle
+from tests.lti.strict_open_edx import OpenEdx
 
 
 @pytest.fixture
@@ -41,6 +42,11 @@ def canvas(start_lms):
 @pytest.fixture
 def moodle(start_lms):
     return start_lms(Moodle)
+
+
+@pytest.fixture
+def open_edx(start_lms):
+    return start_lms(OpenEdx)
 
 
 @pytest.fixture(params=[Canvas, Moodle])

@@ -52,6 +52,7 @@ class Reply:
     status: int = 200
     body: object = None
     headers: dict = field(default_factory=dict)
+    reason: str | None = None
 
 
 def auto_post(url, fields, target="_self"):
@@ -173,7 +174,7 @@ def _handler_for(lms):
             content = b"" if reply.body is None else (reply.body if is_page else json.dumps(reply.body)).encode()
             headers = {"Content-Type": "text/html" if is_page else "application/json", "Content-Length": len(content)}
             try:
-                self.send_response(reply.status)
+                self.send_response(reply.status, reply.reason)
                 for name, value in (headers | reply.headers).items():
                     self.send_header(name, str(value))
                 self.end_headers()

@@ -1,9 +1,12 @@
+from django.urls import reverse
 from django.utils import timezone
 
+from peergrade.courses.actions.marks import mark_rules
 from peergrade.courses.actions.release.releasing import release
 from peergrade.courses.models import Enrolment
 from peergrade.courses.queries.marks.sheets import released_sheet
-from peergrade.lti.models import CourseLink, Platform
+from peergrade.lti.actions.roster import ask_for_sync
+from peergrade.lti.models import CourseLink, Delivery, Platform
 from tests.support import builders
 from tests.support.jobs import work
 
@@ -44,8 +47,35 @@ def released_marks(course, assignment=None):
     return {sub: round(mark, 2) for sub, mark in rows.values_list("enrolment__lti_member__sub", "mark")}
 
 
+def sync(link):
+    ask_for_sync(link)
+    work()
+    link.refresh_from_db()
+
+
+def grade_of(sub):
+    return Delivery.objects.get(member__sub=sub, column__kind="grade")
+
+
+def override(assignment, sub, value):
+    mark_rules.set_override(person(sub), assignment, person("teacher"), kind="grade", value=value, reason="Reread")
+    work()
+
+
+def press(client_of, link, button="lti-send-again", **fields):
+    """As the teacher, on the course's LMS page."""
+    page = client_of(person("teacher")).post(reverse(button, args=[link.course_id]), fields, follow=True)
+    work()
+    return page
+
+
+def lms_page(client_of, link):
+    return client_of(person("teacher")).get(reverse("lti-course", args=[link.course_id])).text
+
+
 def later():
     """Let every wait run out, and do what is then due."""
     CourseLink.objects.exclude(due_at=None).update(due_at=timezone.now())
+    Delivery.objects.exclude(retry_at=None).update(retry_at=timezone.now())
     Platform.objects.update(rests_until=timezone.now())
     work()

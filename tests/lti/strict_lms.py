@@ -1,9 +1,12 @@
-"""A mock that holds the tool to the rules in Canvas's and Moodle's documentation and source."""
+"""A mock that holds the tool to the rules in Canvas's, Moodle's and Open edX's documentation and source."""
 
+import json
 import secrets
 import time
 from collections import Counter
 from datetime import datetime
+from html import escape
+from urllib.parse import urlencode
 
 import jwt
 import requests
@@ -19,6 +22,8 @@ CANVAS_SUBMISSION = "https://canvas.instructure.com/lti/submission"
 class StrictLms(Lms):
     page_size = 4
     key_name = "lms"
+    # Where its services are, and how many seconds its clock is ahead of the tool's.
+    prefix, clock = "", 0
 
     def __init__(self, tool_url):
         super().__init__(tool_url)
@@ -38,7 +43,7 @@ class StrictLms(Lms):
         return browser.post(*self.login_form(sub, link), timeout=60)
 
     def answer(self, call):
-        name, *rest = call.path.strip("/").split("/")
+        name, *rest = call.path.removeprefix(self.prefix).strip("/").split("/")
         if name in ("members", "items", "token") and not call.headers.get("User-Agent", "").startswith("peergrade"):
             return Reply(403, {"error": "name yourself"})
         handler = getattr(self, f"on_{name}", None)
@@ -74,7 +79,7 @@ class StrictLms(Lms):
 
     def launch_claims(self, sub, link):
         person, kept = self.people[sub], self.links[int(link)] if link.isdigit() else {}
-        grades = {"scope": self.scopes, "lineitems": f"{self.url}/items{self.suffix}"}
+        grades = {"scope": self.scopes, "lineitems": f"{self.url}{self.prefix}/items{self.suffix}"}
         if kept.get("column"):
             grades["lineitem"] = self.column_url(kept["column"])
         lti = {
@@ -83,6 +88,7 @@ class StrictLms(Lms):
             "lti/claim/deployment_id": self.deployment_id,
             "lti/claim/roles": person["roles"],
             "lti/claim/context": {"id": "context-1", "title": "Writing 101"},
+            "lti/claim/tool_platform": {"product_family_code": self.family} if self.family else {"name": "Example"},
             "lti/claim/custom": kept.get("custom", {}) | person.get("custom", {}),
             "lti/claim/lis": {"person_sourcedid": person.get("lis_person_sourcedid", "$Person.sourcedId")},
             "lti-ags/claim/endpoint": grades,
@@ -98,7 +104,7 @@ class StrictLms(Lms):
             }
         else:
             lti["lti/claim/resource_link"] = {"id": link}
-        now = int(time.time())
+        now = int(time.time()) + self.clock
         plain = {"iss": self.issuer, "aud": self.client_id, "sub": sub, "iat": now, "exp": now + 300}
         details = {"name": person.get("name"), "email": person.get("email")}
         return plain | details | {f"{SPEC}/{name}": value for name, value in lti.items()}
@@ -106,7 +112,11 @@ class StrictLms(Lms):
     def from_tool(self, token, audience):
         keys = requests.get(f"{self.tool_url}/lti/jwks/", timeout=60).json()["keys"]
         (key,) = [key for key in keys if key["kid"] == jwt.get_unverified_header(token)["kid"] and key["use"] == "sig"]
-        return jwt.decode(token, jwt.PyJWK(key), [key["alg"]], audience=audience, issuer=self.client_id)
+        options = {"verify_iat": False, "verify_exp": False}
+        message = jwt.decode(token, jwt.PyJWK(key), [key["alg"]], options, audience=audience, issuer=self.client_id)
+        # Moodle and Open edX give no leeway, and Canvas refuses what is over five minutes old.
+        assert message["iat"] <= time.time() + self.clock < min(message["exp"], message["iat"] + 300)
+        return message
 
     def on_links(self, call):
         message = self.from_tool(call.form["JWT"], self.issuer)
@@ -134,14 +144,15 @@ class StrictLms(Lms):
 
     def paged(self, call, rows, wrap=lambda rows: rows):
         start = int(call.query.get("Cursor", "At0").removeprefix("At"))
-        link = f"<{self.url}{call.path}{self.suffix}{'&' if self.suffix else '?'}Cursor=At{start + self.page_size}>"
+        link = f"<{self.url}{call.path}?{urlencode(call.query | {'Cursor': f'At{start + self.page_size}'})}>"
         more = {"Link": f"{link}; rel={self.next}"} if start + self.page_size < len(rows) else {}
         return Reply(200, wrap(rows[start : start + self.page_size]), more)
 
     def on_members(self, call):
         if not self.may(call, ROSTER_SCOPE):
             return Reply(401)
-        return self.paged(call, [self.listed(each) for each in self.people.values()], lambda rows: {"members": rows})
+        listed = [self.listed(each, call) for each in self.people.values()]
+        return self.paged(call, listed, lambda rows: {"members": rows})
 
     def on_items(self, call, number=None, service=None):
         scope = {None: "lineitem", "results": "result.readonly", "scores": "score"}[service]
@@ -203,8 +214,9 @@ class Canvas(StrictLms):
         self.issuer = "https://canvas.example.edu"
         self.attempts = Counter()
 
-    def listed(self, person):
-        return person | {"status": "Active"}
+    def listed(self, person, call):
+        message = {"message": [{f"{SPEC}/lti/claim/custom": person.get("custom", {})}]}
+        return person | {"status": "Active"} | (message if call.query.get("rlid") == "context-1" else {})
 
     def take_score(self, cell, score, at, is_student):
         flags, given = score.get(CANVAS_SUBMISSION, {}), score.get("scoreGiven")
@@ -229,17 +241,28 @@ class Canvas(StrictLms):
 class Moodle(StrictLms):
     family, suffix, next = "moodle", "?type_id=7", "next"
 
+    def __init__(self, tool_url):
+        super().__init__(tool_url)
+        self.overridden_cells, self.locked_columns = set(), set()
+
     def column_url(self, number):
         return super().column_url(number) + self.suffix
 
-    def listed(self, person):
-        return person | {"roles": [role.rpartition("membership#")[2] for role in person["roles"]]}
+    def listed(self, person, call):
+        """The list asks who may edit the course, and a launch who may manage the activity."""
+        roles = LEARNER if person.get("non_editing") else person["roles"]
+        texts = {name: escape(value) for name, value in person.items() if isinstance(value, str)}
+        return person | texts | {"roles": [role.rpartition("membership#")[2] for role in roles]}
 
     def take_score(self, cell, score, at, is_student):
         if not is_student:
-            return Reply(400)
+            return Reply(400, [], reason=f"Incorrect score received{json.dumps(score)}")
         if int(at) <= int(self.stamps.get(cell, 0)):
-            return Reply(409)
+            return Reply(409, [], reason="Refusing score with an earlier timestamp")
+        if cell[0] in self.locked_columns:
+            return Reply(500, [])
+        if cell in self.overridden_cells:
+            return Reply(200, [])
         self.stamps[cell] = at
         counts = "scoreGiven" in score and score["gradingProgress"] == "FullyGraded"
         self.scores[cell] = score["scoreGiven"] * (100 / score.get("scoreMaximum", 1)) if counts else None

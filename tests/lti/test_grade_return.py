@@ -7,7 +7,6 @@ from django.db import IntegrityError, connection, transaction
 from django.urls import reverse
 from django.utils import timezone
 
-from peergrade.courses.actions.marks import mark_rules
 from peergrade.courses.actions.people import roster
 from peergrade.courses.actions.release.releasing import release, take_back
 from peergrade.courses.models import GradeRow
@@ -16,9 +15,12 @@ from peergrade.lti.actions.visit_requests import request_visit
 from peergrade.lti.models import CourseLink, Delivery, Platform, Visit
 from tests.lti.lms_server import SPEC, Reply
 from tests.lti.steps import (
+    grade_of,
     later,
     open_course,
+    override,
     person,
+    press,
     released_assignment,
     released_grades,
     released_marks,
@@ -29,26 +31,12 @@ from tests.support.jobs import work
 from tests.support.site import wait_for
 
 
-def grade_of(sub):
-    return Delivery.objects.get(member__sub=sub, column__kind="grade")
-
-
-def override(assignment, sub, value):
-    mark_rules.set_override(person(sub), assignment, person("teacher"), kind="grade", value=value, reason="Reread")
-    work()
-
-
 def mend(lms):
     lms.trouble = lambda call, answer: answer(call)
 
 
 def on_scores(lms, trouble):
     lms.trouble = lambda call, answer: trouble(call, answer) if "scores" in call.path else answer(call)
-
-
-def press(client_of, link, **fields):
-    client_of(person("teacher")).post(reverse("lti-send-again", args=[link.course_id]), fields)
-    work()
 
 
 def test_regrades_in_one_second_land_and_sending_again_posts_nothing(strict_lms, client_of):
@@ -178,11 +166,9 @@ def test_lost_and_late_replies_double_nothing(strict_lms, settings):
         return None
 
     strict_lms.trouble = trouble
-    later()
-    later()
     settings.LTI_TIMEOUT_SECONDS = 1
     wait_for(lambda: later() or not mishaps, "the slow reply")
-    assert "too long" in CourseLink.objects.get().error
+    assert Delivery.objects.filter(note__contains="too long").exists()
     given_up.set()
     later()
     assert strict_lms.gradebook("Essay 1") == released_grades(assignment)
@@ -198,6 +184,7 @@ def test_an_lms_that_will_not_show_results_still_gets_every_regrade(strict_lms):
     later()
     override(assignment, "s1", 41)
     assert strict_lms.gradebook("Essay 1") == released_grades(assignment)
+    assert {row.get_status_display() for row in Delivery.objects.all()} == {"Not confirmed"}
 
 
 def test_a_timestamp_that_the_lms_finds_old_is_tried_again(strict_lms):
@@ -232,8 +219,7 @@ def test_a_rate_limit_rests_the_whole_platform_and_loses_no_grade(canvas, limit)
 def test_one_students_trouble_holds_up_nobody_else(canvas):
     released_assignment(open_course(canvas))
     on_scores(canvas, lambda call, answer: Reply(500) if call.json["userId"] == "s1" else answer(call))
-    for _ in range(3):
-        later()
+    work()
     assert len(canvas.scores) == 16
 
 

@@ -10,7 +10,7 @@ from django.utils import timezone
 from peergrade.accounts.models import User
 from peergrade.courses.actions.people import roster
 from peergrade.courses.models import Course, Enrolment
-from peergrade.lti.claims import course_role
+from peergrade.lti.claims import course_roles
 from peergrade.lti.models import Login, Platform
 from tests.lti.lms_server import ASSISTANT, LEARNER, ROLES, SPEC, TEACHER, Form, Reply, signing_key
 from tests.lti.steps import person
@@ -226,7 +226,7 @@ def test_only_staff_choose_links_and_only_in_their_course(canvas, outsider):
     ("roles", "options", "expected"),
     [
         (["Learner"], {}, "student"),
-        (LEARNER + TEACHER, {}, "instructor"),
+        (LEARNER + TEACHER, {}, "student instructor"),
         (ASSISTANT, {"canvas_roles": "$Canvas.membership.roles"}, "assistant"),
         (ASSISTANT, {"canvas_roles": "TaEnrollment,TeacherEnrollment"}, "instructor"),
         ([f"{ROLES}/system/person#Administrator", f"{ROLES}/institution/person#Instructor"], {}, ""),
@@ -237,4 +237,4 @@ def test_only_staff_choose_links_and_only_in_their_course(canvas, outsider):
     ],
 )
 def test_course_roles(roles, options, expected):
-    assert course_role(roles, **options) == expected
+    assert course_roles(roles, **options) == expected.split()

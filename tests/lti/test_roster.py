@@ -6,16 +6,10 @@ from peergrade.courses.actions.release.releasing import release
 from peergrade.courses.models import Enrolment
 from peergrade.lti.actions.roster import ask_for_sync
 from tests.lti.lms_server import ASSISTANT, TEACHER, Reply
-from tests.lti.steps import later, open_course, person
+from tests.lti.steps import later, open_course, person, sync
 from tests.lti.strict_lms import Canvas
 from tests.support import builders
 from tests.support.jobs import work
-
-
-def sync(link):
-    ask_for_sync(link)
-    work()
-    link.refresh_from_db()
 
 
 def dropped():

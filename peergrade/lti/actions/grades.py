@@ -10,6 +10,7 @@ from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment, Enrolment, MarkSheet, StudentGrade
 from peergrade.courses.queries.marks.sheets import released_sheets
+from peergrade.lti import queries
 from peergrade.lti.actions.visit_requests import request_visit
 from peergrade.lti.models import Column, CourseLink, Delivery
 
@@ -24,14 +25,44 @@ def linked_column(link: CourseLink, assignment: Assignment | None) -> Column:
 
 
 def adopt_column(column: Column, url: str) -> None:
-    """Use the column that belongs to a link in the LMS. Of two links to one assignment, the first keeps it."""
-    if column.from_launch:
-        return
-    Column.objects.filter(pk=column.pk).update(url=url, from_launch=True)
-    if url != column.url:
-        column.deliveries.update(landed_score=None, posted_score=None)
-        _queue(column.deliveries.exclude(score=None))
-        request_visit(column.link, grades=True)
+    """Use the column that belongs to a link in the LMS. Of two links to one assignment, the first keeps it.
+
+    A link that is pointed at something else keeps its column there, so whatever used that before gives it up.
+    """
+    former = list(column.link.columns.filter(url=url).exclude(pk=column.pk))
+    if not column.from_launch:
+        Column.objects.filter(pk=column.pk).update(url=url, from_launch=True)
+        if url != column.url:
+            _start_afresh(column)
+            for other in former:
+                _inherit_cells(column, other)
+    for other in former:
+        Column.objects.filter(pk=other.pk).update(url="", from_launch=False)
+        _start_afresh(other)
+
+
+def _start_afresh(column: Column) -> None:
+    column.deliveries.update(landed_score=None, posted_score=None)
+    _queue(column.deliveries.exclude(score=None))
+    request_visit(column.link, grades=True)
+
+
+def _inherit_cells(column: Column, former: Column) -> None:
+    """The numbers already in the LMS's column are ours, and so may be replaced or cleared."""
+    fields = ("posted_score", "posted_at", "landed_score")
+    cells = former.deliveries.exclude(posted_at=None).values("member_id", *fields)
+    Delivery.objects.bulk_create(
+        [Delivery(column=column, **cell) for cell in cells],
+        500,
+        update_conflicts=True,
+        unique_fields=["column", "member"],
+        update_fields=[*fields, "status"],
+    )
+
+
+def try_now(link: CourseLink) -> None:
+    queries.waiting(link).update(retry_at=None)
+    request_visit(link)
 
 
 @transaction.atomic
@@ -72,7 +103,8 @@ def send_again(link: CourseLink, actor: Enrolment, deliveries: QuerySet[Delivery
 
 
 def _queue(deliveries: QuerySet[Delivery], *, overwrite: bool = False) -> int:
-    return deliveries.update(status=Status.WAITING, note="", tries=0, **({"overwrite": True} if overwrite else {}))
+    asked = {"overwrite": True} if overwrite else {}
+    return deliveries.update(status=Status.WAITING, note="", tries=0, retry_at=None, **asked)
 
 
 def _scores(sheet: MarkSheet, kind: str) -> Scores:
@@ -108,5 +140,5 @@ def _plan_column(column: Column, scores: Scores) -> None:
         500,
         update_conflicts=True,
         unique_fields=["column", "member"],
-        update_fields=["score", "submitted_at", "status", "note", "tries", "overwrite"],
+        update_fields=["score", "submitted_at", "status", "note", "tries", "retry_at", "overwrite"],
     )

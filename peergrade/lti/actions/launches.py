@@ -13,12 +13,16 @@ from peergrade.courses.actions.people.roster_matching import Person
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment, Enrolment
 from peergrade.lti import claims
-from peergrade.lti.actions import grades, members
+from peergrade.lti.actions import grades, members, places
 from peergrade.lti.actions.visit_requests import request_visit
 from peergrade.lti.claims import Launch
 from peergrade.lti.models import CourseLink, Member
 
 ROSTER_LASTS = timedelta(hours=6)
+TEST_STUDENT = (
+    "The LMS's test student would be counted in the class, and given real work to review. To see what students see, "
+    "open an assignment in peergrade as yourself and choose “Preview as a student”."
+)
 
 
 class NotSetUp(Exception):
@@ -30,25 +34,31 @@ def admit(launch: Launch) -> Member:
     person = launch.person
     if not (launch.context_id and person.sub):
         raise Refused("The LMS did not say who you are, or which course this is. Open peergrade from inside a course.")
-    if not person.role:
+    if launch.is_test_student:
+        raise Refused(TEST_STUDENT)
+    if not person.roles:
         raise Refused("peergrade is for a course's students and teaching staff, and the LMS lists you as neither.")
     link = _find_link(launch) or _create_course(launch)
     with transaction.atomic():
         lock_course(link.course)
         member = link.members.select_related("enrolment").filter(sub=person.sub).first()
+        is_new = member is None
         member = member or members.add(link, [person])[0]
-        was_away = member.left
+        was_away, said_before = member.left, member.launch_roles
         try:
             members.follow(member, person)
         except Refused as refusal:
-            raise Refused(f"The LMS now says that your role is {person.role}. {refusal.message}") from refusal
+            raise Refused(f"The LMS now says that your role is {member.role}. {refusal.message}") from refusal
         _check_place(member)
         Member.objects.filter(pk=member.pk).update(launched_at=timezone.now())
         _remember_services(link, launch)
+        places.follow(link, [(member, person)])
         if was_away:
             request_visit(link, grades=True)
-        is_stale = not link.roster_at or timezone.now() - link.roster_at > ROSTER_LASTS
-        if member.enrolment.is_staff and link.members_url and is_stale:
+        is_stale = is_new or not link.roster_at or timezone.now() - link.roster_at > ROSTER_LASTS
+        # A fresh list shows whether the role has changed, or the LMS really is in two minds.
+        is_disputed = member.role_in_doubt and member.launch_roles != said_before
+        if link.members_url and (is_disputed or (member.enrolment.is_staff and is_stale)):
             request_visit(link, roster=True)
     return member
 
@@ -66,7 +76,7 @@ def _find_link(launch: Launch) -> CourseLink | None:
 @transaction.atomic
 def _create_course(launch: Launch) -> CourseLink:
     person = launch.person
-    if person.role != Enrolment.Role.INSTRUCTOR:
+    if Enrolment.Role.INSTRUCTOR not in person.roles:
         raise NotSetUp
     members.lock_platform(launch.platform)
     if link := _find_link(launch):
@@ -97,7 +107,7 @@ def _check_place(member: Member) -> None:
 
 def _remember_services(link: CourseLink, launch: Launch) -> None:
     """A launch that leaves a service out, as deep-linking ones may, does not make us forget it."""
-    offered = {"members_url": launch.members_url, "line_items_url": launch.line_items_url, "scopes": launch.scopes}
+    offered = {field: getattr(launch, field) for field in ("members_url", "line_items_url", "scopes", "family")}
     changed = {field: value for field, value in offered.items() if value and value != getattr(link, field)}
     for field, value in changed.items():
         setattr(link, field, value)

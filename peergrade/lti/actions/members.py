@@ -10,6 +10,7 @@ from peergrade.accounts.models import User
 from peergrade.courses.actions.people import lms_people, roster
 from peergrade.courses.actions.people.roster_matching import Person
 from peergrade.courses.models import Enrolment
+from peergrade.lti.actions import roles
 from peergrade.lti.claims import LmsPerson
 from peergrade.lti.models import CourseLink, Identity, Member, Platform
 
@@ -35,24 +36,30 @@ def add(link: CourseLink, people: Sequence[LmsPerson], *, listed: bool = False) 
     if not people:
         return []
     users = accounts_for(link.platform, people)
-    details = [Person(each.name, each.email, each.student_id, role=each.role) for each in people]
+    details = [Person(each.name, each.email, each.student_id, role=each.roles[0]) for each in people]
     enrolments = lms_people.enrol(link.course, details, [users[person.sub] for person in people])
     members = (member_for(link, *pair, listed=listed) for pair in zip(people, enrolments, strict=True))
     return Member.objects.bulk_create(members, BATCH)
 
 
 def member_for(link: CourseLink, person: LmsPerson, enrolment: Enrolment, *, listed: bool = False) -> Member:
-    details = {"role": person.role, "email": person.email, "student_id": person.student_id}
-    return Member(link=link, sub=person.sub, enrolment=enrolment, ever_listed=listed, **details)
+    details = {"role": enrolment.role, "email": person.email, "student_id": person.student_id}
+    member = Member(link=link, sub=person.sub, enrolment=enrolment, ever_listed=listed, **details)
+    roles.hear(member, person.roles, listed=listed)
+    return member
 
 
-def follow(member: Member, person: LmsPerson) -> bool:
+def follow(member: Member, person: LmsPerson, *, listed: bool = False) -> bool:
     """Take on what has changed in the LMS, and say whether anything had. What staff changed here is left alone."""
     enrolment = member.enrolment
     email, student_id = person.email or member.email, person.student_id or member.student_id
     is_renamed = person.name not in ("", enrolment.name)
-    is_same = (person.role, email, student_id) == (member.role, member.email, member.student_id)
+    old_role, heard = member.role, [getattr(member, field) for field in roles.FIELDS]
+    roles.hear(member, person.roles, listed=listed)
+    is_same = (old_role, email, student_id) == (member.role, member.email, member.student_id)
     if is_same and not (is_renamed or member.missing or member.left):
+        if heard != [getattr(member, field) for field in roles.FIELDS]:
+            member.save(update_fields=roles.FIELDS)
         return False
     with transaction.atomic():
         if member.left:
@@ -61,12 +68,12 @@ def follow(member: Member, person: LmsPerson) -> bool:
             name=person.name,
             email=email if email != member.email and enrolment.email == member.email else "",
             external_id=student_id if student_id != member.student_id and not enrolment.external_id else "",
-            role=person.role if person.role != member.role else "",
+            role=member.role if member.role != old_role else "",
         )
         lms_people.follow(enrolment, news)
         if is_renamed:
             User.objects.filter(pk=enrolment.user_id or 0, email=None).update(name=person.name)
-        member.role, member.email, member.student_id = person.role, email, student_id
+        member.email, member.student_id = email, student_id
         member.missing = member.left = False
-        member.save(update_fields=["role", "email", "student_id", "missing", "left"])
+        member.save(update_fields=[*roles.FIELDS, "email", "student_id", "missing", "left"])
     return True

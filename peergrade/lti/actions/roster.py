@@ -1,7 +1,6 @@
 """Bringing a course's people into line with the LMS's class list."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from datetime import datetime
 
 from django.db import transaction
@@ -14,7 +13,7 @@ from peergrade.courses.actions.people import roster
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Enrolment
 from peergrade.lti import queries
-from peergrade.lti.actions import members
+from peergrade.lti.actions import members, places
 from peergrade.lti.actions.visit_requests import request_visit
 from peergrade.lti.adapter.http import LmsError, Rejected, Unavailable
 from peergrade.lti.adapter.services import Services
@@ -25,6 +24,10 @@ Role = Enrolment.Role
 # A list can be cut short without a sign. So when more than both of these vanish at once, staff decide.
 MANY_PEOPLE, MANY_SHARE = 3, 0.2
 MOST_FAILURES = 5
+TOO_MANY_FOR_OPEN_EDX = (
+    "Open edX lists no class of over 1,000 unless its administrator allows more. Students still appear here as they "
+    "first open peergrade."
+)
 
 
 def ask_for_sync(link: CourseLink) -> None:
@@ -40,7 +43,7 @@ def sync(link: CourseLink, services: Services) -> None:
     failure: LmsError | None = None
     try:
         for person in services.members():
-            if person.role:
+            if person.roles:
                 people[person.sub] = person
         if not people:
             raise Rejected("The LMS listed nobody.")
@@ -54,9 +57,12 @@ def sync(link: CourseLink, services: Services) -> None:
         updated = sum(_follow(known[sub], person, problems) for sub, person in people.items() if sub in known)
         added = members.add(link, [person for sub, person in people.items() if sub not in known], listed=True)
         _mark(link, [sub for sub in people if sub in known and not known[sub].ever_listed], ever_listed=True)
+        named = [member for member in (*known.values(), *added) if member.sub in people]
+        problems += places.follow(link, [(member, people[member.sub]) for member in named])
         dropped = 0
         if failure:
             problems.insert(0, f"The class list did not arrive whole, so nobody was dropped. {failure}")
+            problems += [TOO_MANY_FOR_OPEN_EDX] if "above_response_limit" in str(failure) else []
         else:
             link.roster_at = started
             dropped = _let_go(link, known, people, started, problems)
@@ -84,12 +90,10 @@ def drop_missing(link: CourseLink, actor: Enrolment | None, problems: list[str])
 
 
 def _follow(member: Member, person: LmsPerson, problems: list[str]) -> bool:
-    # Only a launch can tell a Canvas teacher who is also an assistant from an assistant.
-    if (member.role, person.role) == (Role.INSTRUCTOR, Role.ASSISTANT):
-        person = replace(person, role=member.role)
     try:
-        return members.follow(member, person)
+        return members.follow(member, person, listed=True)
     except Refused as refusal:
+        member.refresh_from_db()
         problems.append(_kept(member, refusal))
         return False
 

@@ -6,6 +6,7 @@ from contextlib import suppress
 from datetime import timedelta
 
 from django.db import IntegrityError, transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from mechanisms import jobs
@@ -14,7 +15,7 @@ from peergrade.lti import queries
 from peergrade.lti.actions import grades, roster, sending
 from peergrade.lti.adapter.http import LmsSession, RateLimited, Unavailable
 from peergrade.lti.adapter.services import Services
-from peergrade.lti.models import CourseLink, Platform, Visit
+from peergrade.lti.models import CourseLink, Delivery, Platform, Visit
 
 logger = logging.getLogger(__name__)
 
@@ -69,17 +70,27 @@ def _send_grades(link: CourseLink, services: Services) -> None:
     if link.grades_changed:
         grades.plan(link)
     ends = time.monotonic() + TURN_SECONDS
-    waiting = queries.waiting(link).select_related("member", "column__assignment", "column__link")
-    while batch := list(waiting.order_by("tries", "pk").values_list("pk", flat=True)[:BATCH]):
+    # One moment for the whole turn, so that what is put off in it does not come round again.
+    due = queries.due(link, timezone.now()).select_related("member", "column__assignment", "column__link")
+    troubled: set[int] = set()
+    while batch := _next_batch(due.exclude(column__in=troubled)) or _next_batch(due):
         for pk in batch:
             # Read afresh each time: a release that was taken back a moment ago must not go out.
-            if delivery := waiting.filter(pk=pk).first():
-                if delivery.column.link.grades_changed:
-                    return
-                sending.send(delivery, services)
-                link.failures = 0
+            delivery = due.filter(pk=pk).first()
+            if delivery and delivery.column.link.grades_changed:
+                return
+            is_settled = not delivery or sending.send(delivery, services)
+            link.failures = 0
             if time.monotonic() > ends:
                 return
+            if delivery and not is_settled and delivery.column_id not in troubled:
+                # The other columns go first, as this one's failures may be slow.
+                troubled.add(delivery.column_id)
+                break
+
+
+def _next_batch(due: QuerySet[Delivery]) -> list[int]:
+    return list(due.order_by("tries", "pk").values_list("pk", flat=True)[:BATCH])
 
 
 @transaction.atomic
@@ -93,8 +104,14 @@ def _finish(link: CourseLink, failure: Unavailable | None) -> None:
         if isinstance(failure, RateLimited):
             seconds = max(seconds, failure.seconds)
             Platform.objects.filter(pk=link.platform_id).update(rests_until=now + timedelta(seconds=seconds))
-        state = {"due_at": now + timedelta(seconds=seconds), "failures": link.failures + 1, "error": str(failure)}
+        state: dict[str, object] = {
+            "due_at": now + timedelta(seconds=seconds),
+            "failures": link.failures + 1,
+            "error": str(failure),
+        }
     else:
-        has_more = any(wanted or ()) or queries.waiting(link).exists()
-        state = {"due_at": now if has_more else None, "failures": 0, "error": ""}
+        has_more = any(wanted or ()) or queries.due(link, now).exists()
+        put_off = queries.waiting(link).exclude(retry_at=None).order_by("retry_at").values_list("retry_at", "note")
+        retry_at, why = put_off.first() or (None, "")
+        state = {"due_at": now if has_more else retry_at, "failures": 0, "error": why}
     CourseLink.objects.filter(pk=link.pk).update(**state)

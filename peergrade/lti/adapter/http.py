@@ -1,6 +1,7 @@
 """Calling an LMS: with a time limit, a size limit and our name, none of which pylti1p3next sets."""
 
 import time
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 from urllib.parse import urlsplit
@@ -19,6 +20,10 @@ LONGEST_REST_SECONDS = 3600
 class LmsError(Exception):
     """A call failed. The message is shown to staff."""
 
+    def __init__(self, message: str, status: int = 0) -> None:
+        super().__init__(message)
+        self.status = status
+
 
 class Unavailable(LmsError):
     """The same call may work later."""
@@ -32,10 +37,6 @@ class RateLimited(Unavailable):
 
 class Rejected(LmsError):
     """The LMS understood, and said no."""
-
-    def __init__(self, message: str, status: int = 0) -> None:
-        super().__init__(message)
-        self.status = status
 
 
 def is_acceptable_url(url: str) -> bool:
@@ -108,10 +109,20 @@ def _check(reply: requests.Response) -> None:
     # The services answer in JSON, so such a page comes from a proxy in front of an LMS that is away.
     is_error_page = status in (403, 404) and said.startswith("<")
     if status < 400 or status >= 500 or status == 408 or is_error_page:
-        raise Unavailable(f"The LMS is not working at the moment (HTTP {status}).")
-    # Moodle gives its reason in the status line.
-    reason = said if said and not said.startswith("<") else text(reply.reason)
-    raise Rejected(f"The LMS said no (HTTP {status}): {reason}", status)
+        raise Unavailable(f"The LMS is not working at the moment (HTTP {status}).", status)
+    with suppress(ValueError, RecursionError):
+        said = text(" ".join(_words_in(reply.json())), 300)
+    # Moodle gives its reason in the status line, followed by a copy of what we sent.
+    reason = said if said and not said.startswith("<") else text(str(reply.reason or "").partition("{")[0])
+    raise Rejected(f"The LMS said no (HTTP {status}): {reason or 'it gave no reason'}", status)
+
+
+def _words_in(body: object) -> Iterator[str]:
+    if isinstance(body, str):
+        yield body
+    elif isinstance(body, dict | list):
+        for part in body.values() if isinstance(body, dict) else body:
+            yield from _words_in(part)
 
 
 def _retry_after(reply: requests.Response) -> float:

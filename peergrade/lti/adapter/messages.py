@@ -22,13 +22,13 @@ from pylti1p3.registration import Registration, TKeySet
 
 from peergrade.courses.errors import Refused
 from peergrade.lti import claims
+from peergrade.lti.adapter.clocks import CLOCK_LEEWAY, with_leeway
 from peergrade.lti.adapter.http import LmsError, LmsSession, json_object
 from peergrade.lti.adapter.keys import registration_of
 from peergrade.lti.adapter.services import line_item_for
 from peergrade.lti.models import Column, Login, Platform
 
 LOGIN_LASTS = timedelta(minutes=10)
-CLOCK_LEEWAY = timedelta(seconds=60)
 KEY_SET_LASTS = timedelta(hours=1)
 # A launch that names an unknown key makes us look again, but a stream of them must not flood the LMS.
 KEY_SET_REST = timedelta(seconds=5)
@@ -81,7 +81,7 @@ def deep_link_answer(
     message: dict[str, Any] = link.get_message_jwt([resource])
     message[f"{claims.SPEC}/lti-dl/claim/content_items"][0]["window"] = {"targetName": "_blank"}
     answer = {name: value for name, value in message.items() if value is not None}
-    return str(link.encode_jwt(answer))  # type: ignore[no-untyped-call]
+    return str(link.encode_jwt(with_leeway(answer)))  # type: ignore[no-untyped-call]
 
 
 class _Store(CookieService):

@@ -1,32 +1,35 @@
 """Calls from our server to the LMS's: the class list, gradebook columns and scores."""
 
-import hashlib
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from typing import Any, cast
-from urllib.parse import urlencode, urljoin
+from urllib.parse import quote, urlencode
 
-from django.core.cache import cache
 from pylti1p3.assignments_grades import AssignmentsGradesService, TAssignmentsGradersData
-from pylti1p3.contrib.django.service_connector import DjangoServiceConnector
 from pylti1p3.exception import LtiException
 from pylti1p3.grade import Grade
 from pylti1p3.lineitem import LineItem, TLineItem
 from pylti1p3.names_roles import NamesRolesProvisioningService
-from pylti1p3.service_connector import TServiceConnectorResponse
-from requests.utils import parse_header_links
 
 from peergrade.lti import claims
-from peergrade.lti.adapter.http import LmsSession, Rejected, Unavailable, origin
+from peergrade.lti.adapter.connector import Connector, pages
+from peergrade.lti.adapter.http import LmsSession, Rejected, Unavailable
 from peergrade.lti.adapter.keys import registration_of
 from peergrade.lti.models import Column, CourseLink
 from peergrade.lti.models.platform import LONGEST_URL
 
 OUT_OF = 100
-MOST_PAGES = 5000
+# Open edX passes no zero on to its gradebook, which would keep an earlier grade.
+NEARLY_ZERO = 0.001
+RESULTS = "application/vnd.ims.lis.v2.resultcontainer+json"
+COLUMNS = "application/vnd.ims.lis.v2.lineitemcontainer+json"
 CANVAS_SUBMISSION = "https://canvas.instructure.com/lti/submission"
 MAY_NOT_SEND = "The LMS does not let peergrade send grades. Its administrator can allow that."
+ONE_GRADE_EACH = (
+    "An Open edX component holds one grade, and none holds this one. Set a component's “Assignment and Grades” to "
+    "Declarative, choose this as its deep link, and open it once. Or export these grades as a file."
+)
 UNREADABLE = "The LMS's answer was not what LTI calls for."
 
 
@@ -34,63 +37,8 @@ def line_item_for(column: Column) -> TLineItem:
     return {"label": str(column), "scoreMaximum": OUT_OF, "resourceId": column.resource_id, "tag": column.resource_id}
 
 
-class _Connector(DjangoServiceConnector):
-    def _scope_key(self, scopes: Iterable[str]) -> str:
-        """The library's key is the issuer, under which two schools on Canvas would share a token."""
-        ours = self._registration
-        parts = (ours.get_issuer(), ours.get_client_id(), ours.get_auth_token_url(), sorted(scopes))
-        return hashlib.sha256(repr(parts).encode()).hexdigest()
-
-    def _cache_access_token(self, scope_key: str, access_token: str, expires_in: float) -> None:
-        super()._cache_access_token(scope_key, access_token, float(expires_in or 300))
-
-    def get_access_token(self, scopes: Sequence[str]) -> str:
-        try:
-            return super().get_access_token(scopes)
-        except Rejected as error:
-            # No fault of any one grade, and an administrator can mend it.
-            raise Unavailable(f"The LMS would not let us in. Is peergrade still switched on there? {error}") from error
-
-    def make_service_request(self, scopes: Sequence[str], url: str, **options: Any) -> TServiceConnectorResponse:
-        options["case_insensitive_headers"] = True
-        for _ in range(2):
-            try:
-                reply = super().make_service_request(scopes, url, **options)
-            except Rejected as error:
-                if error.status != 401:
-                    raise
-                refusal = error
-                cache.delete(self._get_cache_key(self._scope_key(scopes)))
-            else:
-                reply["next_page_url"] = _next_page(url, reply)
-                return reply
-        raise Unavailable(f"The LMS does not allow us this service. {refusal}")
-
-    def get_paginated_data(self, scopes: Sequence[str], url: str | None, *args: Any, **options: Any) -> Any:
-        return _pages(url, lambda page: self.make_service_request(scopes, page, **options))
-
-
-def _next_page(url: str, reply: TServiceConnectorResponse) -> str | None:
-    """The library misses an unquoted rel=next, and a next page that is named in the body."""
-    for link in parse_header_links(reply["headers"].get("Link", "")):
-        if "next" in link.get("rel", "").lower().split():
-            return str(urljoin(url, link["url"]))
-    named = reply["body"].get("next") if isinstance(reply["body"], dict) else None
-    return urljoin(url, named) if named and isinstance(named, str) else None
-
-
-def _pages(first: str | None, fetch: Any) -> Iterator[TServiceConnectorResponse]:
-    seen: set[str] = set()
-    url = first
-    while url:
-        if url in seen or len(seen) >= MOST_PAGES:
-            raise Rejected("The LMS's list of pages never ends.")
-        if origin(url) != origin(first or ""):
-            raise Rejected("The LMS's next page is on another server, which must not be given our token.")
-        seen.add(url)
-        page = fetch(url)
-        yield page
-        url = page["next_page_url"]
+def _asking(url: str, **query: str) -> str:
+    return f"{url}{'&' if '?' in url else '?'}{urlencode(query)}"
 
 
 @contextmanager
@@ -107,16 +55,38 @@ class Services:
 
     def __init__(self, link: CourseLink, session: LmsSession) -> None:
         self._link = link
-        self._connector = _Connector(registration_of(link.platform), session)
+        self._connector = Connector(registration_of(link.platform), session)
         endpoint = {"scope": link.scopes, "lineitems": link.line_items_url}
         self._grades = AssignmentsGradesService(self._connector, cast(TAssignmentsGradersData, endpoint))
+        self._is_open_edx = link.family == claims.OPEN_EDX
+        self._checked: set[str] = set()
+
+    def check_is_working(self) -> None:
+        """Raises Unavailable if the LMS fails even a call that is about no one column or student."""
+        link = self._link
+        with suppress(Rejected), _understood():
+            if link.line_items_url and self._grades.can_read_lineitem():
+                url = _asking(link.line_items_url, limit="1")
+                if not isinstance(self._connector.make_service_request(link.scopes, url, accept=COLUMNS)["body"], list):
+                    raise Unavailable(UNREADABLE)
+            else:
+                self._connector.forget_token(link.scopes)
+                self._connector.get_access_token(link.scopes)
 
     def members(self) -> Iterator[claims.LmsPerson]:
         """Everyone on every page. If this ends without an error, the list was whole as far as can be told."""
-        url = self._link.members_url
+        link = self._link
+        if link.family == claims.CANVAS:
+            # Canvas adds sections and groups only if asked about a link. The course's own leaves nobody out.
+            with suppress(Rejected):
+                yield from self._members_at(_asking(link.members_url, rlid=link.context_id))
+                return
+        yield from self._members_at(link.members_url)
+
+    def _members_at(self, url: str) -> Iterator[claims.LmsPerson]:
         service = NamesRolesProvisioningService(self._connector, {"context_memberships_url": url})
         with _understood():
-            for page in _pages(url, service.get_nrps_data):
+            for page in pages(url, service.get_nrps_data):
                 members = cast(dict[str, Any], page["body"])["members"]
                 if not isinstance(members, list):
                     raise Unavailable(UNREADABLE)
@@ -126,15 +96,19 @@ class Services:
                         raise Rejected("The LMS listed someone with no id or no roles.")
                     yield person
 
-    def find_or_make(self, column: Column) -> str:
-        """The column's address. Looking first means that a lost reply never leaves two."""
+    def find_or_make(self, column: Column, taken: Collection[str]) -> str:
+        """The column's address, which is none of `taken`. Looking first means that a lost reply never leaves two."""
         if not self._grades.can_put_grade():
             raise Rejected(MAY_NOT_SEND)
+        if self._is_open_edx:
+            raise Rejected(ONE_GRADE_EACH)
         with _understood():
             found = None
             if self._link.line_items_url and self._grades.can_read_lineitem():
                 found = self._grades.find_lineitem_satisfying(
-                    lambda item: column.resource_id in (item.get("resourceId"), item.get("tag"))
+                    lambda item: (
+                        column.resource_id in (item.get("resourceId"), item.get("tag")) and item.get("id") not in taken
+                    )
                 )
             if not found and not (self._link.line_items_url and self._grades.can_create_lineitem()):
                 raise Rejected("The LMS does not let peergrade add a column. Add a link to it there, and open it once.")
@@ -142,6 +116,14 @@ class Services:
         if url := claims.exact(found.get_id(), LONGEST_URL):
             return url
         raise Unavailable(UNREADABLE)
+
+    def check_reaches_gradebook(self, column: Column) -> None:
+        """Open edX takes scores for a column that belongs to no component, and shows them to nobody."""
+        if self._is_open_edx and column.url not in self._checked:
+            with _understood():
+                if not self._grades.get_lineitem(column.url).get_resource_link_id():
+                    raise Rejected(ONE_GRADE_EACH)
+            self._checked.add(column.url)
 
     def has_column(self, column: Column) -> bool:
         """True also if we may not look."""
@@ -157,12 +139,19 @@ class Services:
         """What the gradebook holds, in percent. Raises Rejected if the LMS will not say."""
         if not self._grades.can_read_grades():
             raise Rejected("The LMS does not let peergrade read grades.")
-        url = f"{column.url}{'&' if '?' in column.url else '?'}{urlencode({'user_id': sub})}"
         with _understood():
-            for result in self._grades.get_grades(LineItem({"id": url})):
+            for result in self._results(column, sub):
                 if str(result["userId"]) == sub and result.get("resultScore") is not None:
                     return OUT_OF * float(result["resultScore"]) / float(result.get("resultMaximum") or 1)
         return None
+
+    def _results(self, column: Column, sub: str) -> Any:
+        if self._is_open_edx:
+            # It ignores the standard filter, and would send the whole class each time.
+            url = f"{column.url.rstrip('/')}/results/{quote(sub, safe='')}"
+            with suppress(Rejected):
+                return self._connector.make_service_request(self._link.scopes, url, accept=RESULTS)["body"]
+        return self._grades.get_grades(LineItem({"id": _asking(column.url, user_id=sub)}))
 
     def post_score(
         self,
@@ -183,7 +172,7 @@ class Services:
             grade.set_activity_progress("Initialized").set_grading_progress("NotReady")
         else:
             grade.set_activity_progress("Completed").set_grading_progress("FullyGraded")
-            grade.set_score_given(score).set_score_maximum(OUT_OF)
+            grade.set_score_given(max(score, NEARLY_ZERO) if self._is_open_edx else score).set_score_maximum(OUT_OF)
         if submitted_at:
             grade.set_submitted_at(min(submitted_at, at).isoformat(timespec="milliseconds"))
         # Canvas counts a post as an attempt unless told not to. Its second flag protects any score that is

@@ -1,12 +1,17 @@
 from django.db import models
 
 from mechanisms.models import Job
-from peergrade.courses.models import Assignment, Course, Enrolment
+from peergrade.courses.models import Assignment, Course, Enrolment, TeamSet
 from peergrade.lti.models.platform import LONGEST_URL, Platform
 
 
 class CourseLink(models.Model):
     """A course's counterpart in an LMS, and what remains to be done there."""
+
+    class GroupsAs(models.TextChoices):
+        TEAMS = "teams", "Teams"
+        SECTIONS = "sections", "Sections"
+        NOTHING = "nothing", "Nothing"
 
     platform = models.ForeignKey(Platform, models.PROTECT, related_name="links")
     context_id = models.CharField(max_length=255)
@@ -15,6 +20,11 @@ class CourseLink(models.Model):
     members_url = models.CharField(max_length=LONGEST_URL, blank=True)
     line_items_url = models.CharField(max_length=LONGEST_URL, blank=True)
     scopes = models.JSONField(default=list)
+    # Which product the LMS is, such as "canvas", if it says.
+    family = models.CharField(max_length=40, blank=True, db_default="")
+
+    groups_as = models.CharField(max_length=8, choices=GroupsAs, default=GroupsAs.TEAMS, db_default=GroupsAs.TEAMS)
+    team_set = models.ForeignKey(TeamSet, models.SET_NULL, null=True, related_name="+")
 
     # Null while there is nothing to do.
     due_at = models.DateTimeField(null=True, db_index=True)
@@ -37,7 +47,16 @@ class Member(models.Model):
     link = models.ForeignKey(CourseLink, models.CASCADE, related_name="members")
     sub = models.CharField(max_length=255)
     enrolment = models.OneToOneField(Enrolment, models.CASCADE, related_name="lti_member")
+    # The last role that was taken from the LMS. Staff may have given the enrolment another since.
     role = models.CharField(max_length=10, choices=Enrolment.Role)
+    # What the latest launch and the latest class list said. Each can name several.
+    launch_roles = models.JSONField(default=list)
+    listed_roles = models.JSONField(default=list)
+    # Those conflict, and no instructor has chosen between them.
+    role_in_doubt = models.BooleanField(default=False)
+    # Names, and the LMS's ids.
+    sections = models.JSONField(default=list)
+    groups = models.JSONField(default=list)
     email = models.EmailField(blank=True)
     student_id = models.CharField(max_length=255, blank=True)
     launched_at = models.DateTimeField(null=True)
@@ -90,6 +109,7 @@ class Delivery(models.Model):
     class Status(models.TextChoices):
         WAITING = "waiting", "Waiting"
         SENT = "sent", "Sent"
+        POSTED = "posted", "Not confirmed"
         BLANK = "blank", "Nothing to send"
         KEPT = "kept", "Different in the LMS"
         REFUSED = "refused", "Refused"
@@ -101,6 +121,8 @@ class Delivery(models.Model):
     status = models.CharField(max_length=7, choices=Status, default=Status.WAITING)
     note = models.TextField(blank=True)
     tries = models.PositiveIntegerField(default=0)
+    # Set when this one failed although the LMS was working.
+    retry_at = models.DateTimeField(null=True)
     # Staff asked to replace a grade that someone entered in the LMS.
     overwrite = models.BooleanField(default=False)
     # Recorded before each post, whose reply may be lost.

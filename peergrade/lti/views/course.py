@@ -13,8 +13,7 @@ from django.views.decorators.http import require_POST
 from peergrade.courses.access import INSTRUCTORS, STAFF, visible
 from peergrade.courses.models import Enrolment
 from peergrade.lti import queries
-from peergrade.lti.actions import duplicates, grades, roster
-from peergrade.lti.actions.visit_requests import request_visit
+from peergrade.lti.actions import duplicates, grades, linking, places, roles, roster
 from peergrade.lti.models import CourseLink, Delivery
 from peergrade.web.pages import enter_course, paginate, show
 from peergrade.web.tables import searched
@@ -28,7 +27,8 @@ def course(request: HttpRequest, course_id: int) -> HttpResponse:
     me = enter_course(request, course_id, STAFF)
     link = queries.link_of(me.course)
     if link is None:
-        return show(request, "lti/no_lms.html", me, tab=TAB, any_lms=queries.enabled_platforms().exists())
+        code = linking.code_for(me) if me.is_instructor else ""
+        return show(request, "lti/no_lms.html", me, tab=TAB, any_lms=queries.enabled_platforms().exists(), code=code)
     rows = queries.by_student(link, searched(request, _narrowed(link, request.GET), "member__enrolment"))
     columns = queries.column_totals(link)
     is_narrowed = any(request.GET.get(name) for name in (*FILTERS, "delivery"))
@@ -47,6 +47,10 @@ def course(request: HttpRequest, course_id: int) -> HttpResponse:
         missing_count=missing.count(),
         duplicates=pairs[:MOST_DUPLICATES],
         strangers=queries.strangers(link).count(),
+        in_doubt=queries.roles_in_doubt(link)[:MOST_NAMES] if me.is_instructor else (),
+        nameless=queries.nameless(link).count(),
+        groups_choices=CourseLink.GroupsAs.choices if me.is_instructor and queries.sends_groups(link) else (),
+        is_unused=queries.is_unused(me.course),
     )
 
 
@@ -74,8 +78,32 @@ def join_duplicates(request: HttpRequest, course_id: int) -> HttpResponse:
 
 
 @require_POST
+def decide_role(request: HttpRequest, course_id: int) -> HttpResponse:
+    me, link = _enter(request, course_id)
+    person = roles.decide(link, me, request.POST.get("member", ""), request.POST.get("role", "")).enrolment
+    messages.success(request, f"Saved the role of {person}: {person.role}.")
+    return redirect("lti-course" if person != me else "course", course_id)
+
+
+@require_POST
+def use_groups(request: HttpRequest, course_id: int) -> HttpResponse:
+    me, link = _enter(request, course_id)
+    places.use_groups_as(link, me, request.POST.get("groups_as", ""))
+    messages.success(request, "Saved what the LMS's groups become.")
+    return redirect("lti-course", course_id)
+
+
+@require_POST
+def link_existing(request: HttpRequest, course_id: int) -> HttpResponse:
+    me, link = _enter(request, course_id)
+    linked = linking.move_link(link, me, request.POST.get("code", ""))
+    messages.success(request, f"{linked} is now linked. Join any students whom it had already, under Class list.")
+    return redirect("lti-course", linked.pk)
+
+
+@require_POST
 def try_now(request: HttpRequest, course_id: int) -> HttpResponse:
-    request_visit(_enter(request, course_id)[1])
+    grades.try_now(_enter(request, course_id)[1])
     return redirect("lti-course", course_id)
 
 

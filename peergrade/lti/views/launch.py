@@ -20,7 +20,7 @@ from peergrade.lti.adapter import keys
 from peergrade.lti.adapter.messages import LOGIN_LASTS, USED_OR_EXPIRED, accept_launch, begin_login
 from peergrade.lti.adapter.registration import canvas_configuration
 from peergrade.lti.models import Login, Member, Platform
-from peergrade.lti.queries import platforms_at
+from peergrade.lti.queries import latest_arrival, platforms_at, roles_in_doubt
 from peergrade.lti.views import deep_link
 from peergrade.lti.views.framing import notice, opened_by_lms
 
@@ -119,9 +119,20 @@ def enter(request: HttpRequest) -> HttpResponse:
         auth.login(request, login.user, "django.contrib.auth.backends.ModelBackend")
     if login.link_is_lost:
         messages.info(request, "That link leads to an assignment that is not open in this course.")
+    _mention_roles(request, latest_arrival(login.user_id))
     response = redirect(login.destination)
     response.delete_cookie(_cookie(login), COOKIE_PATH)
     return response
+
+
+def _mention_roles(request: HttpRequest, member: Member | None) -> None:
+    if member is None or not (in_doubt := list(roles_in_doubt(member.link))):
+        return
+    if member.enrolment.is_instructor:
+        messages.info(request, "The LMS gives some people two roles. Choose under Settings → LMS connection.")
+    elif member in in_doubt:
+        why = f"The LMS gives you two roles. Until an instructor chooses, your role here is {member.role}."
+        messages.info(request, why)
 
 
 def _platform_for(parameters: Mapping[str, str]) -> Platform:

@@ -36,7 +36,15 @@ def write_export(student: Enrolment, file: IO[bytes]) -> None:
         "excused_from": [one.assignment.title for one in student.excusals.all()],
         "teams": [one.team.name for one in student.memberships.all()],
         "former_addresses": [one.user.email for one in student.former_accounts.all() if one.user.email],
-        "lms": _pick(Member.objects.filter(enrolment=student).first(), "sub", "email", "student_id", "launched_at"),
+        "lms": _pick(
+            Member.objects.filter(enrolment=student).first(),
+            "sub",
+            "email",
+            "student_id",
+            "launched_at",
+            "sections",
+            "groups",
+        ),
         "appeals": [_titled(one, "kind", "text", "status", "answer", "created_at") for one in student.appeals.all()],
     }
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
