@@ -124,11 +124,15 @@ def who_reported(run: Run, submission: int, among: list[int]) -> set[int]:
 
 def never_varied(runs: Sequence[int], reviewer: int) -> bool:
     """Whether the reviewer reported on several submissions in some run, and in no run changed a level between them."""
-    repeated = False
-    for detail in Payment.objects.filter(run__in=runs, reviewer=reviewer).values_list("detail", flat=True):
+    return set(varied_in(runs, reviewer).values()) == {False}
+
+
+def varied_in(runs: Sequence[int], reviewer: int) -> dict[int, bool]:
+    """For each run in which the reviewer reported on several submissions, whether any level changed between them."""
+    found = {}
+    for run, detail in Payment.objects.filter(run__in=runs, reviewer=reviewer).values_list("run", "detail"):
         records = np.frombuffer(detail, storage.REPORT)
         criteria = len(np.unique(records["criterion"]))
-        if len(np.unique(records[["criterion", "level"]])) > criteria:
-            return False
-        repeated |= len(records) > criteria
-    return repeated
+        if len(records) > criteria:
+            found[run] = len(np.unique(records[["criterion", "level"]])) > criteria
+    return found

@@ -42,6 +42,10 @@ class CriterionExplanation:
         return [level for level in self.levels if level.others]
 
     @property
+    def stands_alone(self) -> bool:
+        return not any(level.is_mine or level.agrees_with_mine for level in self.chosen_by_others)
+
+    @property
     def agreeing(self) -> list[str]:
         return [level.name for level in self.levels if level.agrees_with_mine]
 
@@ -56,6 +60,8 @@ class ReviewExplanation:
     submission_id: int
     criteria: list[CriterionExplanation]
     payment: float | None
+    # None if the review has been taken away since.
+    assessment_id: int | None
 
 
 def _as_paid(usual: list[float], report: ExplainedReport) -> list[float]:
@@ -93,12 +99,13 @@ def explain_reviews(scoring: Scoring, reviewer: Enrolment, sheet: MarkSheet | No
         name = criterion.name if criterion else "A removed criterion"
         return CriterionExplanation(report.criterion, name, weights[report.criterion], levels, report)
 
+    given = Assessment.objects.filter(assignment=scoring.assignment_id, reviewer=reviewer, kind=Assessment.Kind.PEER)
+    review_of = dict(in_reviewers_order(given).values_list("submission", "pk"))
     reviews = []
     for submission, group in groupby(explain(run, reviewer.pk), lambda report: report.submission):
         reports = list(group)
         paid = [(weights[report.criterion], report.payment) for report in reports if report.payment is not None]
         mean = sum(weight * payment for weight, payment in paid) / sum(weight for weight, _ in paid) if paid else None
-        reviews.append(ReviewExplanation(submission, [described(report) for report in reports], mean))
-    given = Assessment.objects.filter(assignment=scoring.assignment_id, reviewer=reviewer, kind=Assessment.Kind.PEER)
-    place = {pk: n for n, pk in enumerate(in_reviewers_order(given).values_list("submission", flat=True))}
+        reviews.append(ReviewExplanation(submission, list(map(described, reports)), mean, review_of.get(submission)))
+    place = {pk: n for n, pk in enumerate(review_of)}
     return sorted(reviews, key=lambda review: place.get(review.submission_id, len(place)))

@@ -2,13 +2,28 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from enum import StrEnum
 
 import numpy as np
 
 from mechanisms.core.mark_rule import STEADY
 from mechanisms.core.steady import CLEAR_PAYMENT, level_and_slope
-from mechanisms.runs import never_varied
+from mechanisms.runs import never_varied, varied_in
 from peergrade.courses.models import Assignment, Enrolment, MarkRow, MarkSheet, Override
+from peergrade.courses.queries.marks.results import Result
+
+
+class Standing(StrEnum):
+    """A payment in words: its agreement with other readers."""
+
+    NOT_COMPARED = "Too few others to compare"
+    NEVER_VARIED = "Same answers every time"
+    ABOVE = "More than typical"
+    TYPICAL = "About typical"
+    BELOW = "Less than typical"
+    BEATS_CHANCE = "More than guessing"
+    UNCLEAR = "Too early to tell"
+    CHANCE = "No more than guessing"
 
 
 @dataclass(frozen=True)
@@ -84,6 +99,30 @@ def working_out(sheet: MarkSheet, row: MarkRow, student: Enrolment) -> WorkingOu
         ],
         carried=list(overrides.select_related("assignment")) if row.carried else [],
     )
+
+
+def standings(results: list[Result], student: Enrolment) -> list[Standing | None]:
+    """One for each assignment's result. None where no review was done, or the marks are not shown."""
+    runs = [one.sheet.scoring.run_id if one.sheet.scoring else None for one in results]
+    varied = varied_in([run for run in runs if run], student.pk)
+    return [
+        _standing(one.sheet, one.reviewing, varied.get(run or 0, True))
+        if one.reviewing and one.reviewing.reviews_done
+        else None
+        for one, run in zip(results, runs, strict=True)
+    ]
+
+
+def _standing(sheet: MarkSheet, row: MarkRow, has_varied: bool) -> Standing:
+    if row.payment is None:
+        return Standing.NOT_COMPARED
+    if not has_varied:
+        return Standing.NEVER_VARIED
+    if line := _line(sheet, row):
+        return Standing.TYPICAL if not line.points_moved else Standing.ABOVE if line.shift > 0 else Standing.BELOW
+    if row.payment <= 0:
+        return Standing.CHANCE
+    return Standing.BEATS_CHANCE if (row.payment_low or 0) > 0 else Standing.UNCLEAR
 
 
 def _line(sheet: MarkSheet, row: MarkRow) -> Line | None:
