@@ -1,3 +1,4 @@
+from peergrade.courses.access import enrolments_of
 from peergrade.courses.actions.assignments import extensions, phases
 from peergrade.courses.queries.assignments.due import due_next
 from tests.support import builders
@@ -5,7 +6,7 @@ from tests.support.flow import close_and_release, finish, hand_in, in_review, li
 
 
 def due(student):
-    return [(task.assignment.title, task.kind, task.count) for task in due_next(student.user)]
+    return [(task.assignment.title, task.kind, task.count) for task in due_next(enrolments_of(student.user))]
 
 
 def test_home_lists_tasks_from_every_course_soonest_first(clock, course, students, outsider, me):
@@ -41,7 +42,7 @@ def test_an_extension_keeps_a_task_after_the_class_has_closed(clock, course, stu
     extensions.grant(assignment, students[0], None, review_due=clock.after(days=3))
     clock.advance(days=2)
     phases.advance_by_date()
-    assert [task.due for task in due_next(students[0].user)] == [clock.after(days=1)]
+    assert [task.due for task in due_next([students[0]])] == [clock.after(days=1)]
     assert due(students[1]) == []
 
 

@@ -4,8 +4,6 @@ import re
 from html import escape, unescape
 from xml.etree.ElementTree import Element
 
-from latex2mathml.converter import convert_to_element
-
 LONGEST_FORMULA = 5_000
 # Macros can expand without end.
 _DEFINITION = re.compile(r"\\(def|let|(re)?new(command|environment)|providecommand|DeclareMathOperator)(?![a-zA-Z])")
@@ -19,6 +17,9 @@ def mathml(latex: str, *, display: bool = False) -> str:
     typed = f"<code>{escape(latex.strip())}</code>"
     if len(latex) > LONGEST_FORMULA or _DEFINITION.search(latex):
         return typed
+    # Imported late, as it is half the start-up time of the process that reads each upload.
+    from latex2mathml.converter import convert_to_element
+
     latex = _ALIGNED.sub(lambda name: "matrix}" if name[1].startswith(("g", "m")) else "align*}", _LABEL.sub("", latex))
     try:
         drawn = _written(convert_to_element(latex, display="block" if display else "inline"))

@@ -1,9 +1,9 @@
+from collections.abc import Iterable
 from typing import Any
 
 from django import template
 
-from peergrade.courses.access import STUDENTS, Visitor, enrolments_of
-from peergrade.courses.models import Course
+from peergrade.courses.models import Enrolment
 from peergrade.courses.queries.assignments import due
 from peergrade.courses.queries.assignments.deadlines import in_words
 
@@ -14,13 +14,14 @@ register.filter(in_words)
 
 
 @register.simple_tag
-def tasks_in(course: Course, user: Visitor) -> list[due.Task]:
-    return [task for task in due.due_next(user) if task.assignment.course_id == course.pk]
+def tasks_of(student: Enrolment) -> list[due.Task]:
+    return due.due_next([student])
 
 
 @register.inclusion_tag("parts/due_next.html")
-def due_next(user: Visitor) -> dict[str, Any]:
+def due_next(enrolments: Iterable[Enrolment]) -> dict[str, Any]:
     """Shows nothing to someone who is a student nowhere."""
-    if not enrolments_of(user, STUDENTS).exists():
+    students = [one for one in enrolments if not one.is_staff]
+    if not students:
         return {}
-    return {"is_student": True, "tasks": due.due_next(user), "released": due.lately_released(user)}
+    return {"is_student": True, "tasks": due.due_next(students), "released": due.lately_released(students)}

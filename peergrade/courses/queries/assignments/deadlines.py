@@ -77,21 +77,14 @@ def reviewing_has_begun(assignment: Assignment) -> bool:
 
 def deadlines_for(assignment: Assignment, enrolment: Enrolment, now: datetime | None = None) -> Deadlines:
     now = now or timezone.now()
-    phase = phase_now(assignment, now)
-    extension = Extension.objects.filter(assignment=assignment, enrolment=enrolment).first() or Extension()
-    phase = _phase_of_section(extension, phase, now)
+    extension, phase = _extension_and_phase(assignment, enrolment, now)
     submit_due = own_deadline(assignment.submit_due, extension.submit_due, phase in _BEFORE_REVIEWING)
     review_due = own_deadline(assignment.review_due, extension.review_due, phase in _BEFORE_CLOSING)
 
-    why_not_submit = why_not_review = _why_shut(assignment, enrolment, phase)
-    if not why_not_submit:
-        if phase == Phase.SUBMITTING:
-            why_not_review = "Reviewing has not started yet."
-        else:
-            in_time = is_ahead(submit_due if phase == Phase.REVIEWING else extension.submit_due, now)
-            why_not_submit = _why_too_late(assignment, enrolment, phase, in_time)
-            if phase == Phase.CLOSED and not is_ahead(extension.review_due, now):
-                why_not_review = "Reviewing has closed."
+    why_not_submit = _why_shut(assignment, enrolment, phase)
+    if not why_not_submit and phase != Phase.SUBMITTING:
+        in_time = is_ahead(submit_due if phase == Phase.REVIEWING else extension.submit_due, now)
+        why_not_submit = _why_too_late(assignment, enrolment, phase, in_time)
     if assignment.live:
         why_not_submit = "Nothing is handed in for live presentations."
     late_from = late_from_for(assignment, extension.submit_due)
@@ -104,7 +97,7 @@ def deadlines_for(assignment: Assignment, enrolment: Enrolment, now: datetime | 
         review_due=review_due,
         extended=(submit_due, review_due) != (assignment.submit_due, assignment.review_due),
         why_not_submit=why_not_submit,
-        why_not_review=why_not_review,
+        why_not_review=_why_no_review(assignment, enrolment, extension, phase, now),
         days_late=0 if why_not_submit else days_late(late_from, now, assignment.course.zone),
         is_final=phase not in _BEFORE_REVIEWING,
         by_section=not any(extension.own_dates),
@@ -120,12 +113,13 @@ def why_not_writable(assessment: Assessment, now: datetime | None = None) -> str
     if assessment.status not in Assessment.OPEN or assessment.reviewer is None:
         why = assessment.get_ended_display()
         return f"This review is no longer open. {why}." if why else "This review is no longer open."
-    deadlines = deadlines_for(assessment.assignment, assessment.reviewer, now)
+    extension, phase = _extension_and_phase(assessment.assignment, assessment.reviewer, now)
     if is_ahead(assessment.open_until, now) and (
-        deadlines.phase == Phase.CLOSED or (deadlines.phase == Phase.RELEASED and assessment.reopened_after_release)
+        phase == Phase.CLOSED or (phase == Phase.RELEASED and assessment.reopened_after_release)
     ):
         return ""
-    return deadlines.why_not_review or (TALK_IS_OVER if came_too_late(assessment, now) else "")
+    why_not = _why_no_review(assessment.assignment, assessment.reviewer, extension, phase, now)
+    return why_not or (TALK_IS_OVER if came_too_late(assessment, now) else "")
 
 
 def given_more_time(now: datetime) -> Q:
@@ -195,6 +189,11 @@ _BEFORE_REVIEWING = (Phase.DRAFT, Phase.SUBMITTING)
 _BEFORE_CLOSING = (*_BEFORE_REVIEWING, Phase.REVIEWING)
 
 
+def _extension_and_phase(assignment: Assignment, enrolment: Enrolment, now: datetime) -> tuple[Extension, str]:
+    extension = Extension.objects.filter(assignment=assignment, enrolment=enrolment).first() or Extension()
+    return extension, _phase_of_section(extension, phase_now(assignment, now), now)
+
+
 def _phase_of_section(extension: Extension, phase: str, now: datetime) -> str:
     """A section with later deadlines is still handing in, or reviewing, after the class has moved on."""
     if phase not in (Phase.REVIEWING, Phase.CLOSED):
@@ -218,6 +217,16 @@ def _why_shut(assignment: Assignment, enrolment: Enrolment, phase: str) -> str:
     if phase == Phase.RELEASED:
         return "Results have been released, so this assignment is closed."
     return ""
+
+
+def _why_no_review(
+    assignment: Assignment, enrolment: Enrolment, extension: Extension, phase: str, now: datetime
+) -> str:
+    if why_not := _why_shut(assignment, enrolment, phase):
+        return why_not
+    if phase == Phase.SUBMITTING:
+        return "Reviewing has not started yet."
+    return "Reviewing has closed." if phase == Phase.CLOSED and not is_ahead(extension.review_due, now) else ""
 
 
 def _why_too_late(assignment: Assignment, enrolment: Enrolment, phase: str, in_time: bool) -> str:

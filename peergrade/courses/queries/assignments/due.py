@@ -1,12 +1,12 @@
 """Where a student stands in an assignment, and what they should do next."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from peergrade.courses.access import STUDENTS, Visitor, enrolments_of
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Extension, MarkSheet, Submission
 from peergrade.courses.queries.allocation.progress import workload_of
 from peergrade.courses.queries.assignments.deadlines import Deadlines, deadlines_for, is_ahead
@@ -53,7 +53,8 @@ def position_in(assignment: Assignment, student: Enrolment) -> Position:
     deadlines = deadlines_for(assignment, student)
     work = work_by(assignment, student).defer("text").first()
     mine = assignment.assessments.filter(reviewer=student).exclude(status=Status.WITHDRAWN)
-    everything = list(in_reviewers_order(mine.select_related("rating", "problem_report")))
+    has_begun = deadlines.phase not in (Phase.DRAFT, Phase.SUBMITTING)
+    everything = list(in_reviewers_order(mine.select_related("rating", "problem_report"))) if has_begun else []
     for review in everything:
         review.reviewer = student
     reviews = [review for review in everything if review.kind == Kind.PEER]
@@ -83,15 +84,16 @@ def position_in(assignment: Assignment, student: Enrolment) -> Position:
 
 def practice_of(assignment: Assignment, student: Enrolment) -> list[tuple[int, Assessment | None]]:
     """The id of each sample on offer, with the student's try at it."""
-    tries = assignment.assessments.filter(reviewer=student, kind=Kind.PRACTICE)
+    samples = list(graded_samples(assignment).values_list("pk", flat=True))
+    tries = assignment.assessments.filter(reviewer=student, kind=Kind.PRACTICE) if samples else ()
     by_sample = {attempt.submission_id: attempt for attempt in tries}
-    return [(pk, by_sample.get(pk)) for pk in graded_samples(assignment).values_list("pk", flat=True)]
+    return [(pk, by_sample.get(pk)) for pk in samples]
 
 
-def due_next(user: Visitor) -> list[Task]:
-    """Across all their courses, soonest first. Only assignments that are still running cost any queries."""
+def due_next(enrolments: Iterable[Enrolment]) -> list[Task]:
+    """One student's tasks in these courses, soonest first. Only assignments that are still running cost any queries."""
     now = timezone.now()
-    students = {student.course_id: student for student in enrolments_of(user, STUDENTS)}
+    students = {student.course_id: student for student in enrolments}
     reopened = Assessment.objects.filter(reviewer__in=students.values(), open_until__gt=now)
     extended = Extension.objects.filter(Q(submit_due__gt=now) | Q(review_due__gt=now), enrolment__in=students.values())
     running = Assignment.objects.filter(
@@ -102,18 +104,18 @@ def due_next(user: Visitor) -> list[Task]:
         course__in=students,
         imported=False,
     )
-    tasks = [
-        task
-        for assignment in running.select_related("course")
-        for task in position_in(assignment, students[assignment.course_id]).tasks
-    ]
+    tasks = []
+    for assignment in running:
+        student = students[assignment.course_id]
+        assignment.course = student.course
+        tasks += position_in(assignment, student).tasks
     return sorted(tasks, key=lambda task: (task.due is None, task.due or now))
 
 
-def lately_released(user: Visitor) -> QuerySet[Assignment]:
+def lately_released(enrolments: Iterable[Enrolment]) -> QuerySet[Assignment]:
     return (
         Assignment.objects.filter(
-            course__in=enrolments_of(user, STUDENTS).values("course"),
+            course__in=[student.course_id for student in enrolments],
             sheets__stage=MarkSheet.Stage.RELEASED,
             sheets__created_at__gte=timezone.now() - NEWS,
         )
