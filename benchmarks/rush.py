@@ -1,10 +1,11 @@
-"""A deadline rush: a simulated class hands in work and reviews all at once over HTTP, while scoring runs.
+"""A deadline rush: a simulated class hands in work and reviews over HTTP, while scoring runs.
 
-    DATABASE_URL=... REDIS_URL=... python -m benchmarks.rush     200 students; gunicorn, workers and beat
-    python -m benchmarks.rush                                    30 students; SQLite and `peergrade serve`
+    DATABASE_URL=... REDIS_URL=... python -m benchmarks.rush     1,000 students; gunicorn, workers and beat
+    python -m benchmarks.rush                                    100 students; SQLite and `peergrade serve`
 
-Nobody pauses to read. Each student hands in one assignment and does their reviews of another. A tenth first hand in
-late work to the one under review, which reshuffles it, and a fifth click twice on every submit button.
+Each student hands in one assignment and does their reviews of another, pausing before each thing that they send. A
+tenth first hand in late work to the one under review, which reshuffles it, and a fifth click twice on every submit
+button. With `--pause 0 --arrival 0` nobody waits, which tests for lost work and not for speed.
 """
 
 import argparse
@@ -12,10 +13,9 @@ import os
 import random
 import re
 import sys
-import threading
 import time
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import numpy as np
 import requests
@@ -28,6 +28,7 @@ from benchmarks import scratch
 from benchmarks import simulated
 from benchmarks.stack import Stack, wait_for
 from benchmarks.visitor import Visitor
+from benchmarks.waits import Waits
 from mechanisms import jobs
 from mechanisms.core.rubric import earnings, score_table
 from mechanisms.models import Job, Run
@@ -40,8 +41,12 @@ from peergrade.courses.queries.reviews.answers import level_field
 from peergrade.courses.review_numbers import id_of
 
 ONE_LATE_IN, ONE_DOUBLE_CLICKER_IN = 10, 5
+# Before the rush, some students warm the site up and then some are timed, one at a time.
+WARMING, ALONE = 4, 6
+SECONDS_BETWEEN_SCORINGS = 30
 NEXT_REVIEW = re.compile(r'class="button primary" href="/reviews/(\d+)/"')
-DRAFT_VERSION = re.compile(r'data-save-to="[^"]+" data-version="([^"]+)"')
+AT_A_REVIEW = re.compile(r"/reviews/(\d+)/$")
+DRAFT_VERSION = re.compile(r'data-save-to=[^>]* data-version="([^"]+)"')
 
 
 class Student:
@@ -52,10 +57,14 @@ class Student:
         self.is_late, self.clicks = number % ONE_LATE_IN == 0, 1 + (number % ONE_DOUBLE_CLICKER_IN == 1)
         self.essay = f"Simulated essay of {person.name}. " * 50 + "The end."
         self.reviews: dict[int, tuple[str, set[int]]] = {}
-        self.swapped = 0
+        self.swapped, self.usual_pause = 0, 0.0
 
-    def rush(self, reviewed: Assignment, due: Assignment, start: threading.Barrier) -> None:
-        start.wait()
+    def pause(self) -> None:
+        time.sleep(self.usual_pause * self.chance.uniform(0.5, 1.5))
+
+    def rush(self, reviewed: Assignment, due: Assignment, pause: float = 0, arrival: float = 0) -> None:
+        self.usual_pause = pause
+        time.sleep(self.chance.uniform(0, arrival))
         if self.is_late:
             self.hand_in(reviewed)
         if first := self.chance.random() < 0.5:
@@ -67,24 +76,36 @@ class Student:
     def hand_in(self, assignment: Assignment) -> None:
         path = reverse("submit", args=[assignment.pk])
         self.visitor.get(path)
+        self.pause()
         self.submit(path, {"text": self.essay}, "Your work is in", {"files": ("notes.txt", self.essay.encode())})
 
     def do_reviews(self, assignment: Assignment) -> None:
-        while found := NEXT_REVIEW.search(self.visitor.get(reverse("my-assignment", args=[assignment.pk])).text):
-            self.review(int(found[1]))
+        """Submitting one review leads straight to the next."""
+        overview = reverse("my-assignment", args=[assignment.pk])
+        while found := NEXT_REVIEW.search(self.visitor.get(overview).text):
+            page: requests.Response | None = self.visitor.get(reverse("review", args=[int(found[1])]))
+            while page and (at := AT_A_REVIEW.search(page.url)):
+                page = self.review(int(at[1]), page.text)
 
-    def review(self, pk: int) -> None:
+    def review(self, pk: int, page: str) -> requests.Response | None:
+        """The page that follows it, unless the review went to someone else."""
         chosen = {criterion: self.chance.choice(levels) for criterion, levels in self.levels.items()}
         comment = f"Simulated comment {self.chance.random()}"
         fields = {level_field(criterion): str(level) for criterion, level in chosen.items()}
-        version = DRAFT_VERSION.search(self.visitor.get(reverse("review", args=[pk])).text)
+        if id_of(pk) in self.reviews:
+            # The second of two clicks leads back to the review that the first one sent.
+            if DRAFT_VERSION.search(page):
+                raise RuntimeError(f"Review {pk} was asked for twice.")
+            return None
+        version = DRAFT_VERSION.search(page)
+        self.pause()
         if not version or not self.saves_draft(pk, {**fields, "version": version[1]}):
             self.swapped += 1
-            return
-        self.submit(reverse("review", args=[pk]), {**fields, "comment": comment}, "Review submitted")
-        if id_of(pk) in self.reviews:
-            raise RuntimeError(f"Review {pk} was asked for twice.")
+            return None
+        self.pause()
+        following = self.submit(reverse("review", args=[pk]), {**fields, "comment": comment}, "Review submitted")
         self.reviews[id_of(pk)] = comment, set(chosen.values())
+        return following
 
     def saves_draft(self, pk: int, fields: dict[str, str]) -> bool:
         """A review that nobody has started may go to a latecomer, and its page then says so."""
@@ -98,13 +119,14 @@ class Student:
 
     def submit(
         self, path: str, fields: dict[str, str], thanks: str, files: dict[str, tuple[str, bytes]] | None = None
-    ) -> None:
+    ) -> requests.Response:
         request = self.visitor.filled_in(path, fields, files)
         with ThreadPoolExecutor(self.clicks) as clicks:
-            pages = [reply.text for reply in clicks.map(self.visitor.send, [request] * self.clicks)]
+            replies = list(clicks.map(self.visitor.send, [request] * self.clicks))
         # Two clicks share one cookie for their notices, so either notice may be the one that is shown.
-        if not any(thanks in page or "already been submitted" in page for page in pages):
+        if not any(thanks in one.text or "already been submitted" in one.text for one in replies):
             raise RuntimeError(f"{path} did not answer “{thanks}”.")
+        return replies[-1]
 
 
 def start_site(stack: Stack) -> None:
@@ -166,14 +188,17 @@ def faults_behind_the_scenes(stack: Stack) -> Iterator[str]:
 
 
 def main() -> bool:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--students", type=int, default=200 if scratch.DATABASE_SERVER else 30)
-    size = parser.parse_args().students
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--students", type=int, default=1000 if scratch.DATABASE_SERVER else 100)
+    parser.add_argument("--pause", type=float, default=30, help="mean seconds before each thing that is sent")
+    parser.add_argument("--arrival", type=float, default=600, help="seconds over which the students arrive")
+    given = parser.parse_args()
     with scratch.database(), Stack({**os.environ, "OPENBLAS_NUM_THREADS": "1"}) as stack:
-        course = simulated.make_course(size)
+        course = simulated.make_course(WARMING + ALONE + given.students)
         reviewed, due = (simulated.make_assignment(course, Assignment.Phase.SUBMITTING) for _ in range(2))
         levels = {one.pk: [level.pk for level in one.levels.all()] for one in scored_criteria(reviewed)}
         students = [Student(stack.url, one, n, levels) for n, one in enumerate(simulated.students_of(course))]
+        warming, alone, crowd = students[:WARMING], students[WARMING : WARMING + ALONE], students[WARMING + ALONE :]
         late = [student for student in students if student.is_late]
         simulated.add_submissions(reviewed)
         reviewed.submissions.filter(author__in=[student.visitor.person for student in late]).delete()
@@ -181,22 +206,18 @@ def main() -> bool:
         instructor = Visitor(stack.url, course.enrolments.get(role=Enrolment.Role.INSTRUCTOR))
         start_site(stack)
         instructor.get(reverse("assignment", args=[reviewed.pk]))
+        idle = Waits(student.visitor for student in alone)
+        for student in warming + alone:
+            student.rush(reviewed, due)
         instructor.post(reverse("score-now", args=[reviewed.pk]), {})
         wait_until_scored(reviewed)
 
-        waits: list[float] = []
-        for student in students:
-            student.visitor.session.hooks["response"].append(
-                lambda reply, **_: waits.append(reply.elapsed.total_seconds())
-            )
-        start, began = threading.Barrier(size), timezone.now()
-        with ThreadPoolExecutor(size) as crowd:
-            rushes = [crowd.submit(student.rush, reviewed, due, start) for student in students]
-            while not all(rush.done() for rush in rushes):
+        waits, began = Waits(student.visitor for student in crowd), timezone.now()
+        with ThreadPoolExecutor(len(crowd)) as threads:
+            rushes = [threads.submit(student.rush, reviewed, due, given.pause, given.arrival) for student in crowd]
+            while wait(rushes, min(max(given.pause, 0.5), SECONDS_BETWEEN_SCORINGS)).not_done:
                 instructor.post(reverse("score-now", args=[reviewed.pk]), {})
-                time.sleep(0.5)
         ended = timezone.now()
-        seconds = (ended - began).total_seconds()
         runs = Run.objects.filter(status=Job.Status.DONE, created_at__gt=began, finished_at__lt=ended).count()
         faults = [
             *(repr(error) for rush in rushes if (error := rush.exception())),
@@ -206,13 +227,12 @@ def main() -> bool:
             *faults_in_reviews(reviewed, students),
             *faults_behind_the_scenes(stack),
         ]
-    reviews, swapped = sum(len(one.reviews) for one in students), sum(one.swapped for one in students)
-    print(f"{size} students: {size + len(late)} pieces of work, {reviews} reviews, {runs} scoring runs meanwhile")
-    print(f"Reviews swapped while their page was open, before any answer was saved: {swapped}")
-    print(f"{len(waits):,} requests in {seconds:.0f} s ({len(waits) / seconds:.0f} a second)")
-    print("Seconds to answer: median {:.2f}, 95% {:.2f}, longest {:.2f}".format(*np.percentile(waits, [50, 95, 100])))
+    work, reviews = sum(1 + one.is_late for one in crowd), sum(len(one.reviews) for one in crowd)
+    print(f"{len(crowd)} students: {work} pieces of work, {reviews} reviews, {runs} scoring runs meanwhile")
+    print(f"Reviews swapped while their page was open, before any answer was saved: {sum(s.swapped for s in crowd)}")
+    is_quick = waits.report(idle, (ended - began).total_seconds())
     print(*faults or ["No error, and nothing lost or doubled."], sep="\n")
-    return not faults
+    return not faults and (is_quick or not given.pause)
 
 
 if __name__ == "__main__":
