@@ -61,7 +61,7 @@ PAGES = [
     *_each("doubts doubt excusals api-doubts api-excusals"),
     *_each("teams team-set team-set?q=00004 team-rename api-team-sets api-team-members"),
     *_each("assignment progress?show=work grades team-grades api-submissions api-contributions", "teams"),
-    *_each("my-assignment my-team rate-teammates api-my-team", "teams", as_student=True),
+    *_each("my-assignment my-team rate-teammates api-my-team api-my-teams api-team-choice", "teams", as_student=True),
     Address("work-authors", about="team_work"),
     *_each("assignment", "draft"),
     *_each("assignment progress", "submitting"),
@@ -98,7 +98,7 @@ LEFT_OUT = {
         lti-platform-remove lti-link-cancel lti-rotate
         lti-sync lti-drop-missing lti-join lti-try-now lti-send-again lti-role lti-groups lti-link-existing
         talks-run talks-arrange talks-join api-talk-turn
-        excusal-withdraw api-doubt take-reviews
+        round-add api-next-round excusal-withdraw api-doubt take-reviews
         api-phase api-hand-in api-draw api-take-back api-overrides api-ping api-send-again api-my-review
         api-my-review-problem
     """,
@@ -106,12 +106,14 @@ LEFT_OUT = {
         welcome sign-in password-reset password-set account instructors why-honest course-new join tokens healthz
         lti-jwks lti-login lti-launch lti-deep-link lti-enter lti-choose
         lti-canvas-json lti-register lti-platforms lti-platform-new lti-platform
-        api-token api-unknown api-schema api-docs
+        api-attachments api-token api-unknown api-schema api-docs
     """,
     "is for live presentations, whose queries tests/talks counts": """
         talks talks-code talks-enter talks-now rate-talk api-talks api-my-talks
     """,
-    "sends one stored file": "review-file submission-file original-file api-file api-my-review-file",
+    "sends one stored file": """
+        review-file submission-file original-file attachment api-file api-my-review-file api-attachment
+    """,
     "streams a row for everyone": "export export-payments",
 }
 

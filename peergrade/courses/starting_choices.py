@@ -38,6 +38,17 @@ STARTING_CHOICES = {
         # There are fewer pieces of work, and each gets a whole team's worth of reviews.
         {"team_set": FIRST_SET, "rate_teammates": True, "reviews_per_student": 3, "min_submissions": 4},
     ),
+    "revision": StartingChoice(
+        "Draft, feedback, revision",
+        "Students get feedback on a draft, then revise it for a grade.",
+        (
+            "Students hand in a draft, and each reviews a few classmates'.",
+            "You release the feedback, and open the second round.",
+            "Students revise with that feedback beside them, and the revisions are reviewed.",
+            "You check and release a grade for the revision. Reviewing counts in both rounds.",
+        ),
+        {"feedback_only": True, "then_revise": True},
+    ),
     "talks": StartingChoice(
         "Live presentations",
         "Nothing is handed in. The class rates each talk on their phones.",

@@ -12,6 +12,7 @@ SUBJECTS = [
     "practice",
     "allocation",
     "reviews",
+    "rounds",
     "talks",
     "grades",
     "marks",

@@ -10,6 +10,7 @@ from django.utils.http import urlsafe_base64_encode
 from peergrade.accounts.models import User
 from peergrade.api import models as api
 from peergrade.courses.actions.appeals import appealing
+from peergrade.courses.actions.assignments.attaching import change_attachments
 from peergrade.courses.actions.diagnostics.diagnosing import try_options
 from peergrade.courses.actions.marks.mark_rules import set_override
 from peergrade.courses.actions.practice import practising
@@ -47,6 +48,7 @@ def world(course, instructor, assistant, outsider, students, settings, tmp_path)
 
     running = builders.make_assignment(course, "Essay 2", released.rubric, phase="submitting", self_assessment=True)
     submission = handing_in.submit(running, author, "", [SimpleUploadedFile("essay.txt", b"An essay")])
+    change_attachments(running, instructor, [SimpleUploadedFile("brief.txt", b"The brief")])
     sample = practising.add_sample(running, "A sample")
     builders.make_reviews(running, [(instructor, sample, [1, 1])], kind="staff")
     running.phase = "reviewing"
@@ -75,6 +77,7 @@ def world(course, instructor, assistant, outsider, students, settings, tmp_path)
         "appeal_id": appeal,
         "assessment_id": review,
         "assignment_id": released,
+        "attachment_id": running.attachments.get(),
         "course_id": course,
         "criterion_id": released.rubric.criteria.first(),
         "delivery_id": api.Delivery.objects.create(webhook=webhook, payload={"type": "ping"}),

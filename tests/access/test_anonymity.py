@@ -11,10 +11,12 @@ from peergrade.courses.actions.appeals import appealing
 from peergrade.courses.actions.assignments import phases
 from peergrade.courses.actions.reviews import problems, ratings, review_writing
 from peergrade.courses.actions.submissions import handing_in
-from peergrade.courses.models import Submission
+from peergrade.courses.models import Assignment, Submission
 from tests.support import builders
+from tests.support.api import Api
 from tests.support.flow import answers_at, close_and_release, emails_to, finish, live
 from tests.support.jobs import work
+from tests.support.rounds import revision_of
 from tests.support.work_files import CODE, pdf, upload
 
 # Long enough not to turn up by chance, and unlike every other id on the site.
@@ -95,6 +97,32 @@ def test_scenario_08_neither_side_finds_the_other_anywhere(assignment, cast, ins
     staff_page = client_of(instructor).get(reverse("submission", args=[review.submission_id])).text
     assert author.name in staff_page
     assert review.reviewer.name in staff_page
+
+
+@pytest.mark.parametrize("named", ["nobody", "authors", "reviewers"])
+def test_two_rounds_name_only_those_whom_they_promise_to(named, assignment, cast, client_of):
+    naming = {"authors_named": named == "authors", "reviewers_named": named == "reviewers"}
+    Assignment.objects.filter(pk=assignment.pk).update(feedback_only=True, **naming)
+    me, client, api = cast[0], client_of(cast[0]), Api(cast[0])
+    phases.move_to(assignment, None, "reviewing")
+    finish(live(assignment))
+    close_and_release(assignment)
+    revision = revision_of(assignment, [], "submitting")
+    for n, author in enumerate(cast, len(cast)):
+        Submission.objects.create(pk=WORK_IDS + n, assignment=revision, author=author)
+        handing_in.submit(revision, author, "A better essay.", change_note="I made it better.")
+    texts = {"revising": client.get(reverse("submit", args=[revision.pk])).text}
+    phases.move_to(revision, None, "reviewing")
+    texts |= read_all(client)
+    assert "Changes since the draft" in texts[reverse("review", args=[live(revision, reviewer=me)[0].pk])]
+    paths = [f"assignments/{one.pk}/my-{name}/" for one in (assignment, revision) for name in ("reviews", "feedback")]
+    shown = {
+        "nobody": [],
+        "authors": live(revision, reviewer=me).values_list("submission__author__name", flat=True),
+        "reviewers": live(assignment, submission__author=me).values_list("reviewer__name", flat=True),
+    }
+    for seen in (texts, {path: str(api.rows(path)) for path in paths}):
+        assert {detail for detail, _ in found(details_of(cast[1:]), seen)} == set(shown[named])
 
 
 def test_no_other_review_or_score_shows_before_release(assignment, cast, instructor, client_of):

@@ -4,6 +4,7 @@ import pytest
 
 from peergrade.api.actions import webhooks
 from peergrade.courses.actions.assignments import extensions, phases
+from peergrade.courses.actions.assignments.attaching import change_attachments
 from peergrade.courses.actions.release.releasing import release
 from peergrade.courses.actions.submissions import handing_in
 from peergrade.courses.models import SubmissionFile
@@ -57,7 +58,9 @@ def world(instructor, course, api):
     work(slow=False)
     release([released], instructor)
     webhook = course.webhooks.create(url="https://lms.example.edu/hook", events=[])
+    change_attachments(released, instructor, [text_file("The brief.", "brief.txt")])
     ids = {
+        "attachment_id": released.attachments.get().pk,
         "course_id": course.pk,
         "enrolment_id": students[1].pk,
         "import_id": record["id"],

@@ -34,6 +34,8 @@ ALLOWED = {
     "team-members": {"get": STAFF, "post": INSTRUCTOR},
     "contributions": {"get": STAFF, "post": INSTRUCTOR},
     "my-team": {"get": STUDENTS, "put": STUDENTS},
+    "my-teams": {"get": STUDENTS},
+    "team-choice": {"get": STUDENTS, "put": STUDENTS},
     "imports": {"get": STAFF, "post": INSTRUCTOR},
     "import": {"get": STAFF, "delete": INSTRUCTOR},
     "rubrics": {"get": STAFF, "post": INSTRUCTOR},
@@ -41,6 +43,9 @@ ALLOWED = {
     "assignments": {"get": EVERYONE, "post": INSTRUCTOR},
     "assignment": {"get": EVERYONE, "patch": INSTRUCTOR, "delete": INSTRUCTOR},
     "phase": {"post": INSTRUCTOR},
+    "next-round": {"post": INSTRUCTOR},
+    "attachments": {"get": EVERYONE, "post": INSTRUCTOR},
+    "attachment": {"get": EVERYONE, "delete": INSTRUCTOR},
     "extensions": {"get": STAFF, "post": STAFF},
     "submissions": {"get": STAFF, "post": INSTRUCTOR},
     "hand-in": {"post": INSTRUCTOR | STUDENTS},
@@ -125,7 +130,7 @@ def test_every_endpoint_against_every_role(world, instructor, assistant, outside
         if method != "get":
             assert status_of(reader, method, url) == 403, url
         # A write has an empty body, so it may be refused for that. A read by staff may need to name a reviewer.
-        let_in = {200} if method == "get" else {200, 202, 204, 400, 409, 415}
+        let_in = {200} if method == "get" else {200, 201, 202, 204, 400, 409, 415}
         for role, caller in roles.items():
             status = status_of(caller, method, f"{url}?reviewer={reviewer.key}")
             assert status in (let_in if role in ALLOWED[name][method] else {404}), (role, method, url)

@@ -68,3 +68,19 @@ def test_replies_about_individual_work_gain_no_team_fields(course, instructor, s
     api = Api(instructor)
     for path in (f"assignments/{scored.pk}/submissions/", f"courses/{course.pk}/grades/"):
         assert not api.rows(path)[0].keys() & {"team", "authors", "factor"}
+
+
+def test_students_choose_their_teams(course, instructor, students):
+    api, (first, second, third) = Api(instructor), map(Api, students[:3])
+    settings = {"name": "Pairs", "students_choose": True, "most_members": 2}
+    path = f"team-sets/{api.post(f'courses/{course.pk}/team-sets/', 201, **settings)['id']}/choice/"
+    assert first.put(path, team="Owls", new=True)["members"] == ["Student 01"]
+    assert second.rows(path) == [{"name": "Owls", "members": ["Student 01"], "is_open": True}]
+    assert second.put(path, team="owls")["team"] == "Owls"
+    assert third.rows(path)[0]["is_open"] is False
+    assert third.put(path, 409, team="Owls")["message"] == "That team is full."
+    assert first.put(path, team=None)["team"] is None
+    assert [row["members"] for row in second.rows(f"courses/{course.pk}/my-teams/")] == [["Student 02"]]
+    api.post(f"courses/{course.pk}/team-sets/", name="Pairs", students_choose=False)
+    assert third.rows(path) == []
+    assert "staff set these teams" in third.put(path, 409, team="Owls")["message"]

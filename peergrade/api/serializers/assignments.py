@@ -28,6 +28,10 @@ class AssignmentForStudents(Record):
     teams = s.SerializerMethodField()
     rate_teammates = s.BooleanField()
     live = s.BooleanField()
+    follows = s.IntegerField(source="follows_id", allow_null=True, help_text="The round whose work this one revises.")
+    feedback_only = s.BooleanField()
+    authors_named = s.BooleanField()
+    reviewers_named = s.BooleanField()
 
     @extend_schema_field(s.ChoiceField(Model.Phase.values))
     def get_phase(self, assignment: Model) -> str:
@@ -44,6 +48,7 @@ class Assignment(AssignmentForStudents):
     release_parts = s.ListField(child=s.ChoiceField(Part.values))
     review_expiry_hours = s.IntegerField(allow_null=True)
     within_sections = s.BooleanField()
+    round_reviewers = s.ChoiceField(Model.RoundReviewers.values)
     min_submissions = s.IntegerField()
     min_percent_done = s.IntegerField()
     grade_rule = s.ChoiceField(Model.GradeRule.values)
@@ -65,7 +70,7 @@ class ScoringOptions(Body):
 
 
 class AssignmentInput(ScoringOptions):
-    echoed = (*Body.echoed, "course")
+    echoed = (*Body.echoed, "course", "follows")
 
     title = s.CharField(max_length=255)
     rubric = Id()
@@ -106,6 +111,10 @@ class AssignmentInput(ScoringOptions):
     team_set = Id(required=False, allow_null=True)
     rate_teammates = s.BooleanField(required=False, help_text="Teammates rate each other's contribution, for staff.")
     live = s.BooleanField(required=False, help_text="Live presentations: nothing is handed in. See `talks/`.")
+    feedback_only = s.BooleanField(required=False, help_text="The work gets no grade. Reviewing is still scored.")
+    round_reviewers = s.ChoiceField(Model.RoundReviewers.values, required=False, help_text="See `next-round/`.")
+    authors_named = s.BooleanField(required=False, help_text="Fixed once any work is handed in.")
+    reviewers_named = s.BooleanField(required=False, help_text="Fixed once any review is shared out.")
     within_sections = s.BooleanField(required=False, help_text="Share out and score each section's reviews apart.")
     min_submissions = s.IntegerField(required=False, min_value=0, max_value=1_000_000)
     min_percent_done = s.IntegerField(required=False, min_value=0, max_value=100)

@@ -1,4 +1,4 @@
-"""What a student sees of an assignment. No shape here has a field that could hold a classmate's identity."""
+"""What a student sees of an assignment. A classmate is named only where the assignment says so."""
 
 from datetime import datetime
 
@@ -6,7 +6,7 @@ from rest_framework import serializers as s
 
 from peergrade.api.serializers.base import Body, Shape
 from peergrade.api.serializers.rubrics import Criterion
-from peergrade.api.serializers.work import Answer, OwnSubmission, Written
+from peergrade.api.serializers.work import CHANGE_NOTE, Answer, OwnSubmission, Written
 from peergrade.courses.actions.reviews.problems import LONGEST_NOTE
 from peergrade.courses.models import Assessment, ProblemReport
 from peergrade.courses.review_numbers import number_of
@@ -41,6 +41,9 @@ class AnonymousFile(Shape):
 class AnonymousWork(Shape):
     text = s.CharField(allow_blank=True)
     files = AnonymousFile(many=True)
+    authors = s.ListField(child=s.CharField(), required=False, help_text="Only with `authors_named`.")
+    change_note = s.CharField(required=False, help_text=CHANGE_NOTE)
+    draft_text = s.CharField(required=False, help_text="In a revision, the typed text of the round before.")
 
 
 class OwnReview(Shape):
@@ -69,5 +72,6 @@ class ReceivedAnswer(Shape):
 
 class ReceivedReview(Shape):
     kind = s.ChoiceField([Assessment.Kind.PEER.value, Assessment.Kind.STAFF.value, Assessment.Kind.SELF.value])
+    reviewer = s.CharField(required=False, help_text="A classmate's name, only with `reviewers_named`.")
     answers = ReceivedAnswer(many=True)
     comment = s.CharField(allow_blank=True)

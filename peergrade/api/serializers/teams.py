@@ -27,6 +27,27 @@ class TeamSetInput(Body):
         max_value=SIZES[-1],
         help_text="Put every student who has no team into one of at most this size, at random.",
     )
+    within_sections = s.BooleanField(
+        required=False,
+        help_text="Random teams stay within sections. By default they do if an assignment of the set has this setting.",
+    )
+
+
+class OwnTeamSet(TeamSet):
+    team = s.CharField(allow_null=True)
+    members = s.ListField(child=s.CharField(), help_text="The names of those in your team.")
+    may_choose = s.BooleanField()
+
+
+class TeamToJoin(Shape):
+    name = s.CharField()
+    members = s.ListField(child=s.CharField())
+    is_open = s.BooleanField(help_text="False if it is full, or has handed in work.")
+
+
+class TeamChoiceInput(Body):
+    team = s.CharField(allow_null=True, max_length=LONGEST_NAME, help_text="Its name. Null leaves your team.")
+    new = s.BooleanField(default=False, help_text="Start a team with this name.")
 
 
 class Membership(Shape):

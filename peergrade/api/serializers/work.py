@@ -8,11 +8,13 @@ from peergrade.api.serializers.base import Body, Id, Key, Record, RecordsQuery, 
 from peergrade.api.serializers.courses import PERSON
 from peergrade.api.serializers.imports import Upload
 from peergrade.courses.actions.reviews.review_batch import LONGEST_COMMENT
+from peergrade.courses.actions.submissions.handing_in import LONGEST_CHANGE_NOTE
 from peergrade.courses.models import Answer as AnswerModel
 from peergrade.courses.models import Assessment as Model
 from peergrade.courses.uploads.types import IN_WORDS, LONGEST_TEXT
 
 WORK = "What the API calls a submission: its `external_id`, or else `submission-ID`."
+CHANGE_NOTE = "In a revision, what the author says has changed."
 
 
 class File(Shape):
@@ -28,6 +30,11 @@ class OwnSubmission(Shape):
     submitted_at = s.DateTimeField(allow_null=True)
     days_late = s.IntegerField()
     receipt = s.CharField(allow_blank=True)
+    change_note = s.CharField(required=False, help_text=f"{CHANGE_NOTE} Left out if empty.")
+
+    def to_representation(self, work: Any) -> dict[str, Any]:
+        shown = super().to_representation(work)
+        return {name: value for name, value in shown.items() if value or name != "change_note"}
 
 
 class Submission(Record, OwnSubmission):
@@ -52,6 +59,7 @@ class SubmissionInput(Body):
     external_id = Key(required=False, allow_blank=True)
     author = Key(required=False, allow_null=True, help_text=PERSON)
     text = s.CharField(required=False, allow_blank=True, max_length=LONGEST_TEXT)
+    change_note = s.CharField(required=False, allow_blank=True, max_length=LONGEST_CHANGE_NOTE, help_text=CHANGE_NOTE)
     length = s.IntegerField(
         required=False, allow_null=True, min_value=0, max_value=10**8, help_text="In words, for work kept elsewhere."
     )
@@ -65,6 +73,7 @@ class HandIn(Body):
     author = Key(required=False, help_text="For an instructor: whose work it is.")
     text = s.CharField(default="", allow_blank=True, max_length=LONGEST_TEXT)
     files = s.ListField(child=Upload(), required=False, help_text=f"{IN_WORDS}.")
+    change_note = s.CharField(default="", allow_blank=True, max_length=LONGEST_CHANGE_NOTE, help_text=CHANGE_NOTE)
 
 
 class Answer(Shape):

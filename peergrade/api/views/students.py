@@ -16,12 +16,14 @@ from peergrade.courses.access import STUDENTS
 from peergrade.courses.actions.allocation.without_work import take_reviews
 from peergrade.courses.actions.reviews import problems, review_writing
 from peergrade.courses.actions.submissions.work_display import reviewers_copy
-from peergrade.courses.models import Assessment
+from peergrade.courses.models import Assessment, Submission
 from peergrade.courses.queries.assignments.deadlines import deadlines_for
+from peergrade.courses.queries.assignments.naming import author_names
 from peergrade.courses.queries.reviews.answers import criteria_of
 from peergrade.courses.queries.reviews.feedback import feedback_for
 from peergrade.courses.queries.reviews.listing import with_answers, with_work
 from peergrade.courses.queries.reviews.writing import may_see_work, reviews_given_to
+from peergrade.courses.queries.rounds.drafts import draft_text_for_reviewers
 from peergrade.courses.queries.submissions.authors import own_work
 from peergrade.web.reviews.addresses import refuse_guesser
 
@@ -50,6 +52,7 @@ class Feedback(Endpoint):
                 (Kind.SELF, feedback.own),
             ]
             rows = [{**vars(review), "kind": kind} for kind, review in received if review]
+            rows = [{name: value for name, value in row.items() if value or name != "reviewer"} for row in rows]
         return Response({"results": shapes.ReceivedReview(rows, many=True).data})
 
 
@@ -68,7 +71,7 @@ class _OwnReviews(Endpoint):
             }
             for number, file in enumerate(review.submission.files.all(), 1)
         ]
-        work = {"text": review.submission.text, "files": files} if may_see_work(review) else None
+        work = _about(review.submission) | {"files": files} if may_see_work(review) else None
         return dict(shapes.OwnReview({**vars(review), "answers": review.answers.all(), "work": work}).data)
 
 
@@ -114,6 +117,15 @@ class ReviewFile(_OwnReviews):
         if not may_see_work(review) or not 1 <= number <= len(files):
             raise Http404
         return download(reviewers_copy(files[number - 1]), files[number - 1].name_for_reviewers(number))
+
+
+def _about(work: Submission) -> Values:
+    more = {
+        "authors": author_names(work),
+        "change_note": work.change_note,
+        "draft_text": draft_text_for_reviewers(work),
+    }
+    return {"text": work.text} | {name: value for name, value in more.items() if value}
 
 
 def _loaded(rows: QuerySet[Assessment]) -> QuerySet[Assessment]:

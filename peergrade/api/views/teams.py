@@ -30,13 +30,13 @@ class TeamSets(Endpoint):
     def post(self, request: Request, course_id: int) -> Response:
         me = self.enter_course(course_id, INSTRUCTORS)
         values = self.body(shapes.TeamSetInput)
-        size = values.pop("random_size", None)
+        size, within_sections = values.pop("random_size", None), values.pop("within_sections", None)
         with transaction.atomic():
             lock_course(me.course)
             known = listing.set_named(me.course, values["name"])
             team_set = forming.save_set(me.course, me, known, **values)
             if size and membership.without_a_team(team_set).exists():
-                forming.place_at_random(team_set, me, size)
+                forming.place_at_random(team_set, me, size, within_sections=within_sections)
         return Response(shapes.TeamSet(team_set).data, 200 if known else 201)
 
 

@@ -4,6 +4,7 @@ from functools import cached_property
 
 from peergrade.courses.access import WHOLE_CLASS, Scope
 from peergrade.courses.models import Assignment, Course, MarkSheet, Part
+from peergrade.courses.queries.release.parts import parts_offered
 
 # Rows are fetched this many at a time, so an export never holds a whole table.
 CHUNK = 2000
@@ -28,7 +29,8 @@ class Selection:
 
     def assignment_sheets(self, part: Part = Part.MARKS) -> list[tuple[str, MarkSheet]]:
         """Those that show this part, each with a title that no other has."""
-        sheets = [sheet for sheet in self._sheets if sheet.assignment and sheet.shows(part)]
+        offered = (sheet for sheet in self._sheets if sheet.assignment and part in parts_offered(sheet.assignment))
+        sheets = [sheet for sheet in offered if sheet.shows(part)]
         return list(zip(distinct(str(sheet.assignment) for sheet in sheets), sheets, strict=True))
 
 

@@ -5,11 +5,13 @@ from django import forms
 from django.utils import timezone
 
 from peergrade.courses.actions.assignments.assignment_settings import DATES, MAX_INSTRUCTIONS, SETTINGS, why_fixed
+from peergrade.courses.actions.assignments.attaching import LIMITS
 from peergrade.courses.models import Assignment, Course, Part
 from peergrade.courses.queries.assignments.deadlines import phase_now
 from peergrade.courses.queries.release.parts import parts_offered
 from peergrade.courses.starter_rubrics import STARTERS
 from peergrade.courses.starting_choices import FIRST_SET
+from peergrade.web.forms.base import SeveralFiles
 from peergrade.web.forms.moments import MomentField
 from peergrade.web.forms.students import StudentField, StudentsForm, reason_field
 
@@ -41,6 +43,8 @@ class AssignmentForm(forms.Form):
         help_text="Markdown works: **bold**, # headings, - lists, [links](https://example.edu), $x^2$ for LaTeX "
         "formulas and ``` round code.",
     )
+    # A plain Field hands on the list of uploads untouched.
+    attachments = forms.Field(label="Attach files", required=False, widget=SeveralFiles, help_text=LIMITS)
     rubric = forms.ChoiceField(help_text="What reviewers score. You can edit it afterwards, under Rubrics.")
     team_set = forms.ChoiceField(label="Who hands in", required=False)
     rate_teammates = forms.BooleanField(
@@ -50,6 +54,28 @@ class AssignmentForm(forms.Form):
     )
     accepts_text = forms.BooleanField(label="Students may type or paste text", required=False)
     accepts_files = forms.BooleanField(label="Students may upload files", required=False)
+
+    feedback_only = forms.BooleanField(
+        label="Feedback only, with no grade", required=False, help_text="Reviewing is still scored, and still counts."
+    )
+    then_revise = forms.BooleanField(
+        label="Students then revise their work, in a second round",
+        required=False,
+        help_text="That round is graded, and has dates and settings of its own.",
+    )
+    round_reviewers = forms.ChoiceField(
+        label="Who reviews the revision",
+        required=False,
+        choices=Assignment.RoundReviewers.choices,
+        widget=forms.RadioSelect,
+        help_text="The same reviewers can earn something by repeating their old scores unread. New ones cannot.",
+    )
+    authors_named = forms.BooleanField(label="Reviewers see who wrote the work", required=False)
+    reviewers_named = forms.BooleanField(
+        label="Authors see who wrote each review",
+        required=False,
+        help_text="Named reviewers may go easy on friends, and be asked to.",
+    )
 
     opens_at = MomentField(label="Opens", required=False, help_text="Until then, only staff see it.")
     submit_due = MomentField(label="Work is due", required=False, help_text="Reviewing starts at this moment.")
@@ -116,12 +142,12 @@ class AssignmentForm(forms.Form):
         help_text="When reviewing closes, it is scored whatever the numbers.",
     )
 
-    def __init__(self, data: Any, course: Course, assignment: Assignment | None) -> None:
+    def __init__(self, data: Any, course: Course, assignment: Assignment | None, files: Any = None) -> None:
         self.stored = assignment or Assignment(course=course)
         initial = {name: getattr(self.stored, name) for name in SETTINGS if name not in ("rubric", "team_set")}
         initial["team_set"] = str(self.stored.team_set_id or "")
         initial["held_back"] = [part for part in Part.values if part not in self.stored.release_parts]
-        super().__init__(data, initial=initial | {"rubric": str(assignment.rubric_id) if assignment else ""})
+        super().__init__(data, files, initial=initial | {"rubric": str(assignment.rubric_id) if assignment else ""})
         self.rubrics = {str(rubric.pk): rubric for rubric in course.rubrics.order_by("name", "pk")}
         cast(forms.ChoiceField, self.fields["rubric"]).choices = self._rubric_choices()
         offered = [(part.value, part.label) for part in parts_offered(self.stored)]
@@ -135,6 +161,10 @@ class AssignmentForm(forms.Form):
                 field.stored = initial[name]
             if self.stored.imported and name not in FOR_IMPORTED:
                 del self.fields[name]
+        if assignment:
+            self.fields.pop("then_revise", None)
+            if not assignment.follows_id:
+                self.fields.pop("round_reviewers", None)
         for name, (phases, help_text) in ONCE_PASSED.items():
             if name in self.fields and phase_now(self.stored) in phases:
                 self.fields[name].help_text = help_text
@@ -170,6 +200,9 @@ class AssignmentForm(forms.Form):
     def clean_least_comment_words(self) -> int:
         return self.cleaned_data["least_comment_words"] or 0
 
+    def clean_round_reviewers(self) -> str:
+        return self.cleaned_data["round_reviewers"] or self.stored.round_reviewers
+
     def clean_held_back(self) -> list[str]:
         held_back: list[str] = self.cleaned_data["held_back"]
         if set(held_back) >= set(parts_offered(self.stored)):
@@ -186,6 +219,7 @@ class AssignmentForm(forms.Form):
 
     def values(self) -> dict[str, Any]:
         values = {name: value for name, value in self.cleaned_data.items() if not self.fields[name].disabled}
+        values = {name: value for name, value in values.items() if name not in ("attachments", "then_revise")}
         held_back = values.pop("held_back")
         return values | {"release_parts": [part for part in Part.values if part not in held_back]}
 

@@ -1,11 +1,12 @@
 from django.urls import path
 
-from peergrade.web.assignments.views import assignment_settings, my_assignment, overview, schedule
+from peergrade.web.assignments.views import assignment_settings, attachments, my_assignment, overview, schedule
 
 urlpatterns = [
     path("courses/<int:course_id>/assignments/new/", assignment_settings.new, name="assignment-new"),
     path("assignments/<int:assignment_id>/settings/", assignment_settings.edit, name="assignment-edit"),
     path("assignments/<int:assignment_id>/delete/", assignment_settings.delete, name="assignment-delete"),
+    path("attachments/<int:attachment_id>/", attachments.download, name="attachment"),
     path("assignments/<int:assignment_id>/mine/", my_assignment.hub, name="my-assignment"),
     path("assignments/<int:assignment_id>/phase/", schedule.phase, name="phase"),
     path("assignments/<int:assignment_id>/phase/back/", schedule.phase_back, name="phase-back"),

@@ -80,7 +80,8 @@ def preview(request: HttpRequest, assignment_id: int) -> HttpResponse:
         position = Position(deadlines, tasks=[Task(assignment, "submit", assignment.submit_due)])
         context = {"position": position, "practice": practice_of(assignment, me), "criteria": criteria_of(assignment)}
     elif page == "submit":
-        form = WorkForm(request, text=assignment.accepts_text, files=assignment.accepts_files)
+        revised = bool(assignment.follows_id)
+        form = WorkForm(request, text=assignment.accepts_text, files=assignment.accepts_files, revised=revised)
         context = {"form": form, "deadlines": deadlines}
     elif page == "review":
         example = samples_of(assignment).first()

@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 from django.http import HttpRequest
 
+from peergrade.courses.actions.submissions.handing_in import LONGEST_CHANGE_NOTE
 from peergrade.courses.actions.submissions.work_files import Uploads, link_files
 from peergrade.courses.uploads import types
 from peergrade.courses.uploads.types import MEGABYTE
@@ -46,8 +47,17 @@ class WorkForm(forms.Form):
         help_text=f"Type or paste up to {types.LONGEST_TEXT:,} characters.",
         widget=forms.Textarea({"rows": 14, "dir": "auto"}),
     )
+    change_note = forms.CharField(
+        label="What you changed",
+        required=False,
+        help_text="Your reviewers read this. Say which feedback you acted on, and which you chose not to. "
+        f"Up to {LONGEST_CHANGE_NOTE:,} characters.",
+        widget=forms.Textarea({"rows": 4, "dir": "auto"}),
+    )
 
-    def __init__(self, request: HttpRequest, *, text: bool = True, files: bool = True, **options: Any) -> None:
+    def __init__(
+        self, request: HttpRequest, *, text: bool = True, files: bool = True, revised: bool = False, **options: Any
+    ) -> None:
         super().__init__(*((request.POST, request.FILES) if request.method == "POST" else ()), **options)
         # A form's own `files` attribute keeps the field from being declared under that name.
         upload = self.fields.pop("files_field")
@@ -57,6 +67,8 @@ class WorkForm(forms.Form):
             del self.fields["links"]
         if not text:
             del self.fields["text"]
+        if not revised:
+            del self.fields["change_note"]
         self.order_fields(["text", "files", "links"])
 
     def uploads(self) -> Uploads:

@@ -9,6 +9,7 @@ from peergrade.courses.models.assignment import MOST_TALKS
 from peergrade.courses.queries.talks.speakers import speakers_named
 
 ABOUT_HANDING_IN = ("accepts_text", "accepts_files", "late_policy", "late_penalty", "reviews_per_student")
+ABOUT_WRITTEN_WORK = ("then_revise", "round_reviewers", "authors_named")
 # By field of the assignment's form: its label and help.
 REWORDED = {
     "team_set": ("Who gives a talk", "You list the speakers next."),
@@ -16,6 +17,7 @@ REWORDED = {
     "opens_at": ("Shown to students", "They then see the instructions, the rubric and the running order."),
     "review_due": ("Rating closes", "Leave it empty to close it yourself after the last talk."),
     "within_sections": ("Each section hears its own talks", "Sections can then run their talks at the same time."),
+    "reviewers_named": ("Speakers see who gave each rating", "Named raters may go easy on friends, and be asked to."),
     "min_submissions": ("Start scoring once this many talks have two ratings", ""),
 }
 
@@ -41,7 +43,7 @@ class SpeakersForm(forms.Form):
 
 def fit_to_talks(form: forms.Form) -> None:
     """Make an assignment's form into that of live presentations."""
-    for name in (*ABOUT_HANDING_IN, *RULED_OUT):
+    for name in (*ABOUT_HANDING_IN, *ABOUT_WRITTEN_WORK, *RULED_OUT):
         form.fields.pop(name, None)
     for name, (label, help_text) in REWORDED.items():
         form.fields[name].label = form[name].label = label

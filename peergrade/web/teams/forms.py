@@ -5,7 +5,8 @@ from django import forms
 
 from peergrade.courses.actions.teams.contributing import HIGHEST_FACTOR, LONGEST_COMMENT
 from peergrade.courses.actions.teams.forming import LONGEST_NAME, SIZES
-from peergrade.courses.models import Authorship, Contribution, Enrolment
+from peergrade.courses.models import Authorship, Contribution, Enrolment, TeamSet
+from peergrade.courses.queries.teams.membership import reviews_within_sections
 from peergrade.web.forms.students import StudentField, StudentsForm
 
 WHO = "Their name, email or id."
@@ -32,6 +33,17 @@ class RandomForm(forms.Form):
         max_value=SIZES[-1],
         help_text="If the class does not divide evenly, some teams are smaller. Nobody who has a team is moved.",
     )
+    within_sections = forms.BooleanField(
+        label="Keep each team within one section",
+        required=False,
+        help_text="Tick this if reviews will stay within sections.",
+    )
+
+    def __init__(self, team_set: TeamSet, data: Any) -> None:
+        initial = {"size": team_set.most_members, "within_sections": reviews_within_sections(team_set)}
+        super().__init__(data, initial=initial)
+        if not team_set.course.sections.exists():
+            del self.fields["within_sections"]
 
 
 class PasteForm(forms.Form):

@@ -5,6 +5,7 @@ from typing import Any
 from django import template
 
 from peergrade.courses.models import Assignment, Enrolment, Part, Submission
+from peergrade.courses.queries.assignments.deadlines import deadlines_for, phase_now
 from peergrade.courses.queries.assignments.naming import author_names
 from peergrade.courses.queries.release.parts import parts_shown
 from peergrade.courses.queries.reviews.answers import answers_of, criteria_of, in_rubric_words
@@ -29,8 +30,11 @@ def rounds_card(assignment: Assignment, me: Enrolment) -> dict[str, Any]:
 
 
 @register.inclusion_tag("rounds/student_note.html")
-def rounds_note(assignment: Assignment) -> dict[str, Any]:
-    return {"assignment": assignment, "is_followed": chain.next_round(assignment) is not None}
+def rounds_note(assignment: Assignment, me: Enrolment) -> dict[str, Any]:
+    later = chain.next_round(assignment)
+    is_open = later and not me.is_staff and phase_now(later) != Assignment.Phase.DRAFT
+    may_revise = later and is_open and deadlines_for(later, me).may_submit
+    return {"assignment": assignment, "later": later, "is_open": is_open, "may_revise": may_revise}
 
 
 @register.inclusion_tag("rounds/draft_feedback.html")

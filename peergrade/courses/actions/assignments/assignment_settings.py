@@ -16,6 +16,7 @@ from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.actions.marks.scoring import note_change
 from peergrade.courses.actions.marks.sheets import request_refresh
 from peergrade.courses.actions.release.releasing import checked_parts
+from peergrade.courses.actions.rounds import round_settings
 from peergrade.courses.actions.talks.settings import check_live_settings
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Answer, Assignment, Course, Enrolment
@@ -41,6 +42,10 @@ SETTINGS = {
     "live": "live presentations",
     "team_set": "the teams",
     "rate_teammates": "ratings of teammates",
+    "feedback_only": "feedback only",
+    "round_reviewers": "the reviewers of the revision",
+    "authors_named": "naming authors",
+    "reviewers_named": "naming reviewers",
     **DATES,
     "release_parts": "what the release date releases",
     "late_policy": "the late policy",
@@ -89,6 +94,7 @@ def save_assignment(
         assignment.save()
         summary = " ".join(_describe(assignment, name, before[name]) for name in changed)
         audit.record(assignment, actor, "assignment-edited", summary)
+        round_settings.pass_on(assignment, changed)
         follow_settings(assignment, actor, changed)
         _update_results(assignment, set(changed))
     return assignment
@@ -96,7 +102,7 @@ def save_assignment(
 
 def why_fixed(assignment: Assignment) -> dict[str, str]:
     """The settings that can no longer change, each with its reason."""
-    fixed = {}
+    fixed = round_settings.fixed_settings(assignment)
     if assignment.pk and Answer.objects.filter(assessment__assignment=assignment).exists():
         fixed["rubric"] = "Reviews already use this rubric, so it cannot be swapped for another."
     if assignment.pk and assignment.submissions.filter(is_sample=False).exists():
@@ -149,6 +155,7 @@ def _apply(assignment: Assignment, values: dict[str, Any]) -> None:
     if assignment.min_submissions > 1_000_000:
         raise Refused("Give a number up to 1,000,000.", "min_submissions")
     check_live_settings(assignment, set(values))
+    round_settings.check_settings(assignment, values)
     _check_dates(assignment, values.keys())
 
 

@@ -88,6 +88,8 @@ def set_override(
     is_grade = kind == Override.Kind.GRADE
     if is_grade and not (assignment and work_by(assignment, student).exists()):
         raise Refused("This student has no submission to grade.", "kind")
+    if is_grade and value is not None and assignment and assignment.feedback_only:
+        raise Refused(f"“{assignment}” gives feedback only, so there is no grade to override.", "kind")
     course = student.course
     lock_course(course)
     key: dict[str, Any] = {"enrolment": student, "assignment": assignment, "kind": kind}

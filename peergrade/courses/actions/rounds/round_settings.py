@@ -18,21 +18,25 @@ SHARED = ("team_set", "authors_named", "reviewers_named")
 def fixed_settings(assignment: Assignment) -> dict[str, str]:
     if not assignment.pk:
         return {}
-    fixed = promises_relied_on(assignment)
+    rounds = rounds_with(assignment)
+    fixed = promises_relied_on(rounds)
+    if len(rounds) > 1:
+        fixed["live"] = "Live presentations cannot be revised, and this assignment has another round."
     if Part.GRADES in parts_shown(assignment):
         fixed["feedback_only"] = "Students can see their grades. Take those back first."
     if assignment.follows_id:
         fixed |= dict.fromkeys(SHARED, "Every round shares this. It is set in the first.")
         if phase_now(assignment) not in (Assignment.Phase.DRAFT, Assignment.Phase.SUBMITTING):
             fixed["round_reviewers"] = "Reviews have been shared out. To change this, go back to taking submissions."
-    elif Submission.objects.filter(assignment__in=rounds_with(assignment)[1:], is_sample=False).exists():
+    elif Submission.objects.filter(assignment__in=rounds[1:], is_sample=False).exists():
         fixed["team_set"] = "Work has been handed in for a later round, so this cannot change."
     return fixed
 
 
-def check_settings(assignment: Assignment) -> None:
+def check_settings(assignment: Assignment, changed: Collection[str]) -> None:
     if not set(assignment.release_parts) & set(parts_offered(assignment)):
-        raise Refused("With no grade, the release date would have nothing left to release.", "feedback_only")
+        field = "feedback_only" if "feedback_only" in changed else "release_parts"
+        raise Refused("With no grade, the release date would have nothing left to release.", field)
 
 
 def pass_on(assignment: Assignment, changed: Collection[str]) -> None:

@@ -2,7 +2,8 @@
 
 import heapq
 import re
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import count, islice
 from math import ceil
 
@@ -18,7 +19,15 @@ from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.actions.teams.crediting import follow_moves
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import AuditEntry, Course, Enrolment, Membership, Team, TeamSet
-from peergrade.courses.queries.teams.membership import default_set, settled_teams, sizes_in, team_of, without_a_team
+from peergrade.courses.queries.teams.membership import (
+    default_set,
+    reviews_within_sections,
+    sections_of_teams,
+    settled_teams,
+    sizes_in,
+    team_of,
+    without_a_team,
+)
 
 MOST_SETS = 100
 SIZES = range(1, 101)
@@ -118,23 +127,45 @@ def place(team_set: TeamSet, actor: Enrolment | None, names: Mapping[Enrolment, 
 
 
 @transaction.atomic
-def place_at_random(team_set: TeamSet, actor: Enrolment | None, size: int) -> int:
-    """Everyone without a team joins the smallest one, and new teams are made so that none grows beyond `size`."""
+def place_at_random(
+    team_set: TeamSet, actor: Enrolment | None, size: int, *, within_sections: bool | None = None
+) -> int:
+    """Everyone without a team joins the smallest one, and new teams are made so that none grows beyond `size`.
+
+    Unless told, teams stay within sections if the reviews of any assignment that uses them do.
+    """
     _checked_size(size, "size")
     lock_course(team_set.course)
     students, sizes = list(without_a_team(team_set)), sizes_in(team_set)
     if not students:
         raise Refused("Every student already has a team.")
     chance.shuffle(students)
-    teams = [(sizes[pk], name) for pk, name in team_set.teams.values_list("pk", "name")]
+    is_apart = reviews_within_sections(team_set) if within_sections is None else within_sections
+    section_of = sections_of_teams(team_set) if is_apart else {}
+    waiting, teams = defaultdict(list), defaultdict(list)
+    for student in students:
+        waiting[student.review_section_id if is_apart else None].append(student)
+    for pk, name in team_set.teams.values_list("pk", "name"):
+        teams[section_of.get(pk)].append((sizes[pk], name))
+    spare_names = iter(unused_names(team_set, len(students)))
+    names: dict[Enrolment, str] = {}
+    for section in sorted(waiting, key=lambda pk: pk or 0):
+        names |= _fill(teams[section], waiting[section], size, spare_names)
+    return len(place(team_set, actor, names))
+
+
+def _fill(
+    teams: list[tuple[int, str]], students: list[Enrolment], size: int, spare_names: Iterator[str]
+) -> dict[Enrolment, str]:
+    """`teams` has each one's size and name."""
     room = sum(max(size - members, 0) for members, _ in teams)
-    teams += [(0, name) for name in unused_names(team_set, ceil(max(len(students) - room, 0) / size))]
+    teams = teams + [(0, name) for name in islice(spare_names, ceil(max(len(students) - room, 0) / size))]
     heapq.heapify(teams)
     names = {}
     for student in students:
         members, names[student] = teams[0]
         heapq.heapreplace(teams, (members + 1, names[student]))
-    return len(place(team_set, actor, names))
+    return names
 
 
 @transaction.atomic

@@ -3,7 +3,6 @@
 from collections.abc import Collection
 
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
-from peergrade.courses.queries.rounds.chain import rounds_with
 from peergrade.courses.queries.submissions.authors import authors_of
 
 # Never their email address or student id instead.
@@ -24,11 +23,9 @@ def reviewer_names(assignment: Assignment, reviews: Collection[Assessment]) -> d
     return {pk: names[reviewer] or NAMELESS for pk, reviewer in by_peers.items()}
 
 
-def promises_relied_on(assignment: Assignment) -> dict[str, str]:
-    """The settings that somebody has acted on, in this round or another, each with the reason that it must stay."""
-    if not assignment.pk:
-        return {}
-    rounds, relied_on = rounds_with(assignment), {}
+def promises_relied_on(rounds: Collection[Assignment]) -> dict[str, str]:
+    """The settings that somebody has acted on, in any of these rounds, each with the reason that it must stay."""
+    relied_on = {}
     if Submission.objects.filter(assignment__in=rounds, is_sample=False).exists():
         relied_on["authors_named"] = "Students have handed in work on this promise, so it cannot change."
     if Assessment.objects.filter(assignment__in=rounds, kind=Assessment.Kind.PEER).exists():

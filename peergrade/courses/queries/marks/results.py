@@ -79,7 +79,8 @@ class AssignmentState:
 def transcript_of(person: Enrolment, sheets: QuerySet[MarkSheet]) -> Transcript:
     """Give `released_sheets` for a student's eyes, and `provisional_sheets` only for staff's."""
     found = list(sheets.select_related("assignment", "scoring__run").order_by("assignment", "shows_marks"))
-    marked, graded = [one for one in found if one.shows_marks], [one for one in found if one.shows_grades]
+    marked = [one for one in found if one.shows_marks]
+    graded = [one for one in found if one.shows_grades and not (one.assignment and one.assignment.feedback_only)]
     marks = {row.sheet_id: row for row in MarkRow.objects.filter(sheet__in=marked, enrolment=person)}
     rows = {row.sheet_id: row for row in StudentGrade.objects.on(*graded).of(person)}
     grades = {sheet.assignment_id: rows.get(sheet.pk) for sheet in graded}

@@ -15,7 +15,7 @@ def with_answers(reviews: QuerySet[Assessment]) -> QuerySet[Assessment]:
 
 
 def with_work(reviews: QuerySet[Assessment]) -> QuerySet[Assessment]:
-    return reviews.select_related("submission").prefetch_related("submission__files")
+    return reviews.select_related("submission__assignment").prefetch_related("submission__files")
 
 
 def reviews_in(

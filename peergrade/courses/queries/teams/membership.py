@@ -36,6 +36,21 @@ def sizes_in(team_set: TeamSet) -> dict[int, int]:
     return dict(team_set.teams.annotate(size=Count("memberships", filter=current)).values_list("pk", "size"))
 
 
+def sections_of_teams(team_set: TeamSet) -> dict[int, int | None]:
+    """By team, the section that most of its members review in."""
+    places = team_set.memberships.filter(CURRENT).values_list("team", "enrolment__review_section")
+    return {team: section for team, section, _ in places.annotate(members=Count("*")).order_by("members")}
+
+
+def reviews_within_sections(team_set: TeamSet) -> bool:
+    return team_set.assignments.filter(within_sections=True).exists()
+
+
+def may_choose_team(student: Enrolment, team_set: TeamSet) -> bool:
+    own = team_of(student, team_set)
+    return team_set.students_choose and not (own and own.pk in settled_teams(team_set))
+
+
 def current_students(course_id: int) -> QuerySet[Enrolment]:
     return Enrolment.objects.filter(course=course_id, role=Enrolment.Role.STUDENT, dropped=False)
 
@@ -65,8 +80,10 @@ def teams_in(assignment: Assignment, students: Collection[int]) -> dict[int, int
 
 
 def settled_teams(team_set: TeamSet) -> set[int]:
-    """Those that students cannot join or leave by themselves. Joining one would show them its work."""
-    work = Submission.objects.filter(team__team_set=team_set).exclude(assignment__phase=Assignment.Phase.RELEASED)
+    """Those that students cannot join or leave by themselves. Joining one would show them its work, or its draft."""
+    under_way = team_set.assignments.exclude(phase=Assignment.Phase.RELEASED)
+    work = Submission.objects.filter(Q(assignment__in=under_way) | Q(assignment__in=under_way.values("follows")))
+    work = work.filter(team__team_set=team_set)
     return set(work.values_list("team", flat=True))
 
 

@@ -7,9 +7,12 @@ from django.shortcuts import redirect
 
 from peergrade.courses.access import INSTRUCTORS
 from peergrade.courses.actions.assignments.assignment_settings import save_assignment
+from peergrade.courses.actions.assignments.attaching import change_attachments
 from peergrade.courses.actions.courses import deleting
+from peergrade.courses.actions.rounds.adding import add_round
 from peergrade.courses.actions.rubrics.rubric_editing import save_rubric
 from peergrade.courses.actions.teams.forming import ensure_default_set
+from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment, Enrolment
 from peergrade.courses.starter_rubrics import STARTERS
 from peergrade.courses.starting_choices import DEFAULT_CHOICE, FIRST_SET, STARTING_CHOICES
@@ -29,7 +32,7 @@ def edit(request: HttpRequest, assignment_id: int) -> HttpResponse:
 
 
 def _editor(request: HttpRequest, me: Enrolment, assignment: Assignment | None) -> HttpResponse:
-    form = AssignmentForm(request.POST or None, me.course, assignment)
+    form = AssignmentForm(request.POST or None, me.course, assignment, request.FILES or None)
     start = STARTING_CHOICES.get(request.GET.get("start", ""), STARTING_CHOICES[DEFAULT_CHOICE])
     if not assignment:
         form.start_from(start.settings)
@@ -48,6 +51,9 @@ def _editor(request: HttpRequest, me: Enrolment, assignment: Assignment | None) 
                 key = values["team_set"]
                 values["team_set"] = ensure_default_set(me.course, me) if key == FIRST_SET else form.team_sets.get(key)
             saved = save_assignment(me.course, me, assignment, **values)
+            _attach(request, me, saved, form)
+            if form.cleaned_data.get("then_revise"):
+                add_round(saved, me)
             messages.success(request, "Saved." if assignment else "The assignment is created.")
             return redirect("assignment", saved.pk)
     form.fix()
@@ -61,6 +67,14 @@ def _editor(request: HttpRequest, me: Enrolment, assignment: Assignment | None) 
         starting_choices=STARTING_CHOICES,
         start=start,
     )
+
+
+def _attach(request: HttpRequest, me: Enrolment, assignment: Assignment, form: AssignmentForm) -> None:
+    detached = [int(pk[:18]) for pk in request.POST.getlist("detach") if pk.isdecimal()]
+    try:
+        change_attachments(assignment, me, form.cleaned_data.get("attachments") or (), detached)
+    except Refused as refusal:
+        raise Refused(refusal.message, "attachments") from refusal
 
 
 def delete(request: HttpRequest, assignment_id: int) -> HttpResponse:

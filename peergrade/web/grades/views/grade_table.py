@@ -25,6 +25,8 @@ GRADE_COLUMNS = {
 
 def grades(request: HttpRequest, assignment_id: int) -> HttpResponse:
     me, assignment = enter_assignment(request, assignment_id, STAFF)
+    if assignment.feedback_only:
+        return show(request, "rounds/no_grade.html", me, assignment)
     scoring = scoring_status(assignment)
     table: dict[str, Any] = {}
     if scoring.sheet:

@@ -26,6 +26,8 @@ from peergrade.web.tables import scope_of
 
 def spot_checks(request: HttpRequest, assignment_id: int) -> HttpResponse:
     me, assignment = enter_assignment(request, assignment_id, STAFF)
+    if assignment.feedback_only:
+        return show(request, "rounds/no_grade.html", me, assignment)
     if not reviewing_has_begun(assignment):
         return show(request, "grades/spot_checks.html", me, assignment, tab="spot-checks")
     status, queue = scoring_status(assignment), find.queue_for(assignment, scope_of(request))

@@ -31,7 +31,7 @@ def my_team(request: HttpRequest, team_set_id: int) -> HttpResponse:
             return redirect("my-team", team_set.pk)
     own = membership.team_of(me, team_set)
     settled = membership.settled_teams(team_set)
-    may_choose = team_set.students_choose and not (own and own.pk in settled)
+    may_choose = membership.may_choose_team(me, team_set)
     others = listing.other_teams(team_set, own, search_text(request))
     return show(
         request,

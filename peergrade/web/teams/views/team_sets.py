@@ -45,7 +45,7 @@ def one_set(request: HttpRequest, team_set_id: int) -> HttpResponse:
     doing = request.POST.get("do", "")
     data = {doing: request.POST}
     forms: dict[str, Any] = {
-        "random": RandomForm(data.get("random"), initial={"size": team_set.most_members}),
+        "random": RandomForm(team_set, data.get("random")),
         "paste": PasteForm(data.get("paste")),
         "move": MoveForm(me.course, data.get("move")),
         "settings": SetForm(data.get("settings"), initial=vars(team_set).copy()),
@@ -76,7 +76,7 @@ def _carry_out(me: Enrolment, team_set: TeamSet, doing: str, values: dict[str, A
         forming.save_set(me.course, me, team_set, **values)
         return "Saved."
     if doing == "random":
-        moved = forming.place_at_random(team_set, me, values["size"])
+        moved = forming.place_at_random(team_set, me, values["size"], within_sections=values.get("within_sections"))
     elif doing == "paste":
         students = current_students(me.course.pk)
         moved = len(forming.place(team_set, me, read_teams(values["pasted"], students)))
