@@ -1,10 +1,11 @@
 """How far the grades are from the staff's, with and without the correction from random checks.
 
-    python -m benchmarks.grades [--real REVIEWS STAFF [PART]]... [--seed N]
+    python -m benchmarks.grades [--real REVIEWS STAFF [PART]]... [--sections] [--seed N]
 
 --real takes a reviews file and a file of staff grades (assignment, submission, criterion, score); PART keeps the
 assignments whose names contain it. With none, the class is simulated. Each assignment's checks are drawn afresh many
-times, and every figure is of the work that was not checked, in percentage points.
+times, and every figure is of the work that was not checked, in percentage points. --sections simulates classes that
+review within sections, and grades each with and without telling the rule so.
 """
 
 import argparse
@@ -85,6 +86,31 @@ def simulated(rng: np.random.Generator, students: int = 100) -> Graded:
     return Graded(table, Scale(np.ones(4), np.full(4, 4.0)), np.sum([world.level_of(q) for q in qualities], 0) / 0.16)
 
 
+def in_sections(rng: np.random.Generator, sections: int, size: int, kindness: float, strength: float) -> Graded:
+    """One score out of 100. `kindness` and `strength` are the standard deviations between sections, in points."""
+    pairs = [np.array(allocate(size, 4, rng)) + index * size for index in range(sections)]
+    reviewer, submission = np.hstack(pairs)
+    pool, students = submission // size, sections * size
+    staff = np.clip(np.repeat(rng.normal(68, strength, sections), size) + rng.normal(0, 12, students), 0, 100)
+    leniency = rng.normal(0, kindness, sections)[pool] + rng.normal(0, 6, students)[reviewer]
+    points = np.clip(74 + 0.7 * (staff[submission] - 68) + leniency + rng.normal(0, 10, len(pool)), 0, 100)
+    return Graded(
+        Table(reviewer, submission, 0 * pool, 0 * pool, points, pool), Scale(np.ones(1), np.full(1, 100.0)), staff
+    )
+
+
+def compare_pooling(checks: Sequence[int], seed: int, classes: int = 200) -> None:
+    shown = ("error, corrected", "within margin %, corrected", "zeros cost, corrected")
+    print(f"sections, size, kindness, strength, checks: one line, then by section ({'; '.join(shown)})")
+    for design in ((12, 25, 0, 0), (12, 25, 0, 7), (12, 25, 5, 4), (12, 25, 10, 4), (3, 40, 10, 4), (20, 6, 0, 0)):
+        rng = np.random.default_rng(seed)
+        pooled = [in_sections(rng, *design) for _ in range(classes)]
+        whole = [replace(one, peers=replace(one.peers, pool=None)) for one in pooled]
+        for count in checks:
+            both = [measure(them, count, np.random.default_rng(seed), draws=1) for them in (whole, pooled)]
+            print(*design, count, *(f"| {both[0][name]:5.1f} {both[1][name]:5.1f}" for name in shown), flush=True)
+
+
 def measure(
     assignments: Sequence[Graded], checks: int, rng: np.random.Generator, draws: int = DRAWS
 ) -> dict[str, float]:
@@ -119,10 +145,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--real", nargs="+", action="append", default=[], metavar="FILE")
     parser.add_argument("--checks", type=int, nargs="+", default=[5, 10, 20])
+    parser.add_argument("--sections", action="store_true")
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     if any(len(given) not in (2, 3) for given in options.real):
         parser.error("--real takes a reviews file, a file of staff grades and, if wanted, part of a name")
+    if options.sections:
+        compare_pooling(options.checks, options.seed)
+        return
     rng = np.random.default_rng(options.seed)
     classes = {
         " ".join([Path(reviews).name, *part]): list(real(Path(reviews), Path(staff), *part))

@@ -64,6 +64,8 @@ class Grades:
     set_aside: Ints
     corrected_grade: Floats
     """What the line makes of `peer_mean`, whether or not it is used."""
+    pool_shift: Floats
+    """The part of `corrected_grade` that is its pool's own."""
     is_corrected: Bools
     margin: Floats
     before_penalty: Floats
@@ -83,9 +85,10 @@ def grade_work(
     reviewer, submission, percent, review = _review_totals(peers, size, scale)
     known = ~np.isnan(percent)
     checks = np.intersect1d(np.flatnonzero(is_check & ~np.isnan(staff_grade)), submission[known])
-    found = calibrated_grades(
-        reviewer[known], submission[known], percent[known], {row: staff_grade[row] for row in checks.tolist()}
-    )
+    pool = np.zeros(len(percent), np.int64)
+    pool[review] = 0 if peers.pool is None else peers.pool
+    checked = {row: staff_grade[row] for row in checks.tolist()}
+    found = calibrated_grades(reviewer[known], submission[known], percent[known], checked, pool=pool[known])
 
     def spread_out(values: Floats | Ints) -> Floats:
         everyone = np.full(size, np.nan)
@@ -95,7 +98,8 @@ def grade_work(
     points = criterion_points(peers, size, len(scale.weight), rule)
     peer_grade, peer_mean, margin = scale.percent(points), spread_out(found.peers.mean), spread_out(found.margin)
     comparison = _compare(found, peer_grade[checks], staff_grade[checks])
-    corrected = found.line.at(peer_mean) if found.line else np.full(size, np.nan)
+    shift = np.nan_to_num(spread_out(found.shift))
+    corrected = found.line.at(peer_mean, shift) if found.line else np.full(size, np.nan)
     from_peers = peer_grade
     if comparison and correct:
         kept = np.zeros(len(percent), np.bool_)
@@ -118,6 +122,7 @@ def grade_work(
         peer_mean=peer_mean,
         set_aside=np.nan_to_num(spread_out(found.peers.set_aside)).astype(np.int64),
         corrected_grade=corrected,
+        pool_shift=shift,
         is_corrected=correct & ~by_staff & ~np.isnan(corrected),
         margin=np.where(by_staff, np.nan, margin),
         before_penalty=before_penalty,

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy.optimize import minimize
+from scipy.optimize import lsq_linear, minimize
 
 from benchmarks import grades as benchmark
 from mechanisms.core import calibrated_grades
@@ -42,6 +42,42 @@ def test_the_line_and_its_error_are_what_a_search_finds(contrary):
     assert found.line.error == pytest.approx(np.sqrt(np.mean(np.square(missed))), abs=1e-3)
     assert (found.grade[:10] == staff[:10]).all()
     assert (found.line.slope == pytest.approx(0.1)) == contrary
+
+
+@pytest.mark.parametrize("contrary", [False, True])
+def test_so_are_the_shifts_of_pools(contrary):
+    one = benchmark.in_sections(np.random.default_rng(2), 5, 12, kindness=10, strength=4)
+    table, staff, rows = one.peers, 130 - one.staff if contrary else one.staff, np.r_[0:48:3]
+    checks = {row: staff[row] for row in rows.tolist()}
+    found = calibrated_grades(table.reviewer, table.submission, table.points, checks, pool=table.pool * 7 - 3)
+    x, pool = found.peers.mean, np.arange(60) // 12
+    z = x - x.mean()
+    u = np.bincount(pool, z)[pool] / 17
+    terms = np.column_stack([np.ones(60), z, u, np.eye(5)[pool]])
+    penalty = np.diag(np.sqrt([1, 5 * x.var(), x.var(), *[2 * x.var() / u.var()] * 5]))
+
+    def searched(rows):
+        bounds = ([-np.inf, -0.9, *[-np.inf] * 6], np.inf)
+        fit = lsq_linear(np.r_[terms[rows], penalty], np.r_[(staff - x)[rows], [0] * 8], bounds, "bvls")
+        return np.clip(x + terms @ fit.x, 0, 100)
+
+    assert np.delete(found.grade, rows) == pytest.approx(np.delete(searched(rows), rows))
+    missed = [staff[n] - searched(rows[rows != n])[n] for n in rows]
+    assert found.line.error == pytest.approx(np.sqrt(np.mean(np.square(missed))))
+    assert (found.line.slope == pytest.approx(0.1)) == contrary
+
+
+def test_far_below_is_judged_in_the_reviewers_own_pool():
+    """The same gap of 25 is ordinary where reviewers differ by 60, and stands out where they agree."""
+    reviewer, submission = np.hstack([np.array(allocate(40, 4, np.random.default_rng(0))) + at for at in (0, 40)])
+    pool = submission // 40
+    percent = 60 + np.random.default_rng(0).choice([-30, 30], len(pool)) * pool - 25 * (reviewer == 0)
+    for given, is_kept in ((None, True), (pool, False)):
+        kept = calibrated_grades(reviewer, submission, percent, {}, pool=given).peers.kept
+        assert set(kept[reviewer == 0]) == {is_kept}
+    for wrong in (pool[1:], reviewer):
+        with pytest.raises(ValueError, match="pool must"):
+            calibrated_grades(reviewer, submission, percent, {}, pool=wrong)
 
 
 def test_with_four_checks_nothing_is_corrected_and_no_margin_is_claimed():

@@ -7,7 +7,10 @@ from peergrade.courses.queries.grades.verdict import KINDS
 
 
 class Comparison(Shape):
-    """corrected grade = intercept + slope × the peers' mean, kept from 0 to 100. Margins are half of a 90% interval."""
+    """corrected grade = intercept + slope × the peers' mean + the grade's `section_shift`, kept from 0 to 100.
+
+    Margins are half of a 90% interval.
+    """
 
     checks = s.IntegerField(source="line.checks")
     intercept = s.FloatField(source="line.intercept")

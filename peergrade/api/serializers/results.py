@@ -77,6 +77,7 @@ class Grade(OwnGrade):
     staff_grade = s.FloatField(allow_null=True, help_text="Where there is one, it replaces the peers'.")
     margin = s.FloatField(allow_null=True, help_text="Half of a 90% interval for the grade that staff would give.")
     corrected_grade = s.FloatField(allow_null=True, help_text="What the correction gives, applied or not.")
+    section_shift = s.FloatField(help_text="The part of `corrected_grade` that is its section's own.")
     disputed = s.BooleanField(source="is_disputed", help_text="Its reviewers disagree widely.")
     spread = s.FloatField(allow_null=True, help_text="The gap between the kindest and the harshest review.")
 

@@ -193,6 +193,8 @@ class GradeRow(models.Model):
     peer_mean = models.FloatField(null=True)
     set_aside = models.PositiveIntegerField(default=0)
     corrected_grade = models.FloatField(null=True)
+    # Where reviews stayed within sections, the part of the correction that is the section's own.
+    section_shift = models.FloatField(default=0, db_default=0)
     is_corrected = models.BooleanField(default=False)
     # Half of a 90% interval for the grade that staff would give. Null where they gave one, or checked too few.
     margin = models.FloatField(null=True)

@@ -29,6 +29,11 @@ def formula(line: Line, of: str) -> str:
 
 
 @register.filter
+def shifts(line: Line) -> str:
+    return f"{payment(line.least_shift, 1)} to {payment(line.most_shift, 1)}"
+
+
+@register.filter
 def shown_step(row: GradeRow) -> str:
     """The correction as the gap between the two figures as they are printed, so that a student's own sum agrees."""
     after, before = (float(grade(value or 0.0)) for value in (row.corrected_grade, row.peer_grade))

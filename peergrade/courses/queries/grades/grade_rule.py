@@ -82,6 +82,7 @@ def compute_grades(assignment: Assignment, run: Run) -> Grades:
         "peer_mean": found.peer_mean,
         "set_aside": found.set_aside,
         "corrected_grade": found.corrected_grade,
+        "section_shift": found.pool_shift,
         "is_corrected": found.is_corrected,
         "margin": found.margin,
         "is_check": is_check,
@@ -155,4 +156,5 @@ def _indexed(table: Table, its_criteria: Sequence[int], criteria: Sequence[int],
     criterion = np.array([place.get(pk, -1) for pk in its_criteria], dtype=np.int64)[table.criterion]
     keep = (criterion >= 0) & np.isin(table.submission, submissions)
     row = np.searchsorted(submissions, table.submission[keep])
-    return Table(table.reviewer[keep], row, criterion[keep], table.level[keep], table.points[keep])
+    pool = None if table.pool is None else table.pool[keep]
+    return Table(table.reviewer[keep], row, criterion[keep], table.level[keep], table.points[keep], pool)

@@ -1,6 +1,6 @@
 """A student's released grade, and each step to it, read from what the sheet kept."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from mechanisms.core.calibration import Line
 from peergrade.courses.models import Assignment, Enrolment, GradeRow, Override, Part, StudentGrade
@@ -18,7 +18,7 @@ class OwnGrade:
     # How the classmates' points were combined.
     rule: str
     sum: GradeSum | None
-    # The correction, if staff applied one to the assignment.
+    # The correction, if staff applied one to the assignment, with their section's shift in it.
     line: Line | None
 
 
@@ -29,6 +29,8 @@ def grade_for(assignment: Assignment, author: Enrolment) -> OwnGrade | None:
         return None
     row, verdict = StudentGrade.objects.on(sheet).of(author).first(), verdict_on(sheet)
     line = verdict.comparison.line if verdict.comparison and verdict.is_applied else None
+    if line and row:
+        line = replace(line, intercept=line.intercept + row.section_shift)
     return OwnGrade(
         row=row,
         override=author.overrides.filter(assignment=assignment, kind=Override.Kind.GRADE).first(),
