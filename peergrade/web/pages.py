@@ -125,7 +125,8 @@ def paginate(
 
 def _assignment_menu(assignment: Assignment) -> Menu:
     menu = [TALKS_TAB if assignment.live and entry[0] == "progress" else entry for entry in ASSIGNMENT_TABS]
-    return [entry for entry in menu if entry[0] != "team-grades" or assignment.team_set_id]
+    absent = ["team-grades"] * (not assignment.team_set_id) + ["grades", "spot-checks"] * assignment.feedback_only
+    return [entry for entry in menu if entry[0] not in absent]
 
 
 def _tabs(menu: Menu, me: Enrolment, pk: int, current: str) -> list[Tab]:

@@ -124,6 +124,7 @@ def test_an_essay_revised_after_feedback(live_server, page, course, instructor, 
     review_in_the_browser(page)
     visit(instructor, second)
     finish_and_release(page, revision, {one: 2 + n % 2 for n, one in enumerate(students)})
+    visit(instructor, f"courses/{course.pk}/")
     follow(page, "Gradebook")
     look(page, "rounds-gradebook")
 

@@ -97,6 +97,7 @@ def test_a_round_of_feedback_has_no_grade_anywhere(draft, authors, course, instr
     assert Api(authors[0]).rows(f"courses/{course.pk}/grades/") == []
     assert "feedback only" in text_of(teacher, "gradebook", course.pk)
     assert "has no grades" in text_of(teacher, "grades", draft.pk)
+    assert reverse("spot-checks", args=[draft.pk]) not in text_of(teacher, "assignment", draft.pk)
     with pytest.raises(Refused, match="no grades to release"):
         release([draft], instructor, ["grades"])
     with pytest.raises(Refused, match="no grade to override"):
