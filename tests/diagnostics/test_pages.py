@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -6,7 +8,9 @@ from django.urls import reverse
 from mechanisms.models import Diagnostics
 from peergrade.courses.models import Answer, Level
 from peergrade.courses.queries.diagnostics.trials import trials_of
+from peergrade.web.diagnostics.words import cheating_verdict
 from tests.support import builders
+from tests.support.flow import text_of
 from tests.support.jobs import work
 
 STAFF_PAGES = ("diagnostics", "cheating", "reviewers", "diagnostics-report")
@@ -64,6 +68,31 @@ def test_waiting_and_failure_are_shown(scored, instructor, client_of):
     assert "data-waiting" in client.get(url).text
     Diagnostics.objects.update(status="failed", error="Out of memory.")
     assert "Out of memory." in client.get(url).text
+
+
+def test_every_page_gives_the_same_verdict_on_noisy_payments(diagnosed, instructor, client_of):
+    diagnosed.course.sheets.update(honest_below_lazy=0.3, reliability=0.05)
+    for route in ("assignment", "payments", "diagnostics"):
+        unfolded = re.sub("<details.*?</details>", "", text_of(client_of(instructor), route, diagnosed.pk))
+        assert "steady enough to release" in unfolded, route
+        assert not re.search("too noisy|Reliability", unfolded), route
+    assert "(5% here)" in text_of(client_of(instructor), "payments", diagnosed.pk)
+
+
+def test_a_criterion_folds_its_notation_away(diagnosed, instructor, client_of):
+    page = text_of(client_of(instructor), "criterion", diagnosed.pk, diagnosed.rubric.criteria.first().pk)
+    notation = re.compile("Δ|interval|truthful|MSDG")
+    assert len(set(notation.findall(page))) == 4
+    assert not notation.search(re.sub("<details.*?</details>", "", page))
+
+
+@pytest.mark.parametrize(
+    ("lazy", "best", "words"),
+    [(70, 89, "no way of cutting corners"), (70, 94, "would gain 6 marks"), (87, 88, "little or nothing more")],
+)
+def test_the_verdict_on_cheating(lazy, best, words):
+    marks = {"honest": (88, 88), "random": (lazy, 60), "constant": (60, 60), "best": (best, 88)}
+    assert words in cheating_verdict(marks)[1]
 
 
 def test_level_names_stay_text(diagnosed, instructor, client_of):

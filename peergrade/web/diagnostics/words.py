@@ -9,9 +9,10 @@ from django.utils.text import get_text_list
 from mechanisms.core.diagnostics.diagnosis import Evidence
 from mechanisms.core.theory.world import Guarantees
 from peergrade.courses.queries.diagnostics.findings import CriterionReport
-from peergrade.web.diagnostics.charts import STRATEGY_NAMES
+from peergrade.web.diagnostics.charts import STRATEGY_NAMES, HeatMap
 
 NOTICEABLE_MARKS = 2
+MOST_PAIRS_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,21 @@ def guarantee(one: CriterionReport) -> Guarantee | None:
     return Guarantee(*_headline(one, evidence), _properties(world.ca, world.msdg))
 
 
+def levels_together(heat_map: HeatMap) -> str:
+    """The sign structure in a sentence. It names only what the table shows with no question mark."""
+    rows = heat_map.rows
+    pairs = [
+        f"“{label}” with “{heat_map.labels[other]}”"
+        for own, (label, cells) in enumerate(rows)
+        for other, cell in enumerate(cells)
+        if other > own and cell.value > 0 and cell.is_sure
+    ]
+    if not pairs:
+        return "No two different levels clearly go together."
+    named = pairs if len(pairs) <= MOST_PAIRS_NAMED else [*pairs[:2], f"and {len(pairs) - 2} more pairs"]
+    return f"Some different levels go together: {'; '.join(named)}."
+
+
 def describe_strategy(reports: Sequence[int], one: CriterionReport) -> str:
     """Only its lies about levels that anyone saw. Empty for honesty."""
     used = np.flatnonzero(one.diagnosis.joint.sum(1)).tolist()
@@ -40,10 +56,21 @@ def describe_strategy(reports: Sequence[int], one: CriterionReport) -> str:
     return f"give {get_text_list(list(lies), 'and')}" if lies else ""
 
 
+def cheating_verdict(marks: Mapping[str, tuple[float, float]]) -> tuple[bool, str]:
+    """Whether honesty holds up under a rule, in one sentence."""
+    holds, _ = summarise_marks(marks)
+    if holds:
+        return True, "Reading the work pays, and no way of cutting corners clearly beats honesty."
+    if _gain_by_not_reading(marks) > -NOTICEABLE_MARKS:
+        return False, "Reading the work earns little or nothing more than not reading it."
+    gain = max(marks["best"]) - marks["honest"][0]
+    return False, f"Reading the work pays, though on these reviews the best misreport would gain {gain:.0f} marks."
+
+
 def summarise_marks(marks: Mapping[str, tuple[float, float]]) -> tuple[bool, str]:
     """Whether honesty holds up under a rule, and a sentence or two that say how."""
     honest = marks["honest"][0]
-    lazy = max(marks[name][0] for name in ("random", "constant")) - honest
+    lazy = _gain_by_not_reading(marks)
     if lazy >= NOTICEABLE_MARKS:
         sentences = [f"Not reading the work gains {lazy:.0f} marks."]
     elif lazy > -NOTICEABLE_MARKS:
@@ -67,6 +94,10 @@ def summarise_marks(marks: Mapping[str, tuple[float, float]]) -> tuple[bool, str
     else:
         sentences.append(f"With hindsight, one reviewer could gain {gain:.0f} by misreporting.")
     return is_small and -lazy >= NOTICEABLE_MARKS, " ".join(sentences)
+
+
+def _gain_by_not_reading(marks: Mapping[str, tuple[float, float]]) -> float:
+    return max(marks[name][0] for name in ("random", "constant")) - marks["honest"][0]
 
 
 def _headline(one: CriterionReport, evidence: Evidence) -> tuple[str, str]:
@@ -100,9 +131,9 @@ def _headline(one: CriterionReport, evidence: Evidence) -> tuple[str, str]:
         return (
             f"{paid_best}, and every misreport earns less.",
             "Each level has its own pattern of agreement, so none can stand in for another. Only the whole "
-            "class renaming the levels in the same way would tie. This is called strongly truthful.",
+            "class renaming the levels in the same way would tie.",
         )
-    informed = "Nothing earns more than honesty, and not reading earns less. This is called informed truthful."
+    informed = "Nothing earns more than honesty, and not reading earns less."
     if world.clusters:
         alike = "; so do ".join(_quoted(one.labels[level] for level in group) for group in world.clusters[1:])
         first = _quoted(one.labels[level] for level in world.clusters[0])

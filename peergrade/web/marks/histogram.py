@@ -12,7 +12,25 @@ from mechanisms.core.mark_rule import COMPLETION, LINEAR, MarkRule
 from peergrade.courses.models import MarkSheet
 from peergrade.web.templatetags.ui import payment
 
-BASELINE, TALLEST, MARGIN, MOST_TICKS = 150, 126, 5, 6
+BASELINE, TALLEST, MARGIN, MOST_TICKS, MOST_RULES = 150, 126, 3, 6, 4
+
+
+@dataclass(frozen=True)
+class Axes:
+    across: str
+    # Singular and plural, as the `count_of` filter takes them.
+    counted: str
+
+    @property
+    def up(self) -> str:
+        return self.counted.partition(",")[2].capitalize()
+
+
+AXES = {
+    "payment": Axes("Payment: agreement beyond chance", "reviewer,reviewers"),
+    "mark": Axes("Reviewing mark, out of 100", "reviewer,reviewers"),
+    "grade": Axes("Grade, in percent", "piece of work,pieces of work"),
+}
 
 
 @dataclass(frozen=True)
@@ -30,9 +48,11 @@ class Bar:
 class Histogram:
     bars: list[Bar]
     ticks: list[tuple[float, str]]
-    # Where lazy reviewing lands on average.
-    lazy_x: float
-    tallest: int
+    # Heights to rule across, with their counts.
+    rules: list[tuple[float, int]]
+    # Where lazy reviewing lands on average. None for grades.
+    lazy_x: float | None
+    axes: Axes
 
 
 def histogram(sheet: MarkSheet | None, of: str) -> Histogram | None:
@@ -52,7 +72,11 @@ def mark_chart(counted: dict[str, Any], rule: MarkRule, sheet: MarkSheet) -> His
     return _drawn(counted, "mark", lazy)
 
 
-def _drawn(counted: dict[str, Any], of: str, lazy: float) -> Histogram:
+def grade_chart(counted: dict[str, Any]) -> Histogram:
+    return _drawn(counted, "grade", None)
+
+
+def _drawn(counted: dict[str, Any], of: str, lazy: float | None) -> Histogram:
     edges, counts = counted["edges"], counted["counts"]
 
     def across(value: float) -> float:
@@ -65,9 +89,14 @@ def _drawn(counted: dict[str, Any], of: str, lazy: float) -> Histogram:
     for (low, high), count in zip(pairwise(edges), counts, strict=True):
         height = round(max(TALLEST * count / max(counts), 4 if count else 0), 1)
         width = round(across(high) - across(low), 2)
-        bars.append(
-            Bar(f"{words(low)} to {words(high)}", count, across(low), width, BASELINE - height, height, high <= lazy)
-        )
+        is_low = lazy is not None and high <= lazy
+        bars.append(Bar(f"{words(low)} to {words(high)}", count, across(low), width, BASELINE - height, height, is_low))
     step = ceil(len(edges) / MOST_TICKS)
     ticks = [(across(edge), words(edge)) for edge in edges[edges.index(0) % step :: step]]
-    return Histogram(bars, ticks, across(lazy), max(counts))
+    return Histogram(bars, ticks, _rules(max(counts)), None if lazy is None else across(lazy), AXES[of])
+
+
+def _rules(tallest: int) -> list[tuple[float, int]]:
+    steps = (digit * 10**power for power in range(len(str(tallest))) for digit in (1, 2, 5))
+    step = next(one for one in steps if tallest // one <= MOST_RULES)
+    return [(round(BASELINE - TALLEST * count / tallest, 1), count) for count in range(step, tallest + 1, step)]

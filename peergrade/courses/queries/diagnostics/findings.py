@@ -39,6 +39,10 @@ class Report:
         return [one for one in self.criteria if one.weight]
 
     @property
+    def needing_attention(self) -> list[CriterionReport]:
+        return [one for one in self.paid if one.verdict.status == "poor"]
+
+    @property
     def rule(self) -> str:
         """Which of the compared rules the run paid with."""
         return "msdg" if self.scoring.run and self.scoring.run.mechanism == "msdg" else "ca"

@@ -1,4 +1,4 @@
-"""Where an assignment stands."""
+"""Where an assignment stands: what to do now, how the work is, and how the reviewing was."""
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -7,14 +7,17 @@ from django.views.decorators.http import require_POST
 
 from peergrade.courses.access import EVERYONE, STAFF
 from peergrade.courses.actions.marks import scoring as scoring_actions
-from peergrade.courses.models import Assignment
+from peergrade.courses.models import Assignment, Part
+from peergrade.courses.queries.assignments.waiting import waiting_for
 from peergrade.courses.queries.diagnostics.findings import progress_of, report_on
+from peergrade.courses.queries.grades.class_work import class_work
+from peergrade.courses.queries.grades.verdict import verdict_on
 from peergrade.courses.queries.marks.results import AssignmentState
 from peergrade.courses.queries.marks.scoring import readiness, scoring_status, scorings_of
 from peergrade.courses.queries.people.class_list import has_students
-from peergrade.courses.queries.release.parts import parts_shown
+from peergrade.courses.queries.release.parts import parts_offered, parts_shown
 from peergrade.courses.queries.submissions.listing import work_in
-from peergrade.web.marks.histogram import histogram
+from peergrade.web.marks.histogram import grade_chart, histogram
 from peergrade.web.pages import enter_assignment, show
 
 RUNS_SHOWN = 5
@@ -28,6 +31,7 @@ def assignment(request: HttpRequest, assignment_id: int) -> HttpResponse:
     is_waiting = assignment.phase == Assignment.Phase.REVIEWING and not scoring.sheet and not assignment.live
     scored_by = scoring.sheet.scoring if scoring.sheet else None
     is_diagnosing = scored_by is not None and progress_of(scored_by)[0]
+    work = class_work(scoring.sheet) if scoring.sheet else None
     return show(
         request,
         "assignments/overview.html",
@@ -40,6 +44,10 @@ def assignment(request: HttpRequest, assignment_id: int) -> HttpResponse:
             assignment, scoring.sheet, parts_shown(assignment), scoring.in_progress, scoring.out_of_date
         ),
         needs=readiness(assignment) if is_waiting else None,
+        waiting=waiting_for(me, assignment),
+        work=work,
+        grade_chart=grade_chart(work.histogram) if work else None,
+        verdict=verdict_on(scoring.sheet) if scoring.sheet and Part.GRADES in parts_offered(assignment) else None,
         chart=histogram(scoring.sheet, "payment"),
         report=report_on(scored_by) if scored_by else None,
         is_diagnosing=is_diagnosing,

@@ -68,6 +68,7 @@ def cheating(request: HttpRequest, assignment_id: int) -> HttpResponse:
             "only": only,
             "form": form,
             "stakes": found,
+            "cheating_verdict": words.cheating_verdict(found.marks[report.rule]) if found else None,
             "in_marks": in_marks,
             "panels": _panels(found, in_marks=in_marks),
             "searches": [_search(one) for one in ([only] if only else report.paid) if one.diagnosis.evidence],
@@ -118,21 +119,24 @@ def _state(assignment: Assignment) -> tuple[Report | None, dict[str, Any]]:
 
 def _trust(assignment: Assignment, report: Report | None) -> dict[str, Any]:
     course_sheet = provisional_sheet(assignment.course)
+    found = stakes(assignment, report) if report else None
     return {
         "course_sheet": course_sheet if course_sheet and course_sheet.parts.count() > 1 else None,
-        "panels": _panels(stakes(assignment, report), in_marks=True) if report else [],
-        "poor": [one for one in report.paid if one.verdict.status == "poor"] if report else [],
+        "stakes": found,
+        "cheating_verdict": words.cheating_verdict(found.marks[report.rule]) if report and found else None,
+        "panels": _panels(found, in_marks=True),
     }
 
 
 def _detail(report: Report, one: CriterionReport) -> dict[str, Any]:
-    evidence = one.diagnosis.evidence
+    evidence, heat_map = one.diagnosis.evidence, charts.heat_map(one)
     names = [*report.results.section_names, "no section"]
     conflicts = evidence.sections.conflicts if evidence and evidence.sections else ()
     return {
         "about": one,
         "evidence": evidence,
-        "map": charts.heat_map(one),
+        "map": heat_map,
+        "together": words.levels_together(heat_map) if heat_map and one.diagnosis.informative else "",
         "shares": charts.level_shares(one),
         "guarantee": words.guarantee(one),
         "conflicts": [
