@@ -42,6 +42,26 @@ def test_neither_staff_nor_its_author_reviews_a_submission(talks, instructor, br
     assert talks.assessments.count() == 2
 
 
+@pytest.mark.parametrize("heading", ["comment", "Ideas comment"])
+def test_no_comment_is_longer_than_the_pages_take(course, instructor, students, bring, heading):
+    def file(length):
+        return f"reviewer,submission,Ideas,Style,{heading}\nS0003,w1,1,2,Fine.\nS0004,w1,2,1,{'x' * length}\n"
+
+    [problem] = bring(file(20_001)).problems
+    assert (problem["row"], "the most is 20,000" in problem["message"]) == (3, True)
+    assert not course.assignments.exists()
+    assert bring(file(20_000)).state == "imported"
+
+
+def test_only_a_file_may_leave_a_criterion_unanswered(course, instructor, students, bring):
+    bring("reviewer,submission,criterion,score\nS0003,w1,Ideas,1\nS0003,w1,Style,2\nS0004,w1,Ideas,2\n")
+    assignment = course.assignments.get()
+    assert assignment.assessments.get(reviewer=students[3]).answers.count() == 1
+    item = {"reviewer": "S0005", "submission": "w1", "answers": [{"criterion": "Ideas", "level": "2"}]}
+    refusal = Api(instructor).post(f"assignments/{assignment.pk}/assessments/", 400, items=[item])
+    assert "Choose a level for “Style”" in refusal["message"]
+
+
 def test_its_reviewer_cannot_be_named_as_its_author(talks, instructor, bring):
     assert "cannot be its author" in bring(HEAD + "Talks,S0004,w2,S0003,1\n").problems[0]["message"]
     item = {"external_id": "w2", "author": "S0003"}

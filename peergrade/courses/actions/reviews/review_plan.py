@@ -101,7 +101,8 @@ def _check(assignment: Assignment, batch: Batch, held: Ints, places: Ints) -> No
         return
     faults: dict[int, Refused] = {}
     pairs = batch.submission[places], batch.reviewer[places]
-    for broken, refusal in review_rules.breaches(assignment, batch.kind, *pairs, held[places]):
+    breaches = review_rules.breaches(assignment, batch.kind, *pairs, held[places])
+    for broken, refusal in (*breaches, review_rules.overlong_comments(batch, places)):
         faults = dict.fromkeys(places[broken][:MOST_LISTED].tolist(), refusal) | faults
     if faults:
         raise RefusedItems(faults)

@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from mechanisms.bulk import batches, read_numbers
 from mechanisms.core.arrays import Bools, Ints
+from peergrade.courses.actions.reviews.review_batch import LONGEST_COMMENT, Batch, Texts
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Talk
 from peergrade.courses.queries.assignments.deadlines import phase_now, reviewing_has_begun
@@ -51,6 +52,18 @@ def pair_breaches(assignment: Assignment, submission: Ints, reviewer: Ints) -> I
     is_student = np.isin(reviewer, read_numbers(among(students, "pk", reviewer), "pk")[0])
     yield ~is_student, Refused("Only a student can be a peer reviewer. Staff give staff grades instead.", "reviewer")
     yield is_own_work(assignment, submission, reviewer), Refused("Nobody can review their own work.", "reviewer")
+
+
+def overlong_comments(batch: Batch, places: Ints) -> Breach:
+    """About the reviews at these places. A file's have not been through `written`, as they may be partial."""
+
+    def too_long(texts: Texts, at: Ints) -> Bools:
+        return np.fromiter(map(len, texts(at)), np.int64, len(at)) > LONGEST_COMMENT
+
+    answers = np.flatnonzero(np.isin(batch.review, places))
+    in_an_answer = np.isin(places, batch.review[answers[too_long(batch.comment, answers)]])
+    refusal = Refused(f"A comment is too long; the most is {LONGEST_COMMENT:,} characters. Shorten it.", "comment")
+    return in_an_answer | too_long(batch.overall_comment, places), refusal
 
 
 def lock_open(assessment: Assessment) -> None:
