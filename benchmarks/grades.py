@@ -133,7 +133,7 @@ def measure(
                 found[f"zeros cost, {name}"].append((grades.grade - spoiled.grade)[harmed])
             if grades.comparison and round(grades.comparison.line.margin) <= NARROW:
                 found["within margin %, if narrow"].append(found["within margin %, corrected"][-1])
-            found["sent to staff %"].append(100.0 * (grades.spread >= grades.wide_spread))
+            found["sent to staff %"].append(100.0 * grades.is_disputed)
     pooled = {name: np.concatenate(parts) for name, parts in sorted(found.items())}
     return {
         name: float(np.sqrt(np.mean(values**2)) if name.startswith("error") else values.mean())

@@ -16,6 +16,8 @@ from mechanisms.core.rubric import Table, ratio
 # deviations apart, but never under the first number of points and always from the second.
 WIDE_DEVIATIONS = 3
 WIDE_BOUNDS = (25, 60)
+# The extremes of a whole audience are always far apart, so one review in this many is ignored at each end.
+CROWD = 12
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,7 @@ class Grades:
     margin: Floats
     before_penalty: Floats
     grade: Floats
-    wide_spread: float
+    is_disputed: Bools
     comparison: Comparison | None
 
 
@@ -111,13 +113,13 @@ def grade_work(
         margin = np.minimum(comparison.uncorrected_margin * (margin / typical if typical else 0 * margin + 1), 100)
     by_staff = ~np.isnan(staff_grade)
     before_penalty = np.where(by_staff, staff_grade, from_peers)
-    kindest, harshest = np.full((2, size), np.nan)
-    np.fmax.at(kindest, submission, percent)
-    np.fmin.at(harshest, submission, percent)
+    ranked = percent[known][np.lexsort((percent[known], submission[known]))]
+    count = np.bincount(submission[known], minlength=size)
+    wide = np.clip(WIDE_DEVIATIONS * np.sqrt(found.peers.noise), *WIDE_BOUNDS)
     return Grades(
         points=points,
         reviews=np.bincount(submission, minlength=size),
-        spread=kindest - harshest,
+        spread=_gaps(ranked, count, np.zeros_like(count)),
         peer_grade=peer_grade,
         peer_mean=peer_mean,
         set_aside=np.nan_to_num(spread_out(found.peers.set_aside)).astype(np.int64),
@@ -127,7 +129,7 @@ def grade_work(
         margin=np.where(by_staff, np.nan, margin),
         before_penalty=before_penalty,
         grade=np.maximum(before_penalty - penalty, 0),
-        wide_spread=float(np.clip(WIDE_DEVIATIONS * np.sqrt(found.peers.noise), *WIDE_BOUNDS)),
+        is_disputed=_gaps(ranked, count, count // CROWD) >= wide,
         comparison=comparison,
     )
 
@@ -146,6 +148,13 @@ def criterion_points(table: Table, size: int, criteria: int, rule: str) -> Float
             ranked, first = points[np.lexsort((points, submission))], (np.cumsum(count) - count)[seen]
             middles[seen, index] = (ranked[first + (count[seen] - 1) // 2] + ranked[first + count[seen] // 2]) / 2
     return middles
+
+
+def _gaps(ranked: Floats, count: Ints, ignored: Ints) -> Floats:
+    """For each submission, its kindest review less its harshest. `ranked` is sorted by submission, then percent."""
+    gaps, end, seen = np.full(len(count), np.nan), np.cumsum(count), count > 0
+    gaps[seen] = ranked[(end - 1 - ignored)[seen]] - ranked[(end - count + ignored)[seen]]
+    return gaps
 
 
 def _review_totals(table: Table, size: int, scale: Scale) -> tuple[Ints, Ints, Floats, Ints]:

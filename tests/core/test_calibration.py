@@ -153,6 +153,17 @@ def test_the_grade_rule_worked_by_hand():
         assert (found.peer_grade[1], found.spread[0], found.is_corrected.any()) == (50, 87.5, False)
 
 
+def test_one_dissenter_makes_a_dispute_among_three_reviewers_and_not_among_thirty():
+    given = [[4, 4, 0], [4] * 29 + [0], [4] * 15 + [0] * 15]
+    rows = [(who, work, 0, points) for work, each in enumerate(given) for who, points in enumerate(each)]
+    reviewer, submission, criterion, points = np.array(rows).T
+    table, scale = Table(reviewer, submission, criterion, points, points * 1.0), Scale(np.ones(1), np.full(1, 4.0))
+    no_staff = {"staff_grade": np.full(4, np.nan), "is_check": np.zeros(4, bool), "correct": False}
+    found = grade_work(table, scale, rule="median", penalty=np.zeros(4), **no_staff)
+    assert found.is_disputed.tolist() == [True, False, True, False]
+    assert found.spread == pytest.approx([100, 100, 100, np.nan], nan_ok=True)
+
+
 def test_on_simulated_classes_the_correction_helps_and_the_margin_holds():
     rng = np.random.default_rng(0)
     found = benchmark.measure([benchmark.simulated(rng) for _ in range(4)], 10, rng, draws=25)

@@ -86,7 +86,7 @@ def compute_grades(assignment: Assignment, run: Run) -> Grades:
         "is_corrected": found.is_corrected,
         "margin": found.margin,
         "is_check": is_check,
-        "is_disputed": found.spread >= found.wide_spread,
+        "is_disputed": found.is_disputed,
         "criterion_points": np.array([row.tobytes() for row in found.points.astype(PACKED)], dtype=object),
     }
     summary = {
