@@ -62,7 +62,9 @@ def test_rating_and_polling_cost_the_same_in_any_class_and_lock_no_assignment(co
         tally = teacher.get(reverse("talks-now", args=[day.pk])).json()["counts"][str(talks[-1].submission_id)]
         assert (tally["rated"], tally["asked"]) == (1, 8 + more)
     assert counts[:7] == counts[7:]
-    assert counts[0] <= 5
+    polling, _, sending = counts[:3]
+    assert polling <= 5
+    assert sending <= 24
 
 
 def test_speakers_are_named_and_raters_are_not(day, talks, students, client_of, teacher):
@@ -88,6 +90,14 @@ def test_speakers_are_named_and_raters_are_not(day, talks, students, client_of, 
     assert not found(secrets, texts)
     assert not found({one.name for one in students[1:]}, feedback)
     assert listeners[0].name in text_of(teacher, "submission", talks[0].submission_id)
+
+
+def test_a_speaker_sees_every_level_counted_and_only_the_ratings_that_say_more(day, talks, students, client_of):
+    give(talks)
+    ratings_of(talks[0], reviewer=students[8]).update(comment="Slow down.")
+    close_and_release(day)
+    page = text_of(client_of(students[0]), "my-feedback", day.pk)
+    assert ("8 classmates" in page, "Slow down." in page, page.count("<h3>Reviewer")) == (True, True, 1)
 
 
 def test_a_limited_assistant_runs_only_their_own_sections_talks(course, students, assistant, client_of):

@@ -21,12 +21,17 @@ def my_feedback(request: HttpRequest, assignment_id: int) -> HttpResponse:
     feedback, own = feedback_for(assignment, me), grade_for(assignment, me)
     if feedback is None and own is None:
         raise Http404
+    peers = feedback.peers if feedback else []
+    if assignment.live:
+        # A whole class rated it, and the tallies already show every level that was chosen.
+        peers = [one for one in peers if one.has_comments or one.reported or one.reviewer]
     return show(
         request,
         "reviews/feedback.html",
         me,
         assignment,
         feedback=feedback,
+        peers=peers,
         own=own,
         is_graded=Part.GRADES in parts_offered(assignment),
         hide_points=own is None,
