@@ -39,9 +39,14 @@ def test_the_workers_score_and_release_the_simulated_course(page, demo):
     sign_in_with_printed_password(page, demo, "student01@example.edu")
     follow(page, COURSE)
     wait_until_shown(page, f"{page.url}my-marks/", r"(?s)(my-payments/.*){3}")
+    page.goto(demo.url)
+    follow(page, COURSE)
+    follow(page, "Live talks")
+    follow(page, "Rate this talk")
+    expect(page.get_by_text("Talk 6 is on now")).to_be_visible()
     sign_in_with_printed_password(page, demo, INSTRUCTOR)
     follow(page, COURSE)
-    for phase in ("Draft", "Taking submissions", "In review", "Not released", "Released"):
+    for phase in ("Draft", "Taking submissions", "In review", "Talks under way", "Not released", "Released"):
         expect(page.get_by_text(phase, exact=True).first).to_be_visible()
 
 

@@ -14,6 +14,7 @@ from tests.support import builders
 from tests.support.flow import close_and_release, finish, live
 from tests.support.jobs import work
 from tests.support.site import MANAGE, site_environment
+from tests.support.talks import give, with_talks
 from tests.support.teams import in_teams, team_project
 
 # A backup of a small simulated course from each release, with throwaway keys. Never remake one.
@@ -69,6 +70,9 @@ def test_a_restored_site_has_the_same_rows_uploads_and_keys(
     finish(live(project))
     set_factors(project, instructor, {students[0]: 0.5})
     close_and_release(project)
+    day, talks = with_talks(course, students[:4])
+    give(talks[:3])
+    close_and_release(day)
     client.get("/lti/jwks/")
     work()
     call_command("backup", tmp_path / "backup.zip")

@@ -31,7 +31,7 @@ from peergrade.courses.queries.reviews.answers import Choice
 from peergrade.courses.queries.teams.membership import members_of
 from peergrade.courses.starter_rubrics import STARTERS
 from peergrade.courses.starting_choices import STARTING_CHOICES
-from peergrade.operations.demo import teams, writing
+from peergrade.operations.demo import talks, teams, writing
 
 COURSE_ID = "peergrade-demo"
 STUDENTS = 120
@@ -101,6 +101,7 @@ def build_course(user: User) -> None:
         title = f"Essay {number}: {topic}" + " (in sections)" * (topic in IN_SECTIONS)
         _run_assignment(group, rubric, title, topic, phase, due)
     _run_team_project(group, rubric, timezone.now().replace(hour=23, minute=59, second=0, microsecond=0))
+    talks.run_talks(instructor, students, role, rng)
     OutgoingEmail.objects.filter(pk__gt=last_email).delete()
 
 
