@@ -1,6 +1,7 @@
 """What the reviewing mark does to honest students, to those who do not read, and to those who misreport.
 
     python -m benchmarks.marks [--edx edx_joint_distributions.json] [--reviews FILE ...] [--seed N] [--scale X]
+    python -m benchmarks.marks [--edx edx_joint_distributions.json] --extremes CLASSES [--seed N]
 
 Classes are simulated: on invented rubrics, or with --edx on real criteria (Victor Shnayder and edX, MIT).
 --reviews adds real classes, as they were and with simulated lazy reviewers. Everyone does every review.
@@ -117,18 +118,41 @@ def nobody_reads(courses: Iterable[Sequence[Assignment]], rng: np.random.Generat
     print_table("Mean mark when nobody reads: 100 students", ("all at random", "all constant"), rows)
 
 
+def with_lie(table: Table, worlds: Sequence[World], lie: str, liar: int) -> Table:
+    level = table.level.copy()
+    for index, world in enumerate(worlds):
+        theirs = (table.reviewer == liar) & (table.criterion == index)
+        level[theirs] = LIES[lie](np.arange(world.n_levels), world.shares)[level[theirs]]
+    return replace(table, level=level)
+
+
+def extremes(worlds: Sequence[World], classes: int, rng: np.random.Generator) -> None:
+    """The one close call, in classes of 12. Three students of each try it in turn."""
+    rule, found = MarkRule(STEADY), []
+    for seed in range(classes):
+        rubric = [worlds[index] for index in rng.integers(len(worlds), size=CRITERIA)]
+        table, criteria = simulated(rubric, 12, rng)
+        honest, gains = combine([earnings(table, score_table(table, criteria, seed=seed))]), []
+        line = class_payments([honest]), honest.error
+        for liar in (0, 4, 8):
+            told = with_lie(table, rubric, "only extremes", liar)
+            lied = combine([earnings(told, score_table(told, criteria, seed=seed))])
+            marks = rule.marks(lied.payment, class_payments([lied]), lied.error), rule.marks(lied.payment, *line)
+            before = rule.marks(honest.payment, *line)[liar]
+            gains.append([lied.payment[liar] - honest.payment[liar], *(one[liar] - before for one in marks)])
+        found.append(np.mean(gains, 0))
+    for name, gain in zip(("payment", "mark", "mark, with the class's figures held"), np.transpose(found), strict=True):
+        print(f"{name:40}{gain.mean():+.4f} ± {gain.std() / np.sqrt(classes):.4f}")
+
+
 def misreporting(rubrics: Iterable[Sequence[World]], students: int, rng: np.random.Generator) -> None:
     """One student of an honest class misreports. The class is scored again, so level and slope may move too."""
     rows: Rows = defaultdict(list)
     for seed, worlds in enumerate(rubrics):
         table, criteria = simulated(worlds, students, rng)
         honest = marks_of([(table, criteria)], seed)
-        for name, lie in LIES.items():
-            level = table.level.copy()
-            for index, world in enumerate(worlds):
-                theirs = (table.reviewer == 0) & (table.criterion == index)
-                level[theirs] = lie(np.arange(world.n_levels), world.shares)[level[theirs]]
-            lied = marks_of([(replace(table, level=level), criteria)], seed)
+        for name in LIES:
+            lied = marks_of([(with_lie(table, worlds, name, 0), criteria)], seed)
             rows[name].append([lied[rule][0] - honest[rule][0] for rule in RULES])
     print_table(f"Marks gained by misreporting alone: {students} students", RULES, rows)
 
@@ -139,12 +163,16 @@ def main() -> None:
     parser.add_argument("--reviews", type=Path, nargs="*", default=[], help="reviews files of real classes")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--scale", type=float, default=1, help="multiplies the number of classes")
+    parser.add_argument("--extremes", type=int, metavar="CLASSES", help="measure only that misreport, closely")
     options = parser.parse_args()
     rng = np.random.default_rng(options.seed)
     if options.edx:
         worlds = [fit_world(np.array(joint)) for _, joint in json.loads(options.edx.read_text())]
     else:
         worlds = [typical_world(int(n_levels), rng) for n_levels in rng.integers(2, 6, 2000)]
+    if options.extremes:
+        extremes(worlds, options.extremes, rng)
+        return
 
     def times(count: int) -> int:
         return max(2, round(count * options.scale))
