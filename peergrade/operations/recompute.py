@@ -10,7 +10,7 @@ from mechanisms.core.rubric import Earnings, earnings
 from mechanisms.models import Run
 from mechanisms.runs import compute
 from peergrade.courses.models import MarkSheet
-from peergrade.courses.queries.grades.grade_rule import regrade
+from peergrade.courses.queries.grades.grade_rule import regrade, regrade_oldest
 from peergrade.courses.queries.marks.effort import effort_on
 from peergrade.courses.queries.marks.mark_rule import compute_marks
 from peergrade.courses.queries.teams.member_grades import member_differences
@@ -60,10 +60,9 @@ def _compare(sheet: MarkSheet, fresh: Mapping[str, Floats | Ints]) -> Iterator[s
 
 
 def _compare_grades(sheet: MarkSheet) -> Iterator[str]:
-    # The oldest sheets did not keep all that their grades were made with.
-    if not (sheet.calibration and sheet.scoring and sheet.scoring.run):
+    if not (sheet.scoring and sheet.scoring.run):
         return
-    fresh = regrade(sheet, sheet.scoring.run)
+    fresh = (regrade if sheet.calibration else regrade_oldest)(sheet, sheet.scoring.run)
     yield from member_differences(sheet, fresh["submission"], fresh.pop("before_penalty"))
     stored = read_numbers(sheet.grades.all(), *fresh)
     for name, old in zip(fresh, stored[:, np.argsort(stored[0])], strict=True):

@@ -128,6 +128,32 @@ def regrade(sheet: MarkSheet, run: Run) -> dict[str, Floats | Ints]:
     }
 
 
+def regrade_oldest(sheet: MarkSheet, run: Run) -> dict[str, Floats | Ints]:
+    """The same for a sheet from release 0.1.0, which kept neither its grade rule nor each criterion's most points.
+
+    The rule is whichever fits better. The peers' grade is taken as stored where the run cannot give it: for work with a
+    criterion that nobody answered, and for all work if a criterion had no weight in the payments.
+    """
+    stored = read_numbers(sheet.grades.all(), "submission", "peer_grade", "staff_grade", "penalty")
+    ids, peer_grade, staff_grade, penalty = stored[:, np.argsort(stored[0])]
+    weight = np.array([one["weight"] for one in run.criteria], np.float64)
+    if sheet.out_of and weight.all():
+        peers = _peers_in(run, [one["id"] for one in run.criteria], ids.astype(np.int64))
+        by_rule = [
+            100 * criterion_points(peers, len(ids), len(weight), rule) @ weight / sheet.out_of
+            for rule in Assignment.GradeRule.values
+        ]
+        fresh = max(by_rule, key=lambda grades: int(np.isclose(grades, peer_grade).sum()))
+        peer_grade = np.where(np.isnan(fresh), peer_grade, fresh)
+    before_penalty = np.where(np.isnan(staff_grade), peer_grade, staff_grade)
+    return {
+        "submission": ids.astype(np.int64),
+        "peer_grade": peer_grade,
+        "earned_grade": np.maximum(before_penalty - penalty, 0),
+        "before_penalty": before_penalty,
+    }
+
+
 def grade_sum(sheet: MarkSheet, row: GradeRow) -> GradeSum | None:
     """The points behind the peers' grade, as the sheet kept them. None where they do not simply add up to it."""
     if not row.criterion_points or row.peer_grade is None:

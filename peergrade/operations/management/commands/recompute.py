@@ -10,7 +10,7 @@ DIFFERENCES_SHOWN = 10
 
 
 class Command(BaseCommand):
-    help = "Score released runs again from their frozen input, and confirm the payments and marks. Changes nothing."
+    help = "Score released runs again from their frozen input, and confirm payments, marks and grades. Changes nothing."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--course", type=int, help="only this course; its id is in its address")
