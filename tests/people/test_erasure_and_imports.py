@@ -147,3 +147,11 @@ def test_a_file_of_staff_grades_leaves_them_out_and_brings_in_the_rest(course, b
     graded = Assessment.objects.filter(kind="staff").values_list("submission__external_id", flat=True)
     assert sorted(graded) == ["w0", "w2", "w3"], record.problems
     assert "erased" in str(record.notes)
+
+
+def test_a_class_list_says_when_it_brings_them_back(course, bring, erase_id):
+    text = "Student ID,Name,Email\n" + "".join(f"x{n},Student 9{n},x{n}@example.edu\n" for n in range(3))
+    bring(text, kind="roster")
+    erase_id("x1")
+    assert "brings back 1 student whom you erased" in str(bring(text, kind="roster").notes)
+    assert "erased" not in str(bring(text, kind="roster").notes)

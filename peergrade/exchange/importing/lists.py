@@ -8,8 +8,10 @@ from peergrade.courses.actions.exchange.imported_class_lists import save_class_l
 from peergrade.courses.actions.people import roster
 from peergrade.courses.actions.rubrics.rubric_editing import CriterionSpec, LevelSpec, RubricSpec, save_rubric
 from peergrade.courses.errors import Refused
+from peergrade.courses.queries.people.erased import Erased
 from peergrade.courses.queries.rubrics.specs import spec_of
 from peergrade.exchange.importing import memory, preview
+from peergrade.exchange.importing.people import Directory
 from peergrade.exchange.importing.report import Report
 from peergrade.exchange.models import Import
 from peergrade.exchange.problems import counted, quoted
@@ -39,6 +41,15 @@ def prepare_roster(record: Import, files: Sequence[IO[bytes]], report: Report) -
     report.unsure = True
     if staff := sum(person.role in ("assistant", "instructor") for person in found.people):
         report.notes.append(f"{counted(staff, 'person', 'people')} in this list will be staff, and see all grades.")
+
+    if erased := Erased(record.course):
+        directory = Directory(record.course)
+        known = ([key for key in (one.external_id, one.email) if key and erased.knows(key)] for one in found.people)
+        if back := sum(bool(keys) and not any(map(directory.find, keys)) for keys in known):
+            report.notes.append(
+                f"This list brings back {counted(back, 'student')} whom you erased, with none of their earlier work. "
+                "To keep them out, take them off the list."
+            )
 
     def write() -> None:
         outcome = save_class_list(record.journal, record.actor, [roster.Person(**vars(each)) for each in found.people])

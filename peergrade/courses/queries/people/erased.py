@@ -30,14 +30,15 @@ class Erased:
     def is_work(self, key: str, assignment: Assignment | None) -> bool:
         return bool(self and assignment and (assignment.pk, fingerprint(self.course.pk, key)) in self._rows)
 
+    def knows(self, key: str) -> bool:
+        return self._row_for(key) is not None
+
     def is_person(self, key: str, assignment: Assignment | None, enrolled_as: int | None) -> bool:
         """`enrolled_as` is whoever has that id or name today.
 
         A classmate who shared it is not erased. Someone enrolled afresh is, but only where they had taken part.
         """
-        spellings = [key, key.lower() if "@" in key else key, as_name(key)] if self and key else []
-        found = (self._rows.get((None, fingerprint(self.course.pk, one))) for one in spellings)
-        row = next(filter(None, found), None)
+        row = self._row_for(key)
         if row is None or enrolled_as in (None, row.enrolment_id):
             return row is not None
         if not self.course.enrolments.filter(pk=enrolled_as, created_at__gte=row.at).exists():
@@ -52,3 +53,7 @@ class Erased:
     def refuse_work(self, key: str, assignment: Assignment, field: str) -> None:
         if self.is_work(key, assignment):
             raise Refused("This work's author was erased. Its scores stay, tied to nobody.", field)
+
+    def _row_for(self, key: str) -> ErasedId | None:
+        spellings = [key, key.lower() if "@" in key else key, as_name(key)] if self and key else []
+        return next(filter(None, (self._rows.get((None, fingerprint(self.course.pk, one))) for one in spellings)), None)
