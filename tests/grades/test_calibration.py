@@ -1,25 +1,30 @@
 """From drawing ten pieces to the corrected grade that a student sees."""
 
+from datetime import timedelta
+
 import pytest
 from django.core.management import CommandError, call_command
 from django.urls import reverse
+from django.utils import timezone
 
 from mechanisms.core import calibrated_grades
 from peergrade.courses.actions.appeals.appealing import file_appeal
+from peergrade.courses.actions.assignments.phases import advance_by_date
 from peergrade.courses.actions.grades import calibrating
 from peergrade.courses.actions.release.releasing import release
 from peergrade.courses.actions.reviews.review_writing import save_staff_grade
 from peergrade.courses.errors import Refused
-from peergrade.courses.models import Part, SpotCheck
+from peergrade.courses.models import Assignment, Part, SpotCheck
 from peergrade.courses.queries.grades.spot_checks import queue_for
 from peergrade.courses.queries.grades.verdict import verdict_on
 from peergrade.courses.queries.marks.sheets import provisional_sheet, released_sheet
+from peergrade.courses.queries.release.parts import parts_shown
 from peergrade.exchange.exports.results import grade_rows
 from peergrade.exchange.exports.selection import Selection
 from peergrade.exchange.importing.undo import undo_import
 from tests.support import builders
 from tests.support.api import Api, answers, text_file
-from tests.support.flow import answers_at, text_of
+from tests.support.flow import answers_at, emails_to, text_of
 from tests.support.jobs import work
 
 
@@ -91,6 +96,23 @@ def test_ten_are_drawn_graded_in_turn_and_the_correction_is_chosen(kind, course,
     assert [row.margin or 0 for row in rows] == pytest.approx(expected.margin)
     assert "Safe to release" in text_of(client, "release", course.pk)
     assert "±" in text_of(client, "grades", kind.pk)
+
+
+@pytest.mark.parametrize(
+    ("chosen", "corrected", "shown"),
+    [(Part.values, False, ["feedback", "marks"]), (["grades"], False, []), (["grades"], True, ["grades"])],
+)
+def test_a_date_holds_back_grades_that_the_checks_speak_against(kind, instructor, teacher, chosen, corrected, shown):
+    grade(kind, instructor, drawn(kind, instructor))
+    calibrating.set_correction(kind, instructor, applied=corrected)
+    work(slow=False)
+    Assignment.objects.update(release_at=timezone.now() + timedelta(1), release_parts=chosen)
+    assert ("will be held back" in " ".join(text_of(teacher, "release", kind.course_id).split())) != corrected
+    Assignment.objects.update(release_at=timezone.now())
+    for _ in range(2):
+        advance_by_date()
+    assert list(parts_shown(kind)) == shown
+    assert sum("need the correction" in email.body for email in emails_to(instructor)) == (not corrected)
 
 
 def test_a_student_sees_the_step_and_it_never_moves(kind, course, instructor, client_of):

@@ -22,6 +22,11 @@ from peergrade.courses.signals import marks_released
 Phase, Stage = Assignment.Phase, MarkSheet.Stage
 # None stands for every part that the assignment has.
 Parts = Collection[str] | None
+WHY_HELD = {
+    "ask": "nobody has said whether the imported staff grades were a random sample",
+    "correct": "the spot checks show that they need the correction, and it is not applied",
+    "poor": "the spot checks show that they are too uncertain to count for much",
+}
 
 
 def why_not_releasable(assignment: Assignment) -> str:
@@ -113,8 +118,27 @@ def release_by_date(assignment: Assignment) -> None:
     lock_assignment(assignment)
     # Another sweep may have released it, or staff may have moved the date.
     parts = awaiting_date(assignment, parts_shown(assignment))
-    if parts and date_has_come().filter(pk=assignment.pk).exists():
+    if not parts or not date_has_come().filter(pk=assignment.pk).exists():
+        return
+    if Part.GRADES in parts and (verdict := verdict_on(_draft(assignment, parts).sheet)).should_wait:
+        parts.remove(Part.GRADES)
+        _hold_grades(assignment, WHY_HELD[verdict.kind])
+    if parts:
         release([assignment], None, parts)
+    else:
+        # A date left in place would hold them, and say so, at every sweep.
+        assignment.release_at = None
+        assignment.save(update_fields=["release_at", "updated_at"])
+
+
+def _hold_grades(assignment: Assignment, why: str) -> None:
+    """A date releases no grades that the checklist would leave unticked. From here they wait for an instructor."""
+    course, news = assignment.course, f"The release date passed, and the grades were held back: {why}."
+    audit.record(assignment, None, "grades-held", news)
+    body = f"{course}, {assignment}\n\n{news}\n\nRelease them when you are ready: {site_link('release', course.pk)}\n"
+    instructors = course.enrolments.filter(role=Enrolment.Role.INSTRUCTOR, dropped=False).exclude(email="")
+    subject = f"{assignment}: the grades are waiting for you"
+    send_emails((to, subject, body) for to in instructors.values_list("email", flat=True))
 
 
 def _draft(assignment: Assignment, parts: Parts) -> sheets.Draft:
