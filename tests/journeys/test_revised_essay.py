@@ -106,8 +106,10 @@ def test_an_essay_revised_after_feedback(live_server, page, course, instructor, 
     expect(feedback.get_by_role("heading", name=reviewer.name)).to_be_visible()
     page.get_by_role("textbox", name="Text").fill(REVISION)
     page.get_by_label("What you changed").fill("I gave a source.")
+    page.evaluate("scrollTo(0, 0)")
     look(page, "revising")
     press(page, "Hand in")
+    revision.refresh_from_db()
     for student in others:
         submit(revision, student, "Another revision.")
     visit(instructor, second)

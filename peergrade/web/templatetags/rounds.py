@@ -11,6 +11,7 @@ from peergrade.courses.queries.release.parts import parts_shown
 from peergrade.courses.queries.reviews.answers import answers_of, criteria_of, in_rubric_words
 from peergrade.courses.queries.reviews.feedback import feedback_for
 from peergrade.courses.queries.rounds import chain, drafts
+from peergrade.courses.queries.submissions.authors import work_by
 from peergrade.courses.text_changes import compare
 
 register = template.Library()
@@ -33,7 +34,7 @@ def rounds_card(assignment: Assignment, me: Enrolment) -> dict[str, Any]:
 def rounds_note(assignment: Assignment, me: Enrolment) -> dict[str, Any]:
     later = chain.next_round(assignment)
     is_open = later and not me.is_staff and phase_now(later) != Assignment.Phase.DRAFT
-    may_revise = later and is_open and deadlines_for(later, me).may_submit
+    may_revise = later and is_open and deadlines_for(later, me).may_submit and not work_by(later, me).exists()
     return {"assignment": assignment, "later": later, "is_open": is_open, "may_revise": may_revise}
 
 

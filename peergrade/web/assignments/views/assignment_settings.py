@@ -52,9 +52,10 @@ def _editor(request: HttpRequest, me: Enrolment, assignment: Assignment | None) 
                 values["team_set"] = ensure_default_set(me.course, me) if key == FIRST_SET else form.team_sets.get(key)
             saved = save_assignment(me.course, me, assignment, **values)
             _attach(request, me, saved, form)
+            done = "Saved." if assignment else "The assignment is created."
             if form.cleaned_data.get("then_revise"):
-                add_round(saved, me)
-            messages.success(request, "Saved." if assignment else "The assignment is created.")
+                done += f" So is its second round, “{add_round(saved, me)}”, which has no dates yet."
+            messages.success(request, done)
             return redirect("assignment", saved.pk)
     form.fix()
     return show(
