@@ -5,6 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from peergrade.courses.access import EVERYONE
 from peergrade.courses.queries.appeals.cases import waiting_disputes
 from peergrade.courses.queries.assignments.listing import assignments_for
+from peergrade.courses.queries.courses.first_steps import first_steps
 from peergrade.courses.queries.marks.results import assignment_states
 from peergrade.courses.queries.marks.scoring import course_is_scoring
 from peergrade.courses.queries.people.class_list import has_students
@@ -24,5 +25,6 @@ def course(request: HttpRequest, course_id: int) -> HttpResponse:
         is_scoring=course_is_scoring(me.course),
         states=assignment_states(me.course),
         disputes=waiting_disputes(me.course),
+        steps=first_steps(me.course) if me.is_instructor else None,
         has_students=has_students(me.course),
     )
