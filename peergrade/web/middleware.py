@@ -19,6 +19,9 @@ class PageMiddleware:
         finally:
             # A view switches to its course's time zone, and the thread serves someone else next.
             timezone.deactivate()
+        if response.status_code == 302 and request.headers.get("X-Follow-Redirect") == "no":
+            # uploads.js goes to the Location itself. Followed unseen, that page would use up its messages.
+            response.status_code = 204
         if not response.has_header("Cache-Control"):
             # Grades must not outlive signing out on a shared computer.
             add_never_cache_headers(response)

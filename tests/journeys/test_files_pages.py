@@ -25,7 +25,8 @@ def test_a_form_is_corrected_imported_exported_and_undone(live_server, page, cou
     page.set_input_files("[name=file]", huge.name)
     assert "larger than" in page.eval_on_selector("[name=file]", "input => input.validationMessage")
     page.set_input_files("[name=file]", {"name": "responses.csv", "mimeType": "text/csv", "buffer": text.encode()})
-    page.get_by_role("button", name="Import", exact=True).click()
+    with page.expect_navigation():
+        page.get_by_role("button", name="Import", exact=True).click()
     assert "Row 3" in page.get_by_role("alert").inner_text()
     look(page, "import-refused")
     page.get_by_label("Leave out blank").check()
