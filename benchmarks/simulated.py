@@ -24,6 +24,7 @@ from peergrade.courses.models import (
     Rubric,
     Submission,
 )
+from peergrade.courses.names import sort_key
 
 CRITERIA, LEVELS, REVIEWS = 5, 4, 4
 
@@ -43,8 +44,11 @@ def make_course(students: int) -> Course:
     accounts = _ids(User.objects.filter(email__endswith=f"@{domain}").exclude(pk=user.pk)).tolist()
     insert_rows(
         Enrolment,
-        ["course", "user", "email", "name", "external_id"],
-        ((course.pk, account, *person, f"S{n}") for account, person, n in zip(accounts, people, numbers, strict=True)),
+        ["course", "user", "email", "name", "sort_name", "external_id"],
+        (
+            (course.pk, account, *person, sort_key(person[1]), f"S{n}")
+            for account, person, n in zip(accounts, people, numbers, strict=True)
+        ),
     )
     set_sections(course, None, {student: [f"Section {student.pk % 4}"] for student in students_of(course)})
     rubric = Rubric.objects.create(course=course, name="Essay rubric")

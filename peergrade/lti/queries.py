@@ -54,7 +54,9 @@ def deliveries_where(link: CourseLink, **wanted: str) -> QuerySet[Delivery]:
 
 def by_student(link: CourseLink, rows: QuerySet[Delivery]) -> QuerySet[Delivery]:
     # Naming the course lets the database read the names in order, from an index.
-    rows = rows.filter(member__enrolment__course=link.course_id).order_by("member__enrolment__name", "member", "column")
+    rows = rows.filter(member__enrolment__course=link.course_id).order_by(
+        "member__enrolment__sort_name", "member", "column"
+    )
     return rows.select_related("member__enrolment", "column__assignment")
 
 

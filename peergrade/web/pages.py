@@ -15,6 +15,8 @@ from django.utils import timezone
 from peergrade.courses import access
 from peergrade.courses.access import EVERYONE, INSTRUCTORS, STAFF, STUDENTS, Roles
 from peergrade.courses.models import Assignment, Enrolment
+from peergrade.courses.names import telling_apart
+from peergrade.courses.queries.people.class_list import shared_names
 from peergrade.web.tables import scope_of
 
 PAGE_SIZE = 50
@@ -90,7 +92,11 @@ def show(
         current = "course" if assignment and tab != "my-marks" else tab
         frame["course_tabs"] = _tabs(COURSE_TABS, me, me.course_id, current)
     access.Scope(me).conceal(value for value in context.values() if isinstance(value, Model))
-    return render(request, template, frame | context, status=status)
+    if not me.is_staff:
+        return render(request, template, frame | context, status=status)
+    # Only while a page for staff is written out, so that no id reaches a student's page, an email or a stored text.
+    with telling_apart(lambda: shared_names(access.visible(me, me.course.enrolments.all()))):
+        return render(request, template, frame | context, status=status)
 
 
 def paginate(

@@ -1,3 +1,4 @@
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from django.conf import settings
@@ -9,6 +10,7 @@ from mechanisms.core.mark_rule import COMPLETION, LINEAR, STEADY, MarkRule
 from mechanisms.core.marks import DEFAULT_BASE, DEFAULT_TARGET, LOWEST_TARGET
 from mechanisms.core.steady import DEFAULT_LUCK, LEAST_LUCK, MOST_LUCK
 from peergrade.courses.models.base import Record, unique_when_set
+from peergrade.courses.names import LONGEST_SORT_KEY, must_be_told_apart, sort_key
 
 
 class RuleKind(models.TextChoices):
@@ -47,6 +49,25 @@ class Course(Record):
         return MarkRule(self.mark_rule, self.mark_base, self.mark_target, self.mark_luck)
 
 
+class SortNameField(models.CharField):  # type: ignore[type-arg]
+    """What a person prints as, in a form that both databases sort alike. `save` and `bulk_create` work it out."""
+
+    FROM = ("name", "external_id", "email")
+
+    def pre_save(self, model_instance: models.Model, add: bool) -> str:
+        key = self.key_for(*(getattr(model_instance, name) for name in self.FROM))
+        setattr(model_instance, self.attname, key)
+        return key
+
+    def db_parameters(self, connection: Any) -> Any:
+        # SQLite compares code points already. PostgreSQL would follow the server's language, and more slowly.
+        return super().db_parameters(connection) | {"collation": "C" if connection.vendor == "postgresql" else None}
+
+    @staticmethod
+    def key_for(name: str, external_id: str, email: str) -> str:
+        return sort_key(name or external_id or email)
+
+
 class Enrolment(Record):
     """A person in a course. Someone known only from an imported file has no user."""
 
@@ -61,6 +82,7 @@ class Enrolment(Record):
     )
     role = models.CharField(max_length=10, choices=Role, default=Role.STUDENT)
     name = models.CharField(max_length=200, blank=True)
+    sort_name = SortNameField(max_length=LONGEST_SORT_KEY, blank=True, editable=False)
     # Lower case.
     email = models.EmailField(blank=True)
     sections = models.ManyToManyField("courses.Section", through="courses.SectionMember", related_name="members")
@@ -78,7 +100,11 @@ class Enrolment(Record):
     invited_at = models.DateTimeField(null=True, blank=True)
 
     class Meta:
-        indexes = [models.Index(fields=["course", "dropped", "role"]), models.Index(fields=["course", "name"])]
+        indexes = [
+            models.Index(fields=["course", "dropped", "role"]),
+            models.Index(fields=["course", "name"]),
+            models.Index(fields=["course", "sort_name", "id"]),
+        ]
         constraints = [
             models.UniqueConstraint(fields=["course", "user"], name="one_enrolment_per_user"),
             unique_when_set("course", "external_id", "one_enrolment_per_id"),
@@ -86,7 +112,14 @@ class Enrolment(Record):
         ]
 
     def __str__(self) -> str:
+        if self.name and self.sort_name and must_be_told_apart(self.sort_name):
+            return f"{self.name} ({self.key})"
         return self.name or self.key
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if set(kwargs.get("update_fields") or ()).intersection(SortNameField.FROM):
+            kwargs["update_fields"] = [*kwargs["update_fields"], "sort_name"]
+        super().save(*args, **kwargs)
 
     @property
     def key(self) -> str:

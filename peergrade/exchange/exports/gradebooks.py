@@ -53,7 +53,7 @@ def _students(course: Course) -> QuerySet[Enrolment]:
 
 
 def _with_results(selection: Selection, items: list[_Item]) -> Iterator[Enrolment]:
-    everyone = selection.scope.narrow(_students(selection.course)).order_by("name", "pk").iterator(CHUNK)
+    everyone = selection.scope.narrow(_students(selection.course)).order_by("sort_name", "pk").iterator(CHUNK)
     return (person for person in everyone if any(person.pk in item.values for item in items))
 
 

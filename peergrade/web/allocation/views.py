@@ -24,8 +24,8 @@ from peergrade.web.templatetags.ui import count_of
 
 Phase = Assignment.Phase
 
-STUDENT_COLUMNS = {"name": ("name", "external_id"), "done": ("done", "name")}
-WORK_COLUMNS = {"name": ("author__name", "team_id", "external_id"), "finished": ("finished", "started")}
+STUDENT_COLUMNS = {"name": ("sort_name",), "done": ("done", "sort_name")}
+WORK_COLUMNS = {"name": ("author__sort_name", "team_id", "external_id"), "finished": ("finished", "started")}
 OF_STUDENTS = ("behind", "students")
 PROBLEMS_SHOWN = 20
 

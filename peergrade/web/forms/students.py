@@ -44,7 +44,7 @@ class StudentsForm(forms.Form):
 
     def suggestions(self) -> list[Enrolment]:
         is_too_many = self.students[MOST_SUGGESTIONS:].exists()
-        return [] if is_too_many else list(self.students.order_by("name"))
+        return [] if is_too_many else list(self.students.order_by("sort_name", "pk"))
 
 
 def reason_field() -> forms.CharField:

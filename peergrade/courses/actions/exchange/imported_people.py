@@ -9,6 +9,7 @@ from mechanisms.bulk import insert_rows
 from peergrade.accounts.models import User
 from peergrade.courses.actions.exchange.journal import Journal
 from peergrade.courses.models import Enrolment
+from peergrade.courses.models.course import SortNameField
 
 
 class Stranger(NamedTuple):
@@ -17,6 +18,10 @@ class Stranger(NamedTuple):
     name: str
     lms_id: str
 
+    @property
+    def sort_name(self) -> str:
+        return SortNameField.key_for(self.name, self.external_id, self.email)
+
 
 def enrol_strangers(journal: Journal, people: Sequence[Stranger]) -> dict[str, int]:
     """As students, in the order given. An address that has an account is linked to it. Returns their ids."""
@@ -24,6 +29,6 @@ def enrol_strangers(journal: Journal, people: Sequence[Stranger]) -> dict[str, i
     outsiders = User.objects.exclude(enrolments__course=course).only("email")
     users = outsiders.in_bulk([person.email for person in people if person.email], field_name="email")
     accounts = {email: user.pk for email, user in users.items()}
-    rows = ((*person, course.pk, accounts.get(person.email), stamp, stamp) for person in people)
-    insert_rows(Enrolment, [*Stranger._fields, "course", "user", "created_at", "updated_at"], rows)
+    rows = ((*person, person.sort_name, course.pk, accounts.get(person.email), stamp, stamp) for person in people)
+    insert_rows(Enrolment, [*Stranger._fields, "sort_name", "course", "user", "created_at", "updated_at"], rows)
     return dict(course.enrolments.filter(created_at=journal.stamp).values_list("external_id", "pk"))

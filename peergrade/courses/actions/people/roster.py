@@ -216,7 +216,11 @@ def store_people(new: list[Enrolment], changed: list[Enrolment]) -> None:
     try:
         # Far quicker than bulk_update.
         Enrolment.objects.bulk_create(
-            changed, 500, update_conflicts=True, unique_fields=["id"], update_fields=[*STORED, "updated_at"]
+            changed,
+            500,
+            update_conflicts=True,
+            unique_fields=["id"],
+            update_fields=[*STORED, "sort_name", "updated_at"],
         )
         Enrolment.objects.bulk_create(new, 500)
     except IntegrityError as error:

@@ -7,7 +7,7 @@ from peergrade.courses.models import Assignment, Enrolment, Extension, Section, 
 
 def extensions_in(assignment: Assignment) -> QuerySet[Extension]:
     """Those that staff gave one by one, and not through a section."""
-    return assignment.extensions.personal().select_related("enrolment").order_by("enrolment__name", "pk")
+    return assignment.extensions.personal().select_related("enrolment").order_by("enrolment__sort_name", "pk")
 
 
 def extension_for(assignment: Assignment, student: Enrolment, *, personal: bool = False) -> Extension | None:

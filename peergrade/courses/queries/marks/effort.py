@@ -55,7 +55,7 @@ def excused_or_skipping(assignment: Assignment) -> QuerySet[Enrolment]:
     """Each with `is_excused`, and the unexcused first."""
     students = _students(assignment).annotate(is_excused=Exists(assignment.excusals.filter(enrolment=OuterRef("pk"))))
     is_absent = owes_reviews(assignment) if assignment.live else has_skipped(assignment)
-    return students.filter(Q(is_excused=True) | is_absent).order_by("is_excused", "name", "pk")
+    return students.filter(Q(is_excused=True) | is_absent).order_by("is_excused", "sort_name", "pk")
 
 
 def _students(assignment: Assignment) -> QuerySet[Enrolment]:

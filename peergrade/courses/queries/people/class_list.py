@@ -23,6 +23,11 @@ def has_students(course: Course) -> bool:
     return course.enrolments.filter(role=Enrolment.Role.STUDENT).exists()
 
 
+def shared_names(people: QuerySet[Enrolment]) -> set[str]:
+    """The sort names that two or more of them have. One pass over an index."""
+    return set(people.order_by().values_list("sort_name", flat=True).alias(n=Count("*")).filter(n__gt=1))
+
+
 def people_in(course: Course, group: str | None) -> QuerySet[Enrolment]:
     """One of `GROUPS`, or everyone."""
     everyone = course.enrolments.select_related("user")

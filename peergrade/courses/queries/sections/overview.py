@@ -32,7 +32,7 @@ def summaries(sections: QuerySet[Section]) -> list[SectionSummary]:
     reviewing = dict(students.order_by().values_list("review_section").annotate(Count("pk")))
     assistants = defaultdict(list)
     staff = SectionMember.objects.filter(section__in=sections, enrolment__role=Role.ASSISTANT, enrolment__dropped=False)
-    for member in staff.select_related("enrolment").order_by("enrolment__name"):
+    for member in staff.select_related("enrolment").order_by("enrolment__sort_name"):
         assistants[member.section_id].append(member.enrolment)
     return [
         SectionSummary(section, vars(section)["students"], reviewing.get(section.pk, 0), assistants[section.pk])
@@ -46,7 +46,7 @@ def counted(section: Section) -> Section:
 
 
 def assistants_in(course: Course) -> QuerySet[Enrolment]:
-    return course.enrolments.filter(role=Role.ASSISTANT, dropped=False).order_by("name", "pk")
+    return course.enrolments.filter(role=Role.ASSISTANT, dropped=False).order_by("sort_name", "pk")
 
 
 def assistants_of(section: Section) -> QuerySet[Enrolment]:

@@ -22,7 +22,7 @@ def work_by(assignment: Assignment, student: Enrolment | OuterRef) -> QuerySet[S
 
 def authors_of(work: Submission) -> QuerySet[Enrolment]:
     """With any who have left the course. A sample has none, and nor may imported work."""
-    return work.authors.order_by("name", "pk")
+    return work.authors.order_by("sort_name", "pk")
 
 
 def is_author(student: Enrolment, work: Submission) -> bool:

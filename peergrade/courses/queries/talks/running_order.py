@@ -23,13 +23,21 @@ class Slot:
     state: Talk.State
     # Empty for someone who speaks alone.
     team: str
-    speakers: list[str]
+    people: list[Enrolment]
     # None of its speakers is still in the course.
     is_deserted: bool
 
     @property
+    def speakers(self) -> list[str]:
+        return [one.name or NAMELESS for one in self.people]
+
+    @property
     def name(self) -> str:
         return self.team or ", ".join(self.speakers)
+
+    @property
+    def speakers_for_staff(self) -> str:
+        return ", ".join(map(str, self.people))
 
 
 @dataclass(frozen=True)
@@ -52,7 +60,7 @@ def moment(assignment: Assignment, talks: QuerySet[Talk]) -> str:
 
 
 def slots(assignment: Assignment, talks: QuerySet[Talk], scope: Scope = WHOLE_CLASS) -> list[Slot]:
-    authors = Prefetch("submission__authors", Enrolment.objects.order_by("name", "pk"))
+    authors = Prefetch("submission__authors", Enrolment.objects.order_by("sort_name", "pk"))
     rows = list(scope.narrow(talks).select_related("submission__team").prefetch_related(authors))
     scope.conceal(rows)
     is_running = phase_now(assignment) == Assignment.Phase.REVIEWING
@@ -99,5 +107,4 @@ def _slot(talk: Talk, is_running: bool) -> Slot:
         state = Talk.State.OPEN
     authors = list(talk.submission.authors.all())
     present = [one for one in authors if not (one.dropped or one.is_staff)]
-    names = [one.name or NAMELESS for one in present or authors]
-    return Slot(talk, state, str(talk.submission.team or ""), names, not present)
+    return Slot(talk, state, str(talk.submission.team or ""), present or authors, not present)

@@ -40,8 +40,8 @@ def suggest_factors(means: Sequence[float]) -> list[float]:
 
 def with_ratings(work: QuerySet[Submission]) -> QuerySet[Submission]:
     """Loads what `members_of_work` reads, for a list."""
-    ratings = Contribution.objects.select_related("rater__enrolment").order_by("rater__enrolment__name", "rater")
-    parts = Authorship.objects.select_related("enrolment").order_by("enrolment__name", "enrolment")
+    ratings = Contribution.objects.select_related("rater__enrolment").order_by("rater__enrolment__sort_name", "rater")
+    parts = Authorship.objects.select_related("enrolment").order_by("enrolment__sort_name", "enrolment")
     return work.prefetch_related(Prefetch("authorships", parts.prefetch_related(Prefetch("ratings_received", ratings))))
 
 
@@ -62,7 +62,7 @@ def teammates_to_rate(assignment: Assignment, student: Enrolment) -> QuerySet[Au
     parts = Authorship.objects.filter(
         CURRENT, submission__authorships__assignment=assignment, submission__authorships__enrolment=student
     )
-    return parts.exclude(enrolment=student).select_related("enrolment").order_by("enrolment__name", "enrolment")
+    return parts.exclude(enrolment=student).select_related("enrolment").order_by("enrolment__sort_name", "enrolment")
 
 
 def ratings_by(assignment: Assignment, student: Enrolment) -> QuerySet[Contribution]:

@@ -22,12 +22,14 @@ def team_of(student: Enrolment, team_set: TeamSet | int) -> Team | None:
 def members_of(team: Team) -> QuerySet[Enrolment]:
     """A dropped student keeps their place, in case they come back, but is not counted."""
     members = Enrolment.objects.filter(memberships__team=team, dropped=False, role=Enrolment.Role.STUDENT)
-    return members.order_by("name", "pk")
+    return members.order_by("sort_name", "pk")
 
 
 def with_members(teams: QuerySet[Team]) -> QuerySet[Team]:
     """Each one's `memberships` are then those of its current students."""
-    places = Membership.objects.filter(CURRENT).select_related("enrolment").order_by("enrolment__name", "enrolment")
+    places = (
+        Membership.objects.filter(CURRENT).select_related("enrolment").order_by("enrolment__sort_name", "enrolment")
+    )
     return teams.prefetch_related(Prefetch("memberships", places))
 
 
@@ -56,7 +58,7 @@ def current_students(course_id: int) -> QuerySet[Enrolment]:
 
 
 def without_a_team(team_set: TeamSet) -> QuerySet[Enrolment]:
-    students = current_students(team_set.course_id).order_by("name", "pk")
+    students = current_students(team_set.course_id).order_by("sort_name", "pk")
     return students.exclude(Exists(team_set.memberships.filter(enrolment=OuterRef("pk"))))
 
 

@@ -12,7 +12,7 @@ from peergrade.web.pages import enter_assignment, paginate, show
 from peergrade.web.tables import ordered, searched_work
 
 GRADE_COLUMNS = {
-    "name": ("submission__author__name", "submission__team_id", "submission__external_id"),
+    "name": ("submission__author__sort_name", "submission__team_id", "submission__external_id"),
     "reviews": ("reviews",),
     "peers": ("peer_grade",),
     "spread": ("spread",),

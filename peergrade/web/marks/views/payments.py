@@ -18,7 +18,7 @@ from peergrade.web.pages import enter_assignment, enter_course, paginate, show
 from peergrade.web.tables import ordered, searched
 
 MARK_COLUMNS = {
-    "name": ("enrolment__name", "enrolment__external_id", "enrolment__email"),
+    "name": ("enrolment__sort_name",),
     "reviews": ("reviews_done",),
     "payment": ("payment",),
     "mark": ("mark", "payment"),

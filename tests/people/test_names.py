@@ -1,0 +1,54 @@
+"""Putting names in order, and telling apart two people who have the same one."""
+
+import re
+
+from django.urls import reverse
+
+from peergrade.courses.actions.people import lms_people, roster
+from peergrade.courses.actions.people.roster_matching import Person
+from peergrade.courses.actions.release.releasing import release
+from tests.support.flow import text_of
+
+IN_ORDER = ["émile", "Eve", "Øyvind", "r9", "r10", "Student 2", "student 03", "Student 10", "Student 10b", "Zed"]
+
+
+def listed(client, route, pk, **query):
+    page = client.get(reverse(route, args=[pk]), query).text
+    return re.findall(r'<a href="/students/\d+/[^"]*">([^<]+)</a>', page)
+
+
+def test_names_sort_as_people_count_and_follow_a_change(course, instructor, client_of):
+    # Two are known only by an id.
+    people = [Person("", "", name) if name[0] == "r" else Person(name, "", f"id-{name}") for name in sorted(IN_ORDER)]
+    roster.upsert_people(course, instructor, people)
+    staff = client_of(instructor)
+    assert listed(staff, "people", course.pk) == IN_ORDER
+    assert listed(staff, "people", course.pk, sort="-name") == IN_ORDER[::-1]
+
+    roster.upsert_people(course, instructor, [Person("Abe", "", "id-Zed")])
+    lms_people.follow(course.enrolments.get(name="Eve"), Person("Student 9", "", ""))
+    assert listed(staff, "people", course.pk) == [
+        *("Abe", "émile", "Øyvind", "r9", "r10"),
+        *("Student 2", "student 03", "Student 9", "Student 10", "Student 10b"),
+    ]
+
+
+def test_staff_can_tell_two_with_one_name_apart_and_no_student_sees_the_id(
+    scored, course, instructor, students, client_of
+):
+    first, second = students[:2]
+    roster.upsert_people(course, instructor, [Person(first.name, second.email, second.external_id)])
+    labels = [f"{first.name} ({one.external_id})" for one in (first, second)]
+    staff = client_of(instructor)
+    for route, pk in (("payments", scored.pk), ("grades", scored.pk), ("gradebook", course.pk), ("student", first.pk)):
+        page = text_of(staff, route, pk)
+        assert labels[0] in page, route
+        assert route == "student" or (labels[1] in page and f">{students[2].name}<" in page), route
+    assert str(course.enrolments.get(pk=first.pk)) == first.name
+
+    course.assignments.update(reviewers_named=True)
+    release([scored], instructor)
+    author = scored.assessments.filter(reviewer=first).first().submission.author
+    feedback = text_of(client_of(author), "my-feedback", scored.pk)
+    assert first.name in feedback
+    assert first.external_id not in feedback
