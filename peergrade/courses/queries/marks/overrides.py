@@ -25,4 +25,4 @@ def outdated_course_overrides(course: Course) -> QuerySet[Override]:
     )
     changed = rows.filter(~Exists(same), sheet__stage=MarkSheet.Stage.PROVISIONAL)
     overrides = Override.objects.filter(enrolment__course=course, enrolment__dropped=False, assignment=None)
-    return overrides.filter(Exists(changed)).select_related("enrolment").order_by("enrolment__name", "pk")
+    return overrides.filter(Exists(changed)).select_related("enrolment").order_by("enrolment__sort_name", "pk")

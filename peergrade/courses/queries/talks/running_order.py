@@ -23,13 +23,10 @@ class Slot:
     state: Talk.State
     # Empty for someone who speaks alone.
     team: str
+    speakers: list[str]
     people: list[Enrolment]
     # None of its speakers is still in the course.
     is_deserted: bool
-
-    @property
-    def speakers(self) -> list[str]:
-        return [one.name or NAMELESS for one in self.people]
 
     @property
     def name(self) -> str:
@@ -107,4 +104,5 @@ def _slot(talk: Talk, is_running: bool) -> Slot:
         state = Talk.State.OPEN
     authors = list(talk.submission.authors.all())
     present = [one for one in authors if not (one.dropped or one.is_staff)]
-    return Slot(talk, state, str(talk.submission.team or ""), present or authors, not present)
+    names = [one.name or NAMELESS for one in present or authors]
+    return Slot(talk, state, str(talk.submission.team or ""), names, present or authors, not present)

@@ -15,7 +15,7 @@ def fill(apps: Any, schema_editor: Any) -> None:
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("courses", "0018_doubt_left_out"),
+        ("courses", "0019_section_shift"),
     ]
 
     operations = [
