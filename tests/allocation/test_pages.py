@@ -5,6 +5,7 @@ from django.urls import reverse
 
 from peergrade.courses.actions.assignments import extensions
 from peergrade.courses.queries.allocation import progress
+from peergrade.courses.queries.assignments.due import position_in
 from peergrade.courses.queries.marks.effort import effort_in
 from tests.support import builders
 from tests.support.flow import finish, in_review, live, text_of
@@ -57,7 +58,7 @@ def test_progress_counts_due_and_done_as_the_mark_does(course, students):
     assert len(skipped) == 8
     assert {one.pk: (one.due, one.done) for one in rows if one.due} | skipped == expected
     for student in students[:12]:
-        workload = progress.workload_of(assignment, student)
+        workload = position_in(assignment, student).workload
         assert (workload.due, workload.done) == expected.get(student.pk, (0, 0))
 
 

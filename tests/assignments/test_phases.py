@@ -211,9 +211,9 @@ def test_nothing_is_written_after_release_unless_staff_reopen_it_knowingly(score
     assert "released" in why_not_writable(second)
 
 
-def test_leaving_a_review_out_keeps_its_credit_and_can_be_undone(scored, instructor):
+def test_a_review_left_out_as_no_fault_keeps_its_credit_and_can_be_put_back(scored, instructor):
     review = live(scored)[0]
-    for change, counted in ((corrections.exclude, 3), (corrections.include, 4)):
+    for change, counted in ((partial(corrections.exclude, no_fault=True), 3), (corrections.include, 4)):
         change(review, instructor, "Off topic")
         with pytest.raises(Refused):
             change(review, instructor)

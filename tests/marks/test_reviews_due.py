@@ -16,7 +16,8 @@ from peergrade.courses.actions.people.merging import merge
 from peergrade.courses.actions.reviews import corrections
 from peergrade.courses.actions.sections.membership import set_sections
 from peergrade.courses.models import Enrolment, MarkSheet
-from peergrade.courses.queries.allocation.progress import students_in, totals, workload_of
+from peergrade.courses.queries.allocation.progress import students_in, totals
+from peergrade.courses.queries.assignments.due import position_in
 from peergrade.courses.queries.marks.doubts import waiting_doubts
 from peergrade.courses.queries.marks.effort import effort_in
 from peergrade.courses.queries.marks.sheets import provisional_sheet
@@ -31,7 +32,7 @@ def effort_of(assignment, student):
 
 
 def counts_everywhere(assignment, student):
-    row, workload = students_in(assignment).get(pk=student.pk), workload_of(assignment, student)
+    row, workload = students_in(assignment).get(pk=student.pk), position_in(assignment, student).workload
     return {effort_of(assignment, student), (row.done, row.due), (workload.done, workload.due)}
 
 
@@ -71,7 +72,7 @@ def test_others_cover_for_an_excused_student_who_may_still_review(course, instru
         others = live(assignment).exclude(reviewer=away)
         assert others.count() == 60
         assert {others.filter(submission__author=author).count() for author in getting(assignment)} == {3}
-        assert workload_of(assignment, away).owed == students_in(assignment).get(pk=away.pk).due == 0
+        assert position_in(assignment, away).workload.owed == students_in(assignment).get(pk=away.pk).due == 0
         withdraw_excusal(assignment, away, instructor)
         assert counts_everywhere(assignment, away) == {(0, 3)}
     assert set(effort_in(assignment).due) == {3}

@@ -1,4 +1,4 @@
-"""Who is behind, and what lacks reviews. For staff, except `workload_of`."""
+"""Who is behind, and what lacks reviews. For staff."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,15 +6,13 @@ from typing import Any
 from django.db.models import Case, Count, Exists, F, FilteredRelation, OuterRef, Q, QuerySet, Subquery, When
 from django.db.models.functions import Coalesce
 
-from mechanisms.core.pools import MIN_SHARED_SUBMISSIONS
 from peergrade.courses.access import WHOLE_CLASS, Scope
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
 from peergrade.courses.queries.allocation import pairs as find
-from peergrade.courses.queries.allocation.pairs import CREDITED, HELD, OPEN, THROWN_OUT, how_many
-from peergrade.courses.queries.allocation.pools import pool_of_reviewer
+from peergrade.courses.queries.allocation.pairs import CREDITED, HELD, THROWN_OUT, how_many
 from peergrade.courses.queries.marks.effort import has_skipped
 from peergrade.courses.queries.reviews.quota import owes_reviews, reviews_due
-from peergrade.courses.queries.submissions.authors import OWN_DAYS_LATE, current_authors, work_by
+from peergrade.courses.queries.submissions.authors import OWN_DAYS_LATE, current_authors
 
 Status = Assessment.Status
 PEER = Assessment.Kind.PEER
@@ -35,29 +33,6 @@ class Totals:
     @property
     def reviews(self) -> int:
         return self.done + self.started + self.not_started + self.missed + self.thrown_out
-
-
-@dataclass(frozen=True)
-class Workload:
-    """What one student may be told about their own reviewing. `due` is counted as their mark counts it."""
-
-    handed_in: bool
-    held_back: bool
-    due: int
-    done: int
-    open: int
-    expired: int
-    class_is_small: bool
-    section_is_too_small: bool
-    awaits_reviews: bool
-
-    @property
-    def owed(self) -> int:
-        return self.due - self.done
-
-    @property
-    def has_extra(self) -> bool:
-        return self.open > self.owed
 
 
 def totals(assignment: Assignment, scope: Scope = WHOLE_CLASS) -> Totals:
@@ -183,36 +158,6 @@ def reported_work(assignment: Assignment) -> QuerySet[Any]:
 
 def has_staff_grade() -> Exists:
     return Exists(Assessment.objects.filter(COUNTED, submission=OuterRef("pk"), kind=Assessment.Kind.STAFF))
-
-
-def workload_of(assignment: Assignment, student: Enrolment) -> Workload:
-    work = work_by(assignment, student)
-    counts = (
-        find.peer_reviews(assignment)
-        .filter(reviewer=student)
-        .aggregate(
-            due=reviews_due(Count("pk", filter=HELD), Count("pk", filter=CREDITED), assignment),
-            done=Count("pk", filter=CREDITED),
-            open=Count("pk", filter=OPEN),
-            expired=Count("pk", filter=Q(status=Status.MISSED, ended=Assessment.Ended.EXPIRED)),
-        )
-    )
-    assessed = Assessment.objects.filter(
-        COUNTED, submission__in=work, kind__in=(Assessment.Kind.PEER, Assessment.Kind.STAFF)
-    )
-    handed_in, pool = work.exists(), pool_of_reviewer(assignment, student)
-    return Workload(
-        handed_in=handed_in,
-        held_back=work.exclude(held=None).exists(),
-        due=counts["done" if assignment.excusals.filter(enrolment=student).exists() else "due"],
-        done=counts["done"],
-        open=counts["open"],
-        expired=counts["expired"],
-        class_is_small=(pool.quota if assignment.within_sections else find.quota(assignment))
-        < assignment.reviews_per_student,
-        section_is_too_small=assignment.within_sections and pool.size < MIN_SHARED_SUBMISSIONS,
-        awaits_reviews=handed_in and not assessed.exists(),
-    )
 
 
 def students_of_class(assignment: Assignment) -> QuerySet[Enrolment]:

@@ -8,7 +8,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Extension, MarkSheet, Submission
-from peergrade.courses.queries.allocation.progress import workload_of
+from peergrade.courses.queries.allocation.workload import Workload
 from peergrade.courses.queries.assignments.deadlines import Deadlines, deadlines_for, is_ahead
 from peergrade.courses.queries.reviews.order import in_reviewers_order
 from peergrade.courses.queries.reviews.writing import graded_samples, why_closed
@@ -47,11 +47,12 @@ class Position:
     writable: list[Assessment] = field(default_factory=list)
     self_assessment: Assessment | None = None
     tasks: list[Task] = field(default_factory=list)
+    workload: Workload | None = None
 
 
 def position_in(assignment: Assignment, student: Enrolment) -> Position:
     deadlines = deadlines_for(assignment, student)
-    work = work_by(assignment, student).defer("text").first()
+    work = work_by(assignment, student).select_related("held").defer("text").first()
     mine = assignment.assessments.filter(reviewer=student).exclude(status=Status.WITHDRAWN)
     has_begun = deadlines.phase not in (Phase.DRAFT, Phase.SUBMITTING)
     everything = list(in_reviewers_order(mine.select_related("rating", "problem_report"))) if has_begun else []
@@ -66,10 +67,10 @@ def position_in(assignment: Assignment, student: Enrolment) -> Position:
     ]
     writable = still_to_rate(assignment, writable, timezone.now())
 
-    tasks = []
+    workload, tasks = Workload(assignment, student, work), []
     if deadlines.may_submit and not work:
         tasks.append(Task(assignment, "submit", deadlines.submit_due))
-    if writable and (owed := min(workload_of(assignment, student).owed, len(writable))):
+    if writable and (owed := min(workload.owed, len(writable))):
         # A draft comes first, and work that staff have been asked about comes last.
         first = min(writable, key=lambda one: (hasattr(one, "problem_report"), one.status != Status.STARTED))
         due = deadlines.review_due if deadlines.may_review else first.open_until
@@ -79,7 +80,7 @@ def position_in(assignment: Assignment, student: Enrolment) -> Position:
     may_rate = deadlines.may_review and not why_no_rating(assignment, student)
     if may_rate and not ratings_by(assignment, student).exists():
         tasks.append(Task(assignment, "teammates", deadlines.review_due))
-    return Position(deadlines, work, reviews, writable, own, tasks)
+    return Position(deadlines, work, reviews, writable, own, tasks, workload)
 
 
 def practice_of(assignment: Assignment, student: Enrolment) -> list[tuple[int, Assessment | None]]:

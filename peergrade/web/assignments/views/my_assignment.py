@@ -3,7 +3,6 @@
 from django.http import HttpRequest, HttpResponse
 
 from peergrade.courses.access import STUDENTS
-from peergrade.courses.queries.allocation.progress import workload_of
 from peergrade.courses.queries.assignments.due import position_in, practice_of
 from peergrade.courses.queries.reviews.answers import criteria_of
 from peergrade.web.pages import enter_assignment, show
@@ -14,13 +13,14 @@ def hub(request: HttpRequest, assignment_id: int) -> HttpResponse:
     me, assignment = enter_assignment(request, assignment_id, STUDENTS)
     if assignment.live:
         return waiting_page(request, me, assignment)
+    position = position_in(assignment, me)
     return show(
         request,
         "assignments/hub.html",
         me,
         assignment,
-        position=position_in(assignment, me),
-        workload=workload_of(assignment, me),
+        position=position,
+        workload=position.workload,
         practice=practice_of(assignment, me),
         criteria=criteria_of(assignment),
     )
