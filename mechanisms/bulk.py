@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
-from itertools import islice, repeat
+from itertools import chain, islice, repeat
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,6 +14,7 @@ from mechanisms.core.arrays import Floats, Ints
 
 _Item = TypeVar("_Item")
 BATCH = 500
+SQLITE_VALUES = 999
 CHUNK_ROWS = 50_000
 ROWS_WORTH_ANALYSING = 1000
 Column = Floats | Ints | Iterable[Any]
@@ -57,8 +58,12 @@ def insert_prepared(table: str, columns: Sequence[str], rows: Iterable[Sequence[
                 for row in rows:
                     copy.write_row(row)
             _update_statistics(table, cursor.rowcount)
-        else:
-            cursor.cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})", rows)
+            return
+        # SQLite notes the table's last id after each statement, so many rows share one.
+        marks, rest = f"({', '.join('?' * len(columns))})", iter(rows)
+        while some := list(islice(rest, SQLITE_VALUES // len(columns))):
+            statement = f"INSERT INTO {target} VALUES {', '.join([marks] * len(some))}"
+            connection.connection.execute(statement, list(chain.from_iterable(some)))
 
 
 def insert_columns(model: type[Model], columns: Mapping[str, Column], **shared: int) -> None:
