@@ -7,12 +7,14 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
 
+from peergrade.courses.actions.assignments.attaching import change_attachments
 from peergrade.courses.actions.release.releasing import release
 from peergrade.courses.actions.submissions.handing_in import submit
 from peergrade.courses.actions.teams.contributing import set_factors
 from tests.support import builders
 from tests.support.flow import close_and_release, finish, live
 from tests.support.jobs import work
+from tests.support.rounds import revision_of
 from tests.support.site import MANAGE, site_environment
 from tests.support.talks import give, with_talks
 from tests.support.teams import in_teams, team_project
@@ -66,6 +68,8 @@ def test_a_restored_site_has_the_same_rows_uploads_and_keys(
     submit(
         assignment, students[0], "Tab\t, quote ', backslash \\ and 字", [SimpleUploadedFile("notes.txt", b"My notes")]
     )
+    change_attachments(assignment, instructor, [SimpleUploadedFile("brief.txt", b"The brief")])
+    revision_of(scored, students[:4])
     project = team_project(*in_teams(course, students, [2] * 4))
     finish(live(project))
     set_factors(project, instructor, {students[0]: 0.5})
@@ -77,7 +81,7 @@ def test_a_restored_site_has_the_same_rows_uploads_and_keys(
     work()
     call_command("backup", tmp_path / "backup.zip")
     original = contents(tmp_path / "backup.zip")
-    assert b"My notes" in original.values()
+    assert {b"My notes", b"The brief"} <= set(original.values())
     assert any(b"PRIVATE KEY" in content for content in original.values())
     assert_holds_all_of(through_a_new_site(tmp_path / "backup.zip", tmp_path), original)
 

@@ -77,6 +77,7 @@ def test_a_revision_starts_from_the_draft_and_leaves_it_whole(course, students, 
     phases.move_to(revision, None, "reviewing")
     page = text_of(client_of(students[1]), "review", live(revision, submission=second).get().pk)
     assert all(part in page for part in ("<del>b</del><ins>i</ins>", "&lt;u&gt;Louder", "Give a source."))
+    assert "badge" not in page.split("What you said of the draft")[1].split("</details>")[0]
     delete_assignment(revision, None)
     assert [file.original.read() for file in first.files.all()] == [b"Figures.", b"Old."]
 
@@ -96,6 +97,8 @@ def test_a_round_of_feedback_has_no_grade_anywhere(draft, authors, course, instr
     assert Api(authors[0]).rows(f"courses/{course.pk}/payments/")
     assert Api(authors[0]).rows(f"courses/{course.pk}/grades/") == []
     assert "feedback only" in text_of(teacher, "gradebook", course.pk)
+    assert "Feedback only" in text_of(me, "my-marks", course.pk)
+    assert "Feedback only" in text_of(teacher, "student", authors[0].pk)
     assert "has no grades" in text_of(teacher, "grades", draft.pk)
     assert reverse("spot-checks", args=[draft.pk]) not in text_of(teacher, "assignment", draft.pk)
     with pytest.raises(Refused, match="no grades to release"):

@@ -1,10 +1,11 @@
 """Rounds of revision, on pages of other subjects."""
 
+from dataclasses import replace
 from typing import Any
 
 from django import template
 
-from peergrade.courses.models import Assignment, Enrolment, Part, Submission
+from peergrade.courses.models import Assessment, Assignment, Enrolment, Part, Submission
 from peergrade.courses.queries.assignments.deadlines import deadlines_for, phase_now
 from peergrade.courses.queries.assignments.naming import author_names
 from peergrade.courses.queries.release.parts import parts_shown
@@ -51,13 +52,19 @@ def about_the_work(context: template.Context, work: Submission, me: Enrolment) -
     work.assignment = context["assignment"]
     before, review = drafts.draft_text_for_reviewers(work), drafts.review_of_draft(work, me)
     changes = compare(before, work.text) if before else []
-    said = review and in_rubric_words(criteria_of(review.assignment), answers_of(review))
     return {
         # Staff have their own list, which respects the sections that they are limited to.
         "authors": [] if me.is_staff else author_names(work),
         "change_note": work.change_note,
         "changes": changes,
         "is_unchanged": all(one.kind == "same" for one in changes),
-        "own_review": review and {"answers": said, "comment": review.comment},
+        "own_review": review and _comments_in(review),
         "draft": drafts.draft_of(work) if me.is_staff else None,
     }
+
+
+def _comments_in(review: Assessment) -> dict[str, Any] | None:
+    """Without the levels, which would invite repeating them unread."""
+    answers = in_rubric_words(criteria_of(review.assignment), answers_of(review))
+    said = [replace(one, level=None) for one in answers if one.comment]
+    return {"answers": said, "comment": review.comment} if said or review.comment else None
