@@ -22,7 +22,7 @@ class Problem:
 
 
 @dataclass(frozen=True)
-class Doubt:
+class ReadingDoubt:
     """A sign that a file was misunderstood. `key` is the same in the next copy of the same form."""
 
     key: str

@@ -20,7 +20,7 @@ PARTS = {
 
 
 @dataclass(frozen=True)
-class Part:
+class Service:
     name: str
     consequence: str
     running: int
@@ -37,12 +37,12 @@ class Backlog:
     oldest: datetime | None
 
 
-def parts() -> list[Part]:
+def parts() -> list[Service]:
     beats, recently = list(Heartbeat.objects.all()), timezone.now() - SILENT_AFTER
     found = []
     for key, (name, consequence) in PARTS.items():
         times = [beat.at for beat in beats if beat.part == key]
-        found.append(Part(name, consequence, sum(at > recently for at in times), max(times, default=None)))
+        found.append(Service(name, consequence, sum(at > recently for at in times), max(times, default=None)))
     return found
 
 

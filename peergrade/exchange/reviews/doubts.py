@@ -7,7 +7,7 @@ import numpy as np
 
 from mechanisms.core.arrays import Bools
 from peergrade.exchange.headings import REVIEWED, Role, plain, role_of
-from peergrade.exchange.problems import Doubt, listed, quoted
+from peergrade.exchange.problems import ReadingDoubt, listed, quoted
 from peergrade.exchange.reviews import questions
 from peergrade.exchange.reviews.choices import Choices, Shape
 from peergrade.exchange.reviews.contents import Holds, holds, holds_names, mostly_among, names_in
@@ -20,7 +20,7 @@ from peergrade.exchange.tables.columns import Codes
 _FEWEST = 3
 
 
-def of_layout(layout: Layout, choices: Choices) -> list[Doubt]:
+def of_layout(layout: Layout, choices: Choices) -> list[ReadingDoubt]:
     found = [
         *layout.doubts,
         *_numbers_as_people(layout),
@@ -35,7 +35,7 @@ def _guessed(layout: Layout, *roles: Role) -> list[str]:
     return [each for each, role in layout.roles.items() if role in roles and each not in layout.chosen]
 
 
-def _numbers_as_people(layout: Layout) -> Iterator[Doubt]:
+def _numbers_as_people(layout: Layout) -> Iterator[ReadingDoubt]:
     [reviewer] = headings_with(layout.roles, Role.REVIEWER)
     for heading in _guessed(layout, Role.AUTHOR):
         column = layout.table.columns[heading]
@@ -49,18 +49,18 @@ def _numbers_as_people(layout: Layout) -> Iterator[Doubt]:
                 f"{listed(sorted(filter(None, column.values), key=lambda each: each.zfill(4)), 4)}. "
                 "Say whether it holds scores, teams or submissions."
             )
-            yield Doubt(f"numbers: {heading}", message)
+            yield ReadingDoubt(f"numbers: {heading}", message)
 
 
-def _sentences_as_people(layout: Layout) -> Iterator[Doubt]:
+def _sentences_as_people(layout: Layout) -> Iterator[ReadingDoubt]:
     for heading in _guessed(layout, Role.AUTHOR) if layout.inferred else []:
         wordy = [each for each in layout.table.columns[heading].values if sum(map(str.islower, each.split())) > 3]
         if wordy:
             message = f"Under {quoted(heading)}, {listed(wordy, 3)} would be enrolled as a person, and get scores."
-            yield Doubt(f"sentences: {heading}", message)
+            yield ReadingDoubt(f"sentences: {heading}", message)
 
 
-def _unused_names(layout: Layout) -> Iterator[Doubt]:
+def _unused_names(layout: Layout) -> Iterator[ReadingDoubt]:
     columns = layout.table.columns
     unused = [
         each for each in _guessed(layout, Role.IGNORE, Role.COMMENT, Role.STAFF_NOTE) if holds_names(columns[each])
@@ -91,10 +91,10 @@ def _unused_names(layout: Layout) -> Iterator[Doubt]:
             f"{quoted(heading)} holds names, such as {quoted(max(column.values))}, but was not used. "
             "If it says whom some of the scores are for, they would go to the wrong person."
         )
-        yield Doubt(f"names: {heading}", message)
+        yield ReadingDoubt(f"names: {heading}", message)
 
 
-def _not_about_the_work(layout: Layout) -> Iterator[Doubt]:
+def _not_about_the_work(layout: Layout) -> Iterator[ReadingDoubt]:
     """A number that is each respondent's own, such as their team's, would pass for a criterion."""
     columns = layout.table.columns
     reviewer = columns[headings_with(layout.roles, Role.REVIEWER)[0]]
@@ -105,18 +105,18 @@ def _not_about_the_work(layout: Layout) -> Iterator[Doubt]:
     for heading in fixed if len(fixed) < len(scores) else []:
         if heading not in layout.chosen:
             message = f"Each reviewer always gives the same answer to {quoted(heading)}, so it may not be a score."
-            yield Doubt(f"fixed: {heading}", message)
+            yield ReadingDoubt(f"fixed: {heading}", message)
 
 
-def _repeated_questions(layout: Layout) -> Iterator[Doubt]:
+def _repeated_questions(layout: Layout) -> Iterator[ReadingDoubt]:
     scores = _guessed(layout, Role.SCORE)
     twice = [each for each in scores if f"{each} (2)" in scores or f"{each}.1" in scores]
     if twice and layout.shape is Shape.ROWS:
         message = f"{listed(twice, 3)} is asked more than once in a row, perhaps about different people."
-        yield Doubt("repeated questions", f"{message} Every copy was read as a criterion of the same review.")
+        yield ReadingDoubt("repeated questions", f"{message} Every copy was read as a criterion of the same review.")
 
 
-def of_self_reviews(layout: Layout, own: Bools) -> list[Doubt]:
+def of_self_reviews(layout: Layout, own: Bools) -> list[ReadingDoubt]:
     reviewed = _guessed(layout, *REVIEWED)
     if not reviewed or own.sum() < _FEWEST or own.mean() <= 0.8:
         return []
@@ -124,10 +124,10 @@ def of_self_reviews(layout: Layout, own: Bools) -> list[Doubt]:
         f"In {'every' if own.all() else 'nearly every'} row, {quoted(reviewed[0])} names the reviewer themselves. "
         "Another column probably says whose work was reviewed."
     )
-    return [Doubt(f"own work: {reviewed[0]}", message)]
+    return [ReadingDoubt(f"own work: {reviewed[0]}", message)]
 
 
-def of_repeats(rows: Codes, replaced: Bools) -> list[Doubt]:
+def of_repeats(rows: Codes, replaced: Bools) -> list[ReadingDoubt]:
     lost, every = len(np.unique(rows[replaced])), len(np.unique(rows))
     if lost < _FEWEST or replaced.mean() < 0.4:
         return []
@@ -135,4 +135,4 @@ def of_repeats(rows: Codes, replaced: Bools) -> list[Doubt]:
         f"{lost:,} of {every:,} rows would be left out, as earlier copies of a later review. "
         "A column that tells them apart, such as the assignment or whose work it is, may have been missed."
     )
-    return [Doubt("repeats", message)]
+    return [ReadingDoubt("repeats", message)]

@@ -38,7 +38,7 @@ class Assessment(NamedTuple):
     scores: str
 
 
-class Part(NamedTuple):
+class ScoredCriterion(NamedTuple):
     criterion: str
     points: str
     option: str
@@ -151,7 +151,9 @@ def find_unscored(assessments: Sequence[Assessment]) -> set[str]:
     return {text for text, count in uses.items() if count == len(assessments) > 1}
 
 
-def read_parts(assessment: Assessment, criteria: dict[str, str], unscored: set[str]) -> tuple[list[Part], str]:
+def read_parts(
+    assessment: Assessment, criteria: dict[str, str], unscored: set[str]
+) -> tuple[list[ScoredCriterion], str]:
     """An assessment's scores, and its overall comment with those of comment-only criteria."""
     scored: dict[str, _Line] = {}
     comments: dict[str, list[str]] = defaultdict(list)
@@ -177,7 +179,7 @@ def read_parts(assessment: Assessment, criteria: dict[str, str], unscored: set[s
     if criteria and not scored:
         raise AmbiguousText(f"Assessment #{assessment.number} has no scores.")
     parts = [
-        Part(name, line.points, line.choice[len(name) + 2 :], "\n".join(comments[name]).strip())
+        ScoredCriterion(name, line.points, line.choice[len(name) + 2 :], "\n".join(comments[name]).strip())
         for name, line in scored.items()
     ]
     return parts, "\n\n".join(filter(None, [assessment.overall, "\n".join(comments[""]).strip()]))

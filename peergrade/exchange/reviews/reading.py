@@ -6,7 +6,7 @@ from typing import IO, Any
 
 from peergrade.exchange import limits
 from peergrade.exchange.headings import Role
-from peergrade.exchange.problems import Doubt, FileError, Findings, Problem
+from peergrade.exchange.problems import FileError, Findings, Problem, ReadingDoubt
 from peergrade.exchange.reviews import canvas, checking, doubts, forms, ora, plain, research
 from peergrade.exchange.reviews.choices import EVERY_DOUBT, Choices, Shape
 from peergrade.exchange.reviews.levels import find_levels
@@ -130,7 +130,7 @@ def read_reviews(source: Source, rubrics: Mapping[str, list[Criterion]] | None =
     return reviews
 
 
-def refuse_if_in_doubt(found: Sequence[Doubt]) -> None:
+def refuse_if_in_doubt(found: Sequence[ReadingDoubt]) -> None:
     if found:
         raise FileError([Problem(doubt.message, choice="trusted") for doubt in found])
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mechanisms.core.arrays import Floats, Ints
-from peergrade.exchange.problems import Doubt
+from peergrade.exchange.problems import ReadingDoubt
 from peergrade.exchange.rubrics import Rubrics
 from peergrade.exchange.tables.columns import Codes, Column
 
@@ -120,7 +120,7 @@ class Reviews:
     notes: list[str]
     of_teams: bool = False
     own_teams: dict[str, str] = field(default_factory=dict)
-    doubts: list[Doubt] = field(default_factory=list)
+    doubts: list[ReadingDoubt] = field(default_factory=list)
 
 
 def combined(*columns: Column) -> Ints:

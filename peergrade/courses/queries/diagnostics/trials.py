@@ -32,7 +32,7 @@ class Move:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class TrialOutcome:
     """`before` and `after` are named as the fields of MarkSheet. Overrides are left aside."""
 
     before: dict[str, Any]
@@ -84,13 +84,13 @@ def compare(assignment: Assignment, current: Run, trial: Run) -> dict[str, Any]:
     }
 
 
-def comparison_of(trial: Scoring) -> Comparison | None:
+def comparison_of(trial: Scoring) -> TrialOutcome | None:
     """None until a worker has made it."""
     if (stored := trial.comparison) is None:
         return None
     people = Enrolment.objects.in_bulk([pk for pk, _, _ in stored["movers"]])
     movers = [Move(people[pk], old, new) for pk, old, new in stored["movers"] if pk in people]
-    return Comparison(stored["before"], stored["after"], stored["typical_move"], stored["up"], stored["down"], movers)
+    return TrialOutcome(stored["before"], stored["after"], stored["typical_move"], stored["up"], stored["down"], movers)
 
 
 def comparing(assignment: Assignment) -> tuple[bool, str]:

@@ -31,7 +31,7 @@ _WORD = re.compile(r"[^\W_]+")
 
 
 @dataclass(frozen=True)
-class Comparison:
+class BesidePeers:
     """One review beside a few others of the same work. Each row is a criterion, with this review's answer first."""
 
     review: Assessment
@@ -72,7 +72,7 @@ def reviews_in_doubt(doubt: Doubt) -> QuerySet[Assessment]:
     )
 
 
-def comparisons(doubt: Doubt, seen_by: Enrolment | None = None) -> list[Comparison]:
+def comparisons(doubt: Doubt, seen_by: Enrolment | None = None) -> list[BesidePeers]:
     theirs = visible(seen_by, reviews_in_doubt(doubt)).select_related("submission").order_by("position", "pk")
     reviews = list(theirs.prefetch_related("answers", "submission__files")[:REVIEWS_SHOWN])
     others = counted_reviews(doubt.assignment).exclude(reviewer=doubt.student_id).order_by("pk")
@@ -84,7 +84,7 @@ def comparisons(doubt: Doubt, seen_by: Enrolment | None = None) -> list[Comparis
     for review in reviews:
         peers = vars(review.submission)["peer_reviews"]
         columns = (in_rubric_words(criteria, answers_of(one)) for one in (review, *peers))
-        found.append(Comparison(review, peers, list(zip(*columns, strict=True))))
+        found.append(BesidePeers(review, peers, list(zip(*columns, strict=True))))
     return found
 
 

@@ -3,7 +3,7 @@
 from html import escape
 
 from peergrade.courses.uploads import xml
-from peergrade.courses.uploads.office.package import Package, Part
+from peergrade.courses.uploads.office.package import Package, XmlPart
 from peergrade.courses.uploads.types import extension_of
 from peergrade.courses.uploads.xml import Element
 
@@ -21,7 +21,7 @@ class Figures:
         self.place = ""
         self._assets: dict[str, str] = {}
 
-    def html(self, holder: Element, part: Part) -> str:
+    def html(self, holder: Element, part: XmlPart) -> str:
         """Of all that a drawing or a shape holds, besides its own text."""
         described = next(iter(xml.within(holder, "docPr", "cNvPr", "shape")), None)
         description = xml.attribute(described, "descr") or xml.attribute(described, "alt")

@@ -48,7 +48,7 @@ class Link:
 
 
 @dataclass
-class Part:
+class XmlPart:
     name: str
     root: Element
     content_type: str
@@ -69,22 +69,22 @@ class Package:
             )
             for one in self._parse(TYPES)
         }
-        self._read: dict[str, Part] = {}
+        self._read: dict[str, XmlPart] = {}
         self._drawn: dict[tuple[str, images.Crop], str] = {}
-        self.parts: dict[str, Part] = {}
+        self.parts: dict[str, XmlPart] = {}
         self.media: dict[str, bytes] = {}
         self.sizes: dict[str, tuple[int, int]] = {}
         self._start = next(link for link in self._links_of("").values() if link.kind == "officeDocument")
-        self._waiting: list[tuple[str, Part]] = []
+        self._waiting: list[tuple[str, XmlPart]] = []
         self.main = self._part(self._start.target)
         self._start.target = self.main.name
         while self._waiting:
             self._follow_links(*self._waiting.pop())
 
-    def linked(self, part: Part, link_id: str) -> Part | None:
+    def linked(self, part: XmlPart, link_id: str) -> XmlPart | None:
         return self.parts.get(part.links[link_id].target) if link_id in part.links else None
 
-    def related(self, part: Part, kind: str) -> list[Part]:
+    def related(self, part: XmlPart, kind: str) -> list[XmlPart]:
         return [self.parts[link.target] for link in part.links.values() if link.kind == kind]
 
     def saved(self) -> bytes:
@@ -122,16 +122,16 @@ class Package:
             links[xml.attribute(one, "Id")] = link
         return links
 
-    def _part(self, name: str) -> Part:
+    def _part(self, name: str) -> XmlPart:
         if name not in self._read:
             is_usual = re.fullmatch(r"(word|ppt)/(\w+/)?\w+\.[xv]ml", name) and not self.reading.names.written_in(name)
             kind = self._types.get(f"/{name.lower()}") or self._types.get(name.rpartition(".")[2], "application/xml")
-            part = Part(name if is_usual else f"parts/part{len(self.parts) + 1}.xml", self._parse(name), kind)
+            part = XmlPart(name if is_usual else f"parts/part{len(self.parts) + 1}.xml", self._parse(name), kind)
             self._read[name] = self.parts[part.name] = part
             self._waiting.append((name, part))
         return self._read[name]
 
-    def _follow_links(self, name: str, part: Part) -> None:
+    def _follow_links(self, name: str, part: XmlPart) -> None:
         """Keep what the part still refers to once it is scrubbed, and cut its references to the rest."""
         scrubbing.scrub(part.root, self.reading)
         links = self._links_of(name)

@@ -7,7 +7,7 @@ from peergrade.courses.uploads import xml
 from peergrade.courses.uploads.display import Reading
 from peergrade.courses.uploads.office import equations
 from peergrade.courses.uploads.office.figures import Figures
-from peergrade.courses.uploads.office.package import Package, Part
+from peergrade.courses.uploads.office.package import Package, XmlPart
 from peergrade.courses.uploads.types import MOST_PAGES, PastLimit, Unusable
 from peergrade.courses.uploads.xml import Element
 
@@ -43,7 +43,7 @@ def _placeholder(shape: Element) -> str:
     return next((one.get("type", "body") for one in xml.within(shape, "ph")), "")
 
 
-def _shapes(tree: Element | None, slide: Part, figures: Figures) -> str:
+def _shapes(tree: Element | None, slide: XmlPart, figures: Figures) -> str:
     shown = []
     for shape in sorted(() if tree is None else tree, key=lambda shape: _placeholder(shape) not in _TITLES):
         kind, role = xml.local(shape.tag), _placeholder(shape)
@@ -61,7 +61,7 @@ def _shapes(tree: Element | None, slide: Part, figures: Figures) -> str:
     return "".join(shown)
 
 
-def _text(shape: Element, slide: Part, *, bulleted: bool) -> str:
+def _text(shape: Element, slide: XmlPart, *, bulleted: bool) -> str:
     html: list[str] = []
     open_lists: list[str] = []
     for paragraph in xml.children(shape, "txBody", "p"):
@@ -81,7 +81,7 @@ def _text(shape: Element, slide: Part, *, bulleted: bool) -> str:
     return "".join(html + [f"</li></{tag}>" for tag in reversed(open_lists)])
 
 
-def _runs(paragraph: Element, slide: Part) -> str:
+def _runs(paragraph: Element, slide: XmlPart) -> str:
     html = []
     for piece in paragraph:
         style = xml.child(piece, "rPr")
@@ -101,7 +101,7 @@ def _runs(paragraph: Element, slide: Part) -> str:
     return "".join(html)
 
 
-def _table(table: Element, slide: Part) -> str:
+def _table(table: Element, slide: XmlPart) -> str:
     rows = []
     for number, row in enumerate(xml.children(table, "tr")):
         tag = "th" if not number and xml.attribute(xml.child(table, "tblPr"), "firstRow") == "1" else "td"

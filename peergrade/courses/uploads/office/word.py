@@ -14,7 +14,7 @@ from peergrade.courses.uploads.display import Reading
 from peergrade.courses.uploads.office import equations, scrubbing
 from peergrade.courses.uploads.office.figures import Figures
 from peergrade.courses.uploads.office.numbering import Numbering
-from peergrade.courses.uploads.office.package import Package, Part
+from peergrade.courses.uploads.office.package import Package, XmlPart
 from peergrade.courses.uploads.xml import Element
 
 _STYLES = """
@@ -126,7 +126,7 @@ class _Inserts:
         self.token = secrets.token_hex(8)
         self.html: list[str] = []
 
-    def mark(self, part: Part) -> None:
+    def mark(self, part: XmlPart) -> None:
         root = part.root
         for choice in xml.within(root, "AlternateContent"):
             self._choose(choice)
@@ -160,7 +160,7 @@ class _Inserts:
             choice.addprevious(inner)
         xml.remove(choice)
 
-    def _drawing(self, drawing: Element, part: Part) -> None:
+    def _drawing(self, drawing: Element, part: XmlPart) -> None:
         html = self.figures.html(drawing, part)
         html += "".join(escape(xml.attribute(words, "string")) for words in xml.within(drawing, "textpath"))
         boxes = xml.within(drawing, "txbxContent")

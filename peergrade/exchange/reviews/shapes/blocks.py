@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from peergrade.exchange.headings import Role, role_of
-from peergrade.exchange.problems import Doubt, listed
+from peergrade.exchange.problems import ReadingDoubt, listed
 from peergrade.exchange.reviews import questions
 from peergrade.exchange.reviews.contents import Holds, holds, holds_names, mostly_among, mostly_equal, names_in
 from peergrade.exchange.reviews.mapping import role_by_contents
@@ -90,17 +90,19 @@ def _around(table: Table, free: list[str], names: list[str]) -> Folding | None:
     taken = {*names, *_headings(found)}
     numbered, clear = _by_counter([each for each in free if each not in taken], names)
     found += numbered
-    doubts = [] if clear else [Doubt("counters", "Headings hold two numbers, and either could count the people.")]
+    doubts = (
+        [] if clear else [ReadingDoubt("counters", "Headings hold two numbers, and either could count the people.")]
+    )
     matched = _headings(found)
     strays = [[each for each in segment if each not in matched] for segment in segments]
     if strays[0] and all(len(own) == len(strays[0]) for own in strays[:-1]) and len(strays[-1]) >= len(strays[0]):
         reworded = [dict(enumerate(copies)) for copies in zip(*strays, strict=False)]
         found += reworded
         message = f"{listed(list(reworded[0].values()), 3)} are worded differently, but were read as one question."
-        doubts.append(Doubt("reworded", message))
+        doubts.append(ReadingDoubt("reworded", message))
     elif odd := _out_of_step(table, names, found, strays):
         message = f"The blocks of columns are not all alike, so check whom {listed(odd, 4)} were taken to be about."
-        doubts.append(Doubt("uneven", message))
+        doubts.append(ReadingDoubt("uneven", message))
     if not any(_is_rating(table, heading) for heading in _headings(found)):
         return None
     add_questions(parts, found)

@@ -9,7 +9,7 @@ import numpy as np
 
 from mechanisms.core.arrays import Bools
 from peergrade.exchange import limits
-from peergrade.exchange.problems import Doubt, FileError, counted, in_rows
+from peergrade.exchange.problems import FileError, ReadingDoubt, counted, in_rows
 from peergrade.exchange.reviews.contents import NO_ANSWER, Holds, holds
 from peergrade.exchange.reviews.questions import is_not_a_rating
 from peergrade.exchange.tables import Column, Table
@@ -38,7 +38,7 @@ class Folding:
     key: str
     parts: list[dict[str, str]]
     subjects: list[str] = field(default_factory=list)
-    doubts: list[Doubt] = field(default_factory=list)
+    doubts: list[ReadingDoubt] = field(default_factory=list)
 
     @property
     def columns_of(self) -> dict[str, list[str]]:

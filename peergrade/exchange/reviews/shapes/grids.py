@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from peergrade.exchange.headings import Role
 from peergrade.exchange.ids import EMAIL, name_key, team_key
-from peergrade.exchange.problems import Doubt, listed
+from peergrade.exchange.problems import ReadingDoubt, listed
 from peergrade.exchange.reviews import questions
 from peergrade.exchange.reviews.contents import Holds, holds
 from peergrade.exchange.reviews.mapping import role_by_contents
@@ -102,7 +102,7 @@ def grid_of_strangers(table: Table, free: Sequence[str], *, chosen: bool) -> Gri
         f"No column says whose work was reviewed, so {listed(folding.subjects, 4)} in the headings were taken "
         "as the people reviewed. If they are criteria, the file lacks that column."
     )
-    return Grid(replace(folding, doubts=[] if chosen else [Doubt("strangers", message)]))
+    return Grid(replace(folding, doubts=[] if chosen else [ReadingDoubt("strangers", message)]))
 
 
 def _phrase(heading: str, is_name: Callable[[str], bool]) -> Span | None:
@@ -140,7 +140,9 @@ def _fold(table: Table, free: Sequence[str], find: Callable[[str], Span | None])
     doubts = []
     forms = {_form(name) for name in sure}
     if odd := [name for name in parts if name not in sure and _form(name) not in forms]:
-        doubts.append(Doubt("odd headings", f"{listed(odd)} in the headings may not name anyone who was reviewed."))
+        doubts.append(
+            ReadingDoubt("odd headings", f"{listed(odd)} in the headings may not name anyone who was reviewed.")
+        )
     return Folding(KEY, own, list(parts), doubts)
 
 

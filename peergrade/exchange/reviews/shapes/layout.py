@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from peergrade.exchange.problems import Doubt
+from peergrade.exchange.problems import ReadingDoubt
 from peergrade.exchange.reviews.choices import Shape
 from peergrade.exchange.reviews.mapping import (
     Roles,
@@ -24,4 +24,4 @@ class Layout:
     folded: dict[str, list[str]] = field(default_factory=dict)
     # Whether the usual headings were not enough, so that names may have been typed by hand.
     inferred: bool = False
-    doubts: list[Doubt] = field(default_factory=list)
+    doubts: list[ReadingDoubt] = field(default_factory=list)

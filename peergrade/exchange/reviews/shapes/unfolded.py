@@ -3,7 +3,7 @@
 import re
 
 from peergrade.exchange.headings import REVIEWED, Role, role_of
-from peergrade.exchange.problems import Doubt, quoted
+from peergrade.exchange.problems import ReadingDoubt, quoted
 from peergrade.exchange.reviews import people, questions
 from peergrade.exchange.reviews.choices import Choices, Shape
 from peergrade.exchange.reviews.contents import Holds, holds, holds_names, mostly_among, names_in
@@ -65,7 +65,7 @@ def unfolded_layout(
     return Layout(shape, table, roles, chosen, folded, True, doubts)
 
 
-def _corner_role(table: Table, common: list[str], named: Role | None, doubts: list[Doubt]) -> Roles:
+def _corner_role(table: Table, common: list[str], named: Role | None, doubts: list[ReadingDoubt]) -> Roles:
     """Whether a matrix has a row for each reviewer or for each author. "Rater \\ Ratee" gives the rows first."""
     if any(role_of(each) is Role.REVIEWER or questions.asks_own_name(each) for each in common):
         return {}
@@ -79,7 +79,7 @@ def _corner_role(table: Table, common: list[str], named: Role | None, doubts: li
             f"Nothing says whether {quoted(corner)} names those who gave the scores in each row or those who got them. "
             "It was read as the reviewer. Make it the author if that is wrong."
         )
-        doubts.append(Doubt("rows or columns", message))
+        doubts.append(ReadingDoubt("rows or columns", message))
     return {corner: Role.REVIEWER}
 
 
