@@ -10,6 +10,14 @@ from tests.support.jobs import work
 from tests.support.needs import missing
 
 pytest_plugins = ["tests.support.database", "tests.support.fixtures", "tests.support.rulebook"]
+SLOW_FOLDERS = {"access", "faults", "journeys", "operations", "scale", "stateful", "uploads"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.parent.name in SLOW_FOLDERS or {"browser", "live_server"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")
