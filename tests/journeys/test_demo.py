@@ -8,6 +8,7 @@ import pytest
 import requests
 from playwright.sync_api import expect
 
+from tests.support.browser import look
 from tests.support.site import running_site, wait_for
 from tests.support.visiting import accept_invitation, follow, press, sign_in, wait_until_shown
 
@@ -38,7 +39,7 @@ def all_payments(demo, token, course_url):
 def test_the_workers_score_and_release_the_simulated_course(page, demo):
     sign_in_with_printed_password(page, demo, "student01@example.edu")
     follow(page, COURSE)
-    wait_until_shown(page, f"{page.url}my-marks/", r"(?s)(my-payments/.*){3}")
+    wait_until_shown(page, f"{page.url}my-marks/", r"(?s)(my-payments/.*){4}")
     page.goto(demo.url)
     follow(page, COURSE)
     follow(page, "Live talks")
@@ -48,6 +49,22 @@ def test_the_workers_score_and_release_the_simulated_course(page, demo):
     follow(page, COURSE)
     for phase in ("Draft", "Taking submissions", "In review", "Talks under way", "Not released", "Released"):
         expect(page.get_by_text(phase, exact=True).first).to_be_visible()
+
+
+def test_the_guide_leads_somewhere_and_reading_pays(page, demo):
+    marks = {}
+    for email in ("student01@example.edu", "student02@example.edu", INSTRUCTOR):
+        sign_in_with_printed_password(page, demo, email)
+        links = page.locator(".demo-guide a").evaluate_all("links => links.map(link => link.href)")
+        assert len(links) >= 5
+        assert [link for link in links if not page.request.get(link).ok] == []
+        if email != INSTRUCTOR:
+            wait_until_shown(page, links[0], r"(?s)(my-payments/.*){4}")
+            marks[email[:9]] = int(page.locator(".big").inner_text().split("/")[0])
+    look(page, "demo-guide")
+    reading, *not_reading = map(int, page.locator(".habits strong").all_inner_texts())
+    assert reading - max(not_reading) >= 5
+    assert marks["student01"] - marks["student02"] >= 5
 
 
 @pytest.mark.parametrize(("name", "reviewers"), [("auckland_reports.csv", 305), ("scpa_reports.csv", 312)])
@@ -87,6 +104,7 @@ def test_a_real_class_goes_from_upload_to_a_students_own_score(page, demo, share
     assert float(page.locator(".big").inner_text().split("/")[0]) == pytest.approx(me["mark"], abs=0.5)
     seen = page.inner_text("body")
     page.get_by_role("link", name="Why?").first.click()
+    page.get_by_text("See every answer").click()
     expect(page.get_by_role("heading", name="Review 1 ")).to_be_visible()
     seen += page.inner_text("body")
     assert not [row for row in paid[1:] if row["reviewer"] in seen]

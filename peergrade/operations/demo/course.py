@@ -8,7 +8,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from mechanisms.core.arrays import Floats, Ints
-from mechanisms.core.simulate import Role, World, draw_roles, report
+from mechanisms.core.simulate import Role, World, report
 from peergrade.accounts.models import OutgoingEmail, User
 from peergrade.courses.actions.assignments import assignment_settings, phases, rescheduling
 from peergrade.courses.actions.courses import course_settings
@@ -32,9 +32,8 @@ from peergrade.courses.queries.teams.membership import members_of
 from peergrade.courses.starter_rubrics import STARTERS
 from peergrade.courses.starting_choices import STARTING_CHOICES
 from peergrade.operations.demo import talks, teams, writing
+from peergrade.operations.demo.cast import COURSE_ID, SEED, STUDENTS, roles, same_draws, student_id
 
-COURSE_ID = "peergrade-demo"
-STUDENTS = 120
 Phase = Assignment.Phase
 
 # The last criterion gets top marks from nearly everyone, so the diagnostics have something to say.
@@ -75,6 +74,7 @@ class Class:
 
 
 @transaction.atomic
+@same_draws()
 def build_course(user: User) -> None:
     last_email = OutgoingEmail.objects.order_by("pk").values_list("pk", flat=True).last() or 0
     instructor = course_settings.create_course(user, "Academic Writing (simulated)", external_id=COURSE_ID)
@@ -82,7 +82,7 @@ def build_course(user: User) -> None:
         Person(
             f"Student {n:02}",
             f"student{n:02}@example.edu",
-            f"S{n:04}",
+            student_id(n),
             section=f"Section {'AB'[n % 2]}",
             team=teams.team_name(n),
         )
@@ -91,9 +91,7 @@ def build_course(user: User) -> None:
     assistant = Person("Assistant", "assistant@example.edu", role=Enrolment.Role.ASSISTANT)
     tutor = Person("Tutor", "tutor@example.edu", section="Section A", role=assistant.role, sections_only=True)
     *students, _, _ = roster.upsert_people(instructor.course, instructor, [*people, assistant, tutor]).enrolments
-    rng = np.random.default_rng(1)
-    # The two students whose passwords are printed: one who reads the work, and one who does not.
-    role = np.array([Role.HONEST, Role.CONSTANT, *draw_roles(STUDENTS - 2, rng, lazy_share=0.15)])
+    rng, role = np.random.default_rng(SEED), roles()
     group = Class(instructor, students, role, rng.normal(size=STUDENTS), rng.normal(0, 0.2, STUDENTS), rng)
     rubric = rubric_editing.save_rubric(instructor.course, instructor, STARTERS["essay"])
     for number, (topic, phase, days) in enumerate(TERM, 1):

@@ -6,7 +6,8 @@ from django.db import transaction
 from peergrade.accounts.actions import create_instructor, site_is_new
 from peergrade.accounts.models import User
 from peergrade.courses.models import Course
-from peergrade.operations.demo.course import COURSE_ID, build_course
+from peergrade.operations.demo.cast import COURSE_ID
+from peergrade.operations.demo.course import build_course
 from peergrade.operations.management.commands import serve
 
 INSTRUCTOR = "instructor@example.edu"
