@@ -100,7 +100,7 @@ LEFT_OUT = {
         talks-run talks-arrange talks-join api-talk-turn
         round-add api-next-round excusal-withdraw api-doubt take-reviews
         api-phase api-hand-in api-draw api-take-back api-overrides api-ping api-send-again api-my-review
-        api-my-review-problem
+        api-my-review-problem markdown-preview
     """,
     "reads nothing that grows with a class": """
         welcome sign-in password-reset password-set account instructors why-honest course-new join tokens healthz
@@ -114,6 +114,7 @@ LEFT_OUT = {
     "sends one stored file": """
         review-file submission-file original-file attachment api-file api-my-review-file api-attachment
     """,
+    "reads one piece of work": "api-parts api-my-review-parts",
     "streams a row for everyone": "export export-payments",
 }
 

@@ -4,9 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+from peergrade.courses.actions.reviews.review_batch import Extras
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Criterion, Level
 from peergrade.courses.queries.reviews.answers import Choice, comment_field, level_field
+from peergrade.courses.queries.reviews.inline_comments import InlineComment
 
 _Part = TypeVar("_Part", Criterion, Level)
 Given = Mapping[str, Any]
@@ -34,6 +36,11 @@ def choices_from(given: Sequence[Given], criteria: Sequence[Criterion]) -> Itera
             fields |= {level_field(pk): f"answers.{index}.level", comment_field(pk): f"answers.{index}.comment"}
         refusal.field = fields.get(refusal.field, refusal.field)
         raise
+
+
+def extras_from(given: Given) -> Extras:
+    inline = [InlineComment(**one) for one in given["inline_comments"]] if "inline_comments" in given else None
+    return Extras(inline, given.get("staff_note"), given.get("is_markdown"))
 
 
 def _find(parts: Sequence[_Part], answer: Given, path: str, field: str, among: str) -> _Part | None:

@@ -59,6 +59,7 @@ ENDPOINTS = [
     ("section-dates", ASSIGNMENT + "section-dates/", sections.SectionDates),
     ("submissions", ASSIGNMENT + "submissions/", submissions.Submissions),
     ("hand-in", ASSIGNMENT + "hand-in/", submissions.HandIn),
+    ("parts", "submissions/<id:submission_id>/parts/", submissions.Parts),
     ("file", "files/<id:file_id>/", submissions.OriginalFile),
     ("talks", ASSIGNMENT + "talks/", talks.Talks),
     ("talk-turn", ASSIGNMENT + "talks/turn/", talks.Turn),
@@ -97,6 +98,7 @@ ENDPOINTS = [
     ("my-feedback", ASSIGNMENT + "my-feedback/", students.Feedback),
     ("my-review", "my-reviews/<review:assessment_id>/", students.Review),
     ("my-review-problem", "my-reviews/<review:assessment_id>/problem/", students.ReviewProblem),
+    ("my-review-parts", "my-reviews/<review:assessment_id>/parts/", students.ReviewParts),
     ("my-review-file", "my-reviews/<review:assessment_id>/files/<id:number>/", students.ReviewFile),
 ]
 

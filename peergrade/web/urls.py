@@ -1,5 +1,7 @@
 from django.urls import include, path
 
+from peergrade.web import markdown_preview
+
 SUBJECTS = [
     "accounts",
     "courses",
@@ -23,3 +25,4 @@ SUBJECTS = [
 ]
 
 urlpatterns = [path("", include(f"peergrade.web.{subject}.urls")) for subject in SUBJECTS]
+urlpatterns.append(path("markdown/", markdown_preview.preview, name="markdown-preview"))

@@ -28,11 +28,14 @@ withStorage((storage) => {
   keys.filter((key) => Date.now() - recall(key).at > KEPT_FOR).forEach(forget);
 });
 
+// As the server keeps it, with the indent of its first line.
+const tidy = (text) => text.replace(/^\s*\n/, "").trimEnd();
+
 function keepDraft(form) {
   const { draft: key, saveTo } = form.dataset;
   const part = (name) => form.querySelector(`[data-${name}]`);
   const fields = () => [...form.querySelectorAll("textarea, [type=radio]:checked")];
-  const typed = () => JSON.stringify(fields().map((field) => [field.name, field.value.trim()]));
+  const typed = () => JSON.stringify(fields().map((field) => [field.name, tidy(field.value)]));
   let version = form.dataset.version;
   let onServer = typed();
   let sentAt = -Infinity;

@@ -25,7 +25,9 @@ document.querySelector("[data-focus]")?.focus();
 function countAnswers() {
   const criteria = [...document.querySelectorAll("[data-criterion]")];
   const answered = criteria.filter((one) =>
-    one.querySelector(".level") ? one.querySelector(":checked") : one.querySelector("textarea").value.trim(),
+    one.querySelector(".level")
+      ? one.querySelector(":checked")
+      : one.querySelector("textarea").value.trim() || "commented" in one.dataset,
   );
   for (const counter of document.querySelectorAll("[data-answered]")) {
     counter.textContent = `${answered.length} of ${criteria.length} ${counter.dataset.answered}`.trim();

@@ -20,7 +20,7 @@ NOBODY = set()
 ALLOWED = [
     (ANYONE, "healthz sign-in sign-out password-reset password-set why-honest join welcome api-schema api-docs"),
     (ANYONE, "lti-jwks lti-login lti-launch lti-deep-link lti-canvas-json lti-enter lti-choose lti-register"),
-    (SIGNED_IN, "home account tokens"),
+    (SIGNED_IN, "home account tokens markdown-preview"),
     (CREATORS, "course-new"),
     (OPERATOR, "instructors status"),
     (OPERATOR, "lti-platforms lti-platform-new lti-platform lti-platform-remove lti-link-cancel lti-rotate"),

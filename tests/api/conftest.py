@@ -68,6 +68,7 @@ def world(instructor, course, api):
         "assignment_id": released.pk,
         "assessment_id": review["id"],
         "number": 1,
+        "submission_id": released.submissions.get(author=students[1]).pk,
         "doubt_id": builders.make_doubt(released, students[0]).pk,
         "file_id": SubmissionFile.objects.get(submission__author=students[1]).pk,
         "section_id": course.sections.create(name="Monday").pk,

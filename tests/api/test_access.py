@@ -84,6 +84,8 @@ ALLOWED = {
     "my-feedback": {"get": STUDENTS},
     "my-review": {"put": {"reviewer"}},
     "my-review-problem": {"post": {"reviewer"}},
+    "my-review-parts": {"get": {"reviewer"}},
+    "parts": {"get": STAFF},
     "my-review-file": {"get": {"reviewer"}},
 }
 

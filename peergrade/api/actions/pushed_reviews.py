@@ -1,12 +1,13 @@
 """Turning the names in a call's reviews and allocations into what the course's actions take."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from django.db import transaction
 
 from peergrade.api import lookups
-from peergrade.api.answers import choices_from
+from peergrade.api.answers import choices_from, extras_from
 from peergrade.api.errors import Faults
 from peergrade.courses.actions.allocation import sharing_out
 from peergrade.courses.actions.locks import lock_assignment, lock_course
@@ -46,7 +47,8 @@ def push_reviews(assignment: Assignment, actor: Enrolment, items: Sequence[Item]
     criteria = criteria_of(assignment)
     for index, item in enumerate(items):
         with faults.of_item(index), choices_from(item["answers"], criteria) as choices:
-            content = written(assignment, criteria, item["kind"], choices, item["comment"])
+            its_work = partial(names.work_of, item)
+            content = written(assignment, criteria, item["kind"], choices, item["comment"], extras_from(item), its_work)
             work = names.work_of(item).pk
             reviewer = names.reviewer_of(item).pk if item["kind"] == Kind.PEER else 0
             sent[index] = Sent(work, reviewer, content, item.get("external_id", ""))

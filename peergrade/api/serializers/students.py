@@ -5,8 +5,9 @@ from datetime import datetime
 from rest_framework import serializers as s
 
 from peergrade.api.serializers.base import Body, Shape
+from peergrade.api.serializers.inline_comments import InlineComments
 from peergrade.api.serializers.rubrics import Criterion
-from peergrade.api.serializers.work import CHANGE_NOTE, Answer, OwnSubmission, Written
+from peergrade.api.serializers.work import CHANGE_NOTE, MARKDOWN, STAFF_NOTE, Answer, OwnSubmission, Written
 from peergrade.courses.actions.reviews.problems import LONGEST_NOTE
 from peergrade.courses.models import Assessment, ProblemReport
 from peergrade.courses.review_numbers import number_of
@@ -53,6 +54,9 @@ class OwnReview(Shape):
     work = AnonymousWork(allow_null=True)
     answers = Answer(many=True)
     comment = s.CharField(allow_blank=True)
+    is_markdown = s.BooleanField(help_text=MARKDOWN)
+    inline_comments = InlineComments()
+    staff_note = s.CharField(allow_blank=True, help_text=STAFF_NOTE)
 
 
 class OwnReviewInput(Written):
@@ -74,4 +78,6 @@ class ReceivedReview(Shape):
     kind = s.ChoiceField([Assessment.Kind.PEER.value, Assessment.Kind.STAFF.value, Assessment.Kind.SELF.value])
     reviewer = s.CharField(required=False, help_text="A classmate's name, only with `reviewers_named`.")
     answers = ReceivedAnswer(many=True)
+    is_markdown = s.BooleanField(help_text=MARKDOWN)
+    inline_comments = InlineComments()
     comment = s.CharField(allow_blank=True)

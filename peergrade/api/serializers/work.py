@@ -7,6 +7,8 @@ from rest_framework import serializers as s
 from peergrade.api.serializers.base import Body, Id, Key, Record, RecordsQuery, SectionQuery, Shape
 from peergrade.api.serializers.courses import PERSON
 from peergrade.api.serializers.imports import Upload
+from peergrade.api.serializers.inline_comments import InlineCommentInput, InlineComments
+from peergrade.courses.actions.reviews.inline_comments import MOST_INLINE
 from peergrade.courses.actions.reviews.review_batch import LONGEST_COMMENT
 from peergrade.courses.actions.submissions.handing_in import LONGEST_CHANGE_NOTE
 from peergrade.courses.models import Answer as AnswerModel
@@ -15,6 +17,9 @@ from peergrade.courses.uploads.types import IN_WORDS, LONGEST_TEXT
 
 WORK = "What the API calls a submission: its `external_id`, or else `submission-ID`."
 CHANGE_NOTE = "In a revision, what the author says has changed."
+MARKDOWN = "Whether its words are Markdown, or are shown as typed."
+STAFF_NOTE = "From the reviewer to staff. The author never sees it."
+STAYS = "Left out, it stays as it is."
 
 
 class File(Shape):
@@ -97,7 +102,7 @@ class AnswerInput(Body):
     criterion_id = Id(required=False)
     level = Key(required=False, allow_null=True)
     level_id = Id(required=False, allow_null=True)
-    comment = s.CharField(required=False, allow_blank=True, max_length=LONGEST_COMMENT)
+    comment = s.CharField(required=False, allow_blank=True, trim_whitespace=False, max_length=LONGEST_COMMENT)
 
 
 class Allocation(Record):
@@ -122,12 +127,26 @@ class Assessment(Allocation):
     kind = s.ChoiceField(Model.Kind.values)
     answers = Answer(many=True)
     comment = s.CharField(allow_blank=True)
+    is_markdown = s.BooleanField(help_text=MARKDOWN)
+    inline_comments = InlineComments()
+    staff_note = s.CharField(allow_blank=True, help_text=STAFF_NOTE)
     submitted_at = s.DateTimeField(allow_null=True)
 
 
 class Written(Body):
     answers = s.ListSerializer[AnswerInput](child=AnswerInput(), max_length=1000)
-    comment = s.CharField(default="", allow_blank=True, max_length=LONGEST_COMMENT)
+    comment = s.CharField(default="", allow_blank=True, trim_whitespace=False, max_length=LONGEST_COMMENT)
+    is_markdown = s.BooleanField(required=False, help_text=f"{MARKDOWN} {STAYS}")
+    inline_comments = s.ListSerializer[InlineCommentInput](
+        child=InlineCommentInput(), required=False, max_length=MOST_INLINE, help_text=f"The whole list. {STAYS}"
+    )
+    staff_note = s.CharField(
+        required=False,
+        allow_blank=True,
+        trim_whitespace=False,
+        max_length=LONGEST_COMMENT,
+        help_text=f"{STAFF_NOTE} {STAYS}",
+    )
 
 
 class AssessmentInput(Written):

@@ -7,16 +7,17 @@ from django.urls import reverse
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from peergrade.api.answers import choices_from
+from peergrade.api.answers import choices_from, extras_from
 from peergrade.api.schema import operation, results_of
 from peergrade.api.serializers import students as shapes
+from peergrade.api.serializers.inline_comments import WorkPart
 from peergrade.api.views.base import Endpoint, Values
 from peergrade.api.views.submissions import DOWNLOAD, download
 from peergrade.courses.access import STUDENTS
 from peergrade.courses.actions.allocation.without_work import take_reviews
 from peergrade.courses.actions.reviews import problems, review_writing
-from peergrade.courses.actions.submissions.work_display import reviewers_copy
 from peergrade.courses.models import Assessment, Submission
+from peergrade.courses.actions.submissions.work_display import parts_of, reviewers_copy
 from peergrade.courses.queries.assignments.deadlines import deadlines_for
 from peergrade.courses.queries.assignments.naming import author_names
 from peergrade.courses.queries.reviews.answers import criteria_of
@@ -95,7 +96,7 @@ class Review(_OwnReviews):
         review, values = self.enter_review(assessment_id), self.body(shapes.OwnReviewInput)
         with choices_from(values["answers"], criteria_of(review.assignment)) as choices:
             (review_writing.submit_review if values["submit"] else review_writing.save_draft)(
-                review, choices, values["comment"]
+                review, choices, values["comment"], extras_from(values)
             )
         return Response(self.shown(self.enter_review(assessment_id)))
 
@@ -106,6 +107,16 @@ class ReviewProblem(_OwnReviews):
         """Staff are told, and other work usually takes its place: list your reviews again."""
         problems.report_problem(self.enter_review(assessment_id), **self.body(shapes.ProblemInput))
         return Response(status=204)
+
+
+class ReviewParts(_OwnReviews):
+    @operation(TAG, "List the parts of work to review", results_of(WorkPart))
+    def get(self, request: Request, assessment_id: int) -> Response:
+        """Each page, slide, cell, picture or file that a comment can be tied to, with its text as the page shows it."""
+        review = self.enter_review(assessment_id)
+        if not may_see_work(review):
+            raise Http404
+        return Response({"results": WorkPart(list(parts_of(review.submission).values()), many=True).data})
 
 
 class ReviewFile(_OwnReviews):

@@ -12,12 +12,14 @@ from peergrade.api.parsing import JSONBody
 from peergrade.api.schema import operation, page_of, results_of
 from peergrade.api.serializers import work as shapes
 from peergrade.api.serializers.base import batch_of
+from peergrade.api.serializers.inline_comments import WorkPart
 from peergrade.api.views.base import Endpoint, in_order
 from peergrade.courses.access import EVERYONE, INSTRUCTORS, STAFF, STUDENTS
 from peergrade.courses.actions import audit
 from peergrade.courses.actions.submissions.handing_in import submit
+from peergrade.courses.actions.submissions.work_display import parts_of
 from peergrade.courses.errors import Refused
-from peergrade.courses.models import SubmissionFile
+from peergrade.courses.models import Submission, SubmissionFile
 from peergrade.courses.queries.submissions.authors import days_late_for, is_author
 from peergrade.courses.queries.submissions.listing import work_in
 
@@ -57,6 +59,15 @@ class HandIn(Endpoint):
             audit.record(assignment, me, "work-pushed", "Sent a student's work through the API.", student=author)
         work.days_late = days_late_for(author, work)
         return Response(shapes.OwnSubmission(work).data)
+
+
+class Parts(Endpoint):
+    @operation(TAG, "List the parts of a submission", results_of(WorkPart))
+    def get(self, request: Request, submission_id: int) -> Response:
+        """Each page, slide, cell, picture or file that a comment can be tied to, with its text as the page shows it."""
+        work = get_object_or_404(Submission, pk=submission_id, is_sample=False)
+        self.enter_assignment(work.assignment_id, STAFF)
+        return Response({"results": WorkPart(list(parts_of(work).values()), many=True).data})
 
 
 class OriginalFile(Endpoint):

@@ -1,6 +1,6 @@
 """Checks on what people type, shared by the actions that set a course up."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
@@ -19,14 +19,23 @@ def clean_text(value: str, field: str, label: str, limit: int, *, required: bool
     return text
 
 
-def clean_markdown(value: str, field: str, label: str, limit: int, *, required: bool = False) -> str:
-    """Its first line keeps its indent, and it is refused if drawing it would slow down its page."""
+def clean_prose(value: str, field: str, label: str, limit: int, *, required: bool = False) -> str:
+    """Its first line keeps its indent."""
     text = clean_text(value, field, label, limit, required=required)
-    if text:
-        text = value[: len(value) - len(value.lstrip())].rpartition("\n")[2].replace("\r", "")[:100] + text
-    if why_not := why_too_complex(text):
-        raise Refused(f"{label} {why_not}", field)
+    return text and value[: len(value) - len(value.lstrip())].rpartition("\n")[2].replace("\r", "")[:100] + text
+
+
+def clean_markdown(value: str, field: str, label: str, limit: int, *, required: bool = False) -> str:
+    text = clean_prose(value, field, label, limit, required=required)
+    check_markdown([text], field, label)
     return text
+
+
+def check_markdown(texts: Iterable[str], field: str, label: str) -> None:
+    """Refuse texts that together would slow down their page."""
+    together = "\n\n".join(filter(None, texts))
+    if together and (why_not := why_too_complex(together)):
+        raise Refused(f"{label} {why_not}", field)
 
 
 def clean_line(value: str, field: str, label: str, limit: int, *, required: bool = False) -> str:

@@ -56,6 +56,10 @@ class Assessment(Record):
     # Its place in the reviewer's list.
     position = models.PositiveIntegerField(default=0)
     comment = models.TextField(blank=True)
+    # Whether that and its answers' comments are Markdown, or are shown as typed.
+    is_markdown = models.BooleanField(default=False, db_default=False)
+    # A list of `queries.reviews.inline_comments.InlineComment`, or null for none.
+    inline_comments = models.JSONField(null=True, blank=True)
     # From the reviewer to staff. The author never sees it.
     staff_note = models.TextField(blank=True, default="", db_default="")
     expires_at = models.DateTimeField(null=True, blank=True)

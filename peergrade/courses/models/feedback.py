@@ -40,6 +40,8 @@ class ReleasedCopy(models.Model):
     sheet = models.ForeignKey(MarkSheet, models.CASCADE, related_name="+")
     assessment = models.ForeignKey(Assessment, models.CASCADE, related_name="released_copies")
     comment = models.TextField(blank=True)
+    is_markdown = models.BooleanField(default=False, db_default=False)
+    inline_comments = models.JSONField(null=True, blank=True)
     # A [criterion id, level id or null, comment] for each answer.
     answers = models.JSONField()
 

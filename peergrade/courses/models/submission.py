@@ -43,6 +43,8 @@ class Submission(Record):
     # They have left the team, but know its work too well to review it.
     former_authors = models.ManyToManyField(Enrolment, related_name="+")
     text = models.TextField(blank=True)
+    # Otherwise the text is shown as typed.
+    is_markdown = models.BooleanField(default=False, db_default=False)
     # In a revision, what its author says has changed since the draft.
     change_note = models.TextField(blank=True, default="", db_default="")
     submitted_at = models.DateTimeField(null=True, blank=True)

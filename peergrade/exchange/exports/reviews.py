@@ -8,6 +8,7 @@ from django.db.models.functions import Coalesce
 
 from peergrade.courses.access import Scope
 from peergrade.courses.models import Answer, Assessment, Assignment, Criterion
+from peergrade.courses.queries.reviews.inline_comments import inline_comments_in
 from peergrade.courses.queries.sections.concealing import STAND_IN
 from peergrade.exchange.exports.selection import CHUNK, Selection, distinct, person_fields, person_key
 from peergrade.exchange.tables.writers import Rows
@@ -16,7 +17,7 @@ from peergrade.exchange.tables.writers import Rows
 def review_rows(selection: Selection) -> Rows:
     yield [
         *("assignment", "reviewer", "submission", "criterion", "score", "level", "comment", "overall comment"),
-        *("staff score", "author", "reviewer name", "author name"),
+        *("staff score", "author", "reviewer name", "author name", "staff note"),
     ]
     assignments = [selection.assignment] if selection.assignment else list(selection.course.assignments.all())
     for title, assignment in zip(distinct(map(str, assignments)), assignments, strict=True):
@@ -41,24 +42,24 @@ def _rows_of(assignment: Assignment, title: str, scope: Scope) -> Rows:
         .values_list(
             *("criterion", "score", "level__name", "comment", "staff_score"),
             *("assessment__comment", "assessment__submission", "assessment__submission__external_id"),
-            *("assessment__reviewer__name", "made_by"),
+            *("assessment__reviewer__name", "made_by", "assessment__inline_comments", "assessment__staff_note"),
             *person_fields("assessment__reviewer"),
             *person_fields("assessment__submission__author"),
         )
     )
     for review, group in groupby(answers.iterator(CHUNK), itemgetter(slice(5, None))):
-        overall, submission, external_id, reviewer_name, author_name = review[:5]
-        reviewer, author = person_key(*review[5:8]), person_key(*review[8:])
-        if known is not None and review[5] not in known:
-            reviewer, reviewer_name = person_key(review[5], None, None), STAND_IN
+        overall, submission, external_id, reviewer_name, author_name, inline, note = review[:7]
+        reviewer, author = person_key(*review[7:10]), person_key(*review[10:])
+        if known is not None and review[7] not in known:
+            reviewer, reviewer_name = person_key(review[7], None, None), STAND_IN
         parts = [row[:5] for row in group]
-        # A criterion with no score has no row, so its comment joins the overall one.
+        # A criterion with no score has no row, so its comment joins the overall one, as those on the work do.
         remarks = [f"{criteria[pk]}: {comment}" for pk, score, _, comment, _ in parts if score is None and comment]
-        overall = "\n\n".join(filter(None, [overall, *remarks]))
+        overall = "\n\n".join(filter(None, [overall, *remarks, *map(str, inline_comments_in(inline))]))
         for pk, score, level, comment, staff_score in parts:
             if score is not None:
                 yield [
                     *(title, reviewer, external_id or f"submission-{submission}", criteria[pk], score, level),
-                    *(comment, overall, staff_score, author, reviewer_name, author_name),
+                    *(comment, overall, staff_score, author, reviewer_name, author_name, note),
                 ]
-                overall = ""
+                overall = note = ""

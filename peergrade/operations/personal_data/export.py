@@ -15,6 +15,7 @@ from peergrade.courses.queries.marks.results import Result, transcript_of
 from peergrade.courses.queries.marks.sheets import released_sheets
 from peergrade.courses.queries.reviews.answers import Said, answers_of, criteria_of, in_rubric_words
 from peergrade.courses.queries.reviews.feedback import feedback_for
+from peergrade.courses.queries.reviews.inline_comments import as_stored
 from peergrade.courses.queries.reviews.order import in_reviewers_order
 from peergrade.courses.queries.submissions.authors import days_late_for
 from peergrade.courses.queries.teams.contributions import ratings_by
@@ -82,7 +83,15 @@ def _work(submission: Submission, student: Enrolment) -> dict[str, Any]:
         "days_late": days_late_for(student, submission),
         **_teamwork(submission, student),
         "files": [_place_of(upload) for upload in submission.files.all()],
-        "released_feedback": [{"answers": _said(one.answers), "comment": one.comment} for one in received if one],
+        "released_feedback": [
+            {
+                "answers": _said(one.answers),
+                "comment": one.comment,
+                "inline_comments": as_stored(one.inline_comments) or [],
+            }
+            for one in received
+            if one
+        ],
     }
 
 
@@ -98,6 +107,7 @@ def _review(review: Assessment) -> dict[str, Any]:
     return {
         "assignment": review.assignment.title,
         **_pick(review, "kind", "status", "comment", "staff_note"),
+        "inline_comments": review.inline_comments or [],
         # To the minute, as the seconds could give away the order in which a program sent reviews.
         "submitted_at": review.submitted_at and review.submitted_at.replace(second=0, microsecond=0),
         "answers": _said(in_rubric_words(criteria_of(review.assignment), answers_of(review))),

@@ -62,6 +62,7 @@ def progress(request: HttpRequest, assignment_id: int) -> HttpResponse:
         behind=size_of("behind"),
         lacking=size_of("lacking") if under_review else 0,
         problems=problems,
+        notes=first_few(scope.narrow(find.notes_for_staff(assignment)), PROBLEMS_SHOWN) if under_review else [],
         problem_count=problems[0].in_all if problems else 0,
         under_review=under_review,
         is_reviewing=phase == Phase.REVIEWING,

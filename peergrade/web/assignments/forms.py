@@ -39,7 +39,7 @@ class AssignmentForm(forms.Form):
         required=False,
         strip=False,
         max_length=MAX_INSTRUCTIONS,
-        widget=forms.Textarea(attrs={"rows": 8}),
+        widget=forms.Textarea(attrs={"rows": 8, "dir": "auto", "data-markdown": True}),
         help_text="Markdown works: **bold**, # headings, - lists, [links](https://example.edu), $x^2$ for LaTeX "
         "formulas and ``` round code.",
     )

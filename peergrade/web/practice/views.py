@@ -46,7 +46,7 @@ def sample(request: HttpRequest, submission_id: int) -> HttpResponse:
     form = RubricForm(assignment, request.POST if request.method == "POST" else None, grade)
     if form.is_valid():
         with refusals(form):
-            review_writing.save_staff_grade(sample, me, form.answers(), form.overall())
+            review_writing.save_staff_grade(sample, me, form.answers(), form.overall(), form.extras())
             messages.success(request, "Saved. Students see your answers after their own try.")
             return redirect("samples", assignment.pk)
     return show(request, "practice/sample.html", me, assignment, form=form, sample=sample, work=work_of(sample))

@@ -7,11 +7,21 @@ from django import forms
 from django.http import QueryDict
 
 from peergrade.courses.actions.reviews.corrections import LONGEST_REASON, USUAL_UNDONE_REASON
+from peergrade.courses.actions.reviews.inline_comments import LONGEST_INLINE, LONGEST_QUOTE
 from peergrade.courses.actions.reviews.problems import LONGEST_NOTE
-from peergrade.courses.actions.reviews.review_batch import LONGEST_COMMENT
+from peergrade.courses.actions.reviews.review_batch import LONGEST_COMMENT, Extras
 from peergrade.courses.models import Assessment, Assignment, Criterion, Level, ProblemReport
-from peergrade.courses.queries.reviews.answers import Choice, answers_of, comment_field, criteria_of, level_field
+from peergrade.courses.queries.reviews.answers import (
+    Choice,
+    answers_of,
+    comment_field,
+    criteria_of,
+    in_rubric_words,
+    level_field,
+)
+from peergrade.courses.queries.reviews.inline_comments import inline_comments_in
 from peergrade.web.forms.students import StudentField, StudentsForm, reason_field
+from peergrade.web.reviews.inline_field import InlineCommentsField
 
 
 @dataclass(frozen=True)
@@ -27,6 +37,7 @@ class RubricForm(forms.Form):
     """Starts from `assessment`'s answers, or empty. A draft may leave anything out."""
 
     use_required_attribute = False
+    longest_inline, longest_quote = LONGEST_INLINE, LONGEST_QUOTE
 
     def __init__(
         self,
@@ -38,20 +49,32 @@ class RubricForm(forms.Form):
     ) -> None:
         super().__init__(data)
         self.criteria = criteria_of(assignment)
-        comments_due = not draft and assessment is not None and assessment.kind == Assessment.Kind.PEER
-        self.least_words = assignment.least_comment_words if comments_due else 0
+        is_peers = assessment is not None and assessment.kind == Assessment.Kind.PEER
+        self.comments_due = is_peers and not draft
+        self.least_words = assignment.least_comment_words if self.comments_due else 0
         for criterion in self.criteria:
             if not criterion.comment_only and criterion.levels.all():
                 self.fields[level_field(criterion.pk)] = _level_choice(criterion, required=not draft)
-            box = self.fields[comment_field(criterion.pk)] = _comment_box(rows=4 if criterion.comment_only else 2)
-            box.required = comments_due and criterion.comment_only
-            box.error_messages["required"] = f"Write a comment for “{criterion}”."
+            self.fields[comment_field(criterion.pk)] = _comment_box(rows=4 if criterion.comment_only else 2)
         self.fields["comment"] = _comment_box(rows=5)
+        self.fields["inline_comments"] = InlineCommentsField()
+        if is_peers:
+            self.fields["staff_note"] = _comment_box(rows=2, is_markdown=False)
         if assessment:
-            initial: dict[str, Any] = {"comment": assessment.comment}
+            initial: dict[str, Any] = {"comment": assessment.comment, "staff_note": assessment.staff_note}
+            initial["inline_comments"] = inline_comments_in(assessment.inline_comments)
             for pk, choice in answers_of(assessment).items():
                 initial |= {level_field(pk): choice.level, comment_field(pk): choice.comment}
             self.initial = initial
+
+    def clean(self) -> None:
+        """Names every missing comment at once, where the action would stop at the first."""
+        commented_on = {one.criterion_id for one in self.extras().inline_comments or () if one.comment.strip()}
+        for criterion in self.criteria if self.comments_due else ():
+            name = comment_field(criterion.pk)
+            is_blank = name in self.cleaned_data and not self.cleaned_data[name].strip()
+            if criterion.comment_only and is_blank and criterion.pk not in commented_on:
+                self.add_error(name, f"Write a comment for “{criterion}”.")
 
     def rows(self) -> list[Row]:
         rows = []
@@ -71,10 +94,25 @@ class RubricForm(forms.Form):
         }
 
     def says_anything(self) -> bool:
-        return bool(self.overall()) or any(choice != Choice() for choice in self.answers().values())
+        extras = self.extras()
+        words = self.overall() or extras.inline_comments or extras.staff_note
+        return bool(words) or any(choice != Choice() for choice in self.answers().values())
 
     def overall(self) -> str:
         return str(self.cleaned_data.get("comment", ""))
+
+    def extras(self) -> Extras:
+        """What the page did not send stays as it is."""
+        note = self.cleaned_data.get("staff_note") if "staff_note" in self.data else None
+        return Extras(self.cleaned_data.get("inline_comments"), note, is_markdown=True)
+
+    def as_written(self, review: Assessment) -> dict[str, Any]:
+        """For reviews/said.html: what was just typed, so that it can be copied, or else what is stored."""
+        if self.is_bound:
+            answers, words = self.answers(), vars(self.extras()) | {"comment": self.overall()}
+        else:
+            answers, words = answers_of(review), self.initial | {"is_markdown": review.is_markdown}
+        return words | {"answers": in_rubric_words(self.criteria, answers)}
 
 
 def _level_choice(criterion: Criterion, *, required: bool) -> forms.Field:
@@ -91,9 +129,10 @@ def _level_choice(criterion: Criterion, *, required: bool) -> forms.Field:
     )
 
 
-def _comment_box(rows: int) -> forms.Field:
+def _comment_box(rows: int, *, is_markdown: bool = True) -> forms.Field:
     # The action holds the limit, as it counts line breaks the way the browser does.
-    return forms.CharField(required=False, widget=forms.Textarea({"rows": rows, "maxlength": LONGEST_COMMENT}))
+    box = forms.Textarea({"rows": rows, "maxlength": LONGEST_COMMENT, "dir": "auto", "data-markdown": is_markdown})
+    return forms.CharField(required=False, strip=False, widget=box)
 
 
 class ProblemForm(forms.Form):

@@ -67,4 +67,4 @@ def _comments_in(review: Assessment) -> dict[str, Any] | None:
     """Without the levels, which would invite repeating them unread."""
     answers = in_rubric_words(criteria_of(review.assignment), answers_of(review))
     said = [replace(one, level=None) for one in answers if one.comment]
-    return {"answers": said, "comment": review.comment} if said or review.comment else None
+    return vars(review) | {"answers": said} if said or review.comment or review.inline_comments else None

@@ -64,7 +64,8 @@ def end(reviews: QuerySet[Assessment], status: str, why: str) -> int:
 
 def revive(reviews: QuerySet[Assessment], **changes: Any) -> int:
     """Open them again, each with the draft that it had."""
-    has_draft = Q(Exists(Answer.objects.filter(assessment=OuterRef("pk")))) | ~Q(comment="")
+    has_draft = Q(Exists(Answer.objects.filter(assessment=OuterRef("pk")))) | ~Q(comment="", staff_note="")
+    has_draft |= Q(inline_comments__isnull=False)
     status = Case(When(has_draft, then=Value(Status.STARTED)), default=Value(Status.ASSIGNED))
     return reviews.update(
         status=status,

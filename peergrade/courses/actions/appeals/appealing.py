@@ -69,7 +69,7 @@ def comments_shown(assessment: Assessment, author: Enrolment) -> str | None:
     for review in feedback.peers if feedback else ():
         if review.id == assessment.pk:
             parts = [f"{said.criterion}: {said.comment}" for said in review.answers if said.comment]
-            return "\n\n".join(filter(None, [*parts, review.comment]))
+            return "\n\n".join(filter(None, [*parts, review.comment, *map(str, review.inline_comments)]))
     return None
 
 

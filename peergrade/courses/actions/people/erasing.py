@@ -81,12 +81,15 @@ def _keep_fingerprints(student: Enrolment, details: Details, work: QuerySet[Subm
 def _erase_comments(reviews: QuerySet[Assessment], student: Enrolment) -> None:
     """Both what they wrote, and what was written about their work."""
     ids = set(reviews.values_list("pk", flat=True))
-    Assessment.objects.filter(pk__in=ids).update(comment="", staff_note="", external_id="", updated_at=timezone.now())
+    Assessment.objects.filter(pk__in=ids).update(
+        comment="", inline_comments=None, staff_note="", external_id="", updated_at=timezone.now()
+    )
     models.Answer.objects.filter(assessment__in=ids).update(comment="")
     models.CommentReport.objects.filter(assessment__in=ids).delete()
     models.ProblemReport.objects.filter(assessment__in=ids).update(note="")
     for copy in models.ReleasedCopy.objects.filter(assessment__in=ids):
         copy.comment, copy.answers = "", [[criterion, level, ""] for criterion, level, _ in copy.answers]
+        copy.inline_comments = None
         copy.save()
     forget_replaced_comments(student.course, ids)
     # Having a reason is what makes a review count as not done, so one must stay.

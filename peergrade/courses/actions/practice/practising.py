@@ -2,31 +2,33 @@
 
 from django.db import transaction
 
-from peergrade.courses.actions.cleaning import clean_text
 from peergrade.courses.actions.locks import lock_assignment
 from peergrade.courses.actions.submissions import work_files
-from peergrade.courses.actions.submissions.handing_in import content_of, store_with_files
+from peergrade.courses.actions.submissions.handing_in import clean_typed, content_of, store_with_files
 from peergrade.courses.actions.submissions.work_storage import Work
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
 from peergrade.courses.queries.reviews.writing import graded_samples, why_no_self_assessment
 from peergrade.courses.queries.submissions.authors import work_by
-from peergrade.courses.uploads.types import LONGEST_TEXT
 
 MOST_SAMPLES = 20
 
 
-def add_sample(assignment: Assignment, text: str = "", files: work_files.Uploads = ()) -> Submission:
+def add_sample(
+    assignment: Assignment, text: str = "", files: work_files.Uploads = (), *, is_markdown: bool = False
+) -> Submission:
     """Students are offered it once it has a staff grade."""
     if assignment.imported:
         raise Refused("This assignment was run in another tool, so there is nothing to practise for.")
     if assignment.submissions.filter(is_sample=True).count() >= MOST_SAMPLES:
         raise Refused(f"An assignment can have up to {MOST_SAMPLES} samples.")
-    text = clean_text(text, "text", "The text", LONGEST_TEXT)
+    text = clean_typed(text, is_markdown)
     work_files.check_limits(files, [])
     with work_files.stored(files) as added, transaction.atomic():
         lock_assignment(assignment)
-        return store_with_files(assignment, content_of(text, added) | Work(is_sample=True), added)
+        return store_with_files(
+            assignment, content_of(text, added) | Work(is_sample=True, is_markdown=is_markdown), added
+        )
 
 
 def delete_sample(sample: Submission) -> None:

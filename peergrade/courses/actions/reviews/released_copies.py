@@ -17,5 +17,6 @@ def keep_released(assignment: Assignment, review_ids: Collection[int], *, are_ne
             for review in () if are_new else Assessment.objects.filter(pk__in=ids).prefetch_related("answers"):
                 said = answers_of(review).items()
                 copies[review.pk].answers = [[criterion, one.level, one.comment] for criterion, one in said]
-                copies[review.pk].comment = review.comment
+                for name in ("comment", "is_markdown", "inline_comments"):
+                    setattr(copies[review.pk], name, getattr(review, name))
             ReleasedCopy.objects.bulk_create(copies.values(), ignore_conflicts=True)

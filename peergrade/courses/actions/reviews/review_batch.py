@@ -1,20 +1,35 @@
 """Reviews on their way in, from a page, the API or a file."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from mechanisms.core.arrays import Floats, Ints
-from peergrade.courses.actions.cleaning import clean_text
+from peergrade.courses.actions.cleaning import check_markdown, clean_prose
+from peergrade.courses.actions.reviews.inline_comments import placed
 from peergrade.courses.comment_length import words_in
 from peergrade.courses.errors import Refused
-from peergrade.courses.models import Assessment, Assignment, Criterion
+from peergrade.courses.models import Assessment, Assignment, Criterion, Submission
 from peergrade.courses.queries.reviews.answers import Answers, Choice, comment_field, level_field
+from peergrade.courses.queries.reviews.inline_comments import InlineComment, as_stored
 
 LONGEST_COMMENT = 20_000
 # Gives the words at some places of a column, so that a file's need not all be objects at once.
 Texts = Callable[[Ints], Iterable[str]]
+
+
+@dataclass(frozen=True)
+class Extras:
+    """What a review may have besides its answers and overall comment. None leaves what is stored as it is."""
+
+    inline_comments: Sequence[InlineComment] | None = None
+    staff_note: str | None = None
+    is_markdown: bool | None = None
+
+
+NO_EXTRAS = Extras()
 
 
 @dataclass(frozen=True)
@@ -23,6 +38,15 @@ class Written:
 
     answers: dict[int, Choice]
     comment: str
+    extras: Extras = NO_EXTRAS
+
+    @property
+    def columns(self) -> dict[str, Any]:
+        """What it sets in the review's own row."""
+        columns = {name: value for name, value in vars(self.extras).items() if value is not None}
+        if "inline_comments" in columns:
+            columns["inline_comments"] = as_stored(columns["inline_comments"])
+        return columns | {"comment": self.comment}
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +54,8 @@ class Batch:
     """Any number of reviews of one kind, held by column. Ids are the database's, and 0 is none."""
 
     kind: str
-    # Whole reviews replace what was there. Otherwise only the scores given do, and other answers and words stay.
-    whole: bool
+    # Whole reviews replace what was there. With none, only the scores given do, and other answers and words stay.
+    whole: Sequence[Written]
 
     # One for each review. A staff grade's reviewer is 0, as a submission has one whoever gave it.
     submission: Ints
@@ -54,7 +78,7 @@ class Batch:
         said = [(n, *answer) for n, (_, _, one) in enumerate(reviews) for answer in one.answers.items()]
         return cls(
             kind,
-            whole=True,
+            whole=[content for _, _, content in reviews],
             submission=_ids(submission for submission, _, _ in reviews),
             reviewer=_ids(reviewer for _, reviewer, _ in reviews),
             overall_comment=lambda places: [reviews[n][2].comment for n in places],
@@ -67,13 +91,25 @@ class Batch:
 
 
 def written(
-    assignment: Assignment, criteria: list[Criterion], kind: str, answers: Answers, comment: str, *, draft: bool = False
+    assignment: Assignment,
+    criteria: list[Criterion],
+    kind: str,
+    answers: Answers,
+    comment: str,
+    extras: Extras,
+    work: Callable[[], Submission],
+    *,
+    draft: bool = False,
 ) -> Written:
-    """The answers that say anything, tidied. A draft may leave anything out. Each refusal names its criterion."""
+    """The answers that say anything, tidied. A draft may leave anything out. Each refusal names its criterion.
+
+    The `work` is loaded only if there are comments on it.
+    """
     for stranger in answers.keys() - {criterion.pk for criterion in criteria}:
         raise Refused(f"Criterion {stranger} is not in this rubric.", level_field(stranger))
     comments_due = not draft and kind == Assessment.Kind.PEER and not assignment.imported
-    tidy = {}
+    inline = placed(work(), criteria, extras.inline_comments) if extras.inline_comments else []
+    commented_on, tidy = {one.criterion_id for one in inline}, {}
     for criterion in criteria:
         choice, field = answers.get(criterion.pk, Choice()), level_field(criterion.pk)
         levels = [] if criterion.comment_only else [level.pk for level in criterion.levels.all()]
@@ -81,14 +117,19 @@ def written(
             raise Refused(f"Choose a level for “{criterion}”.", field)
         if choice.level is not None and choice.level not in levels:
             raise Refused(f"{choice.level} is not one of the levels of “{criterion}”.", field)
-        label, required = f"The comment on “{criterion}”", criterion.comment_only and comments_due
-        text = clean_text(choice.comment, comment_field(criterion.pk), label, LONGEST_COMMENT, required=required)
+        label = f"The comment on “{criterion}”"
+        required = criterion.comment_only and comments_due and criterion.pk not in commented_on
+        text = clean_prose(choice.comment, comment_field(criterion.pk), label, LONGEST_COMMENT, required=required)
         if text or choice.level is not None:
             tidy[criterion.pk] = Choice(choice.level, text)
-    overall = clean_text(comment, "comment", "The overall comment", LONGEST_COMMENT)
+    overall = clean_prose(comment, "comment", "The overall comment", LONGEST_COMMENT)
+    in_boxes = [*(choice.comment for choice in tidy.values()), overall]
+    if extras.is_markdown:
+        check_markdown(in_boxes, "comment", "What you wrote")
     if comments_due:
-        check_length(assignment, [*(choice.comment for choice in tidy.values()), overall])
-    return Written(tidy, overall)
+        check_length(assignment, [*in_boxes, *(one.comment for one in inline)])
+    note = extras.staff_note and clean_prose(extras.staff_note, "staff_note", "The note for staff", LONGEST_COMMENT)
+    return Written(tidy, overall, replace(extras, inline_comments=extras.inline_comments and inline, staff_note=note))
 
 
 def check_length(assignment: Assignment, comments: Iterable[str]) -> None:

@@ -85,15 +85,18 @@ def _rescored(batch: Batch, held: Ints, answers: QuerySet[Answer]) -> tuple[Ints
 
 def _reworded(batch: Batch, held: Ints, reviews: QuerySet[Assessment], answers: QuerySet[Answer]) -> Bools:
     was: dict[int, set[Any]] = defaultdict(set)
-    for pk, comment in reviews.values_list("pk", "comment"):
-        was[pk].add(comment)
+    rows = {row["pk"]: row for row in reviews.values("pk", "comment", "is_markdown", "inline_comments", "staff_note")}
     for pk, criterion, level, comment in answers.values_list("assessment", "criterion", "level", "comment"):
         was[pk].add((criterion, level or 0, comment))
-    given: list[set[Any]] = [{comment} for comment in batch.overall_comment(np.arange(len(held)))]
+    given: list[set[Any]] = [set() for _ in held]
     columns = batch.review.tolist(), batch.criterion.tolist(), batch.level.tolist()
     for review, *answer in zip(*columns, batch.comment(np.arange(len(batch.review))), strict=True):
         given[review].add(tuple(answer))
-    return np.array([was[pk] != said for pk, said in zip(held.tolist(), given, strict=True)], np.bool_)
+    same = [
+        was[pk] == said and pk in rows and rows[pk] | content.columns == rows[pk]
+        for pk, said, content in zip(held.tolist(), given, batch.whole, strict=True)
+    ]
+    return ~np.array(same, np.bool_)
 
 
 def _check(assignment: Assignment, batch: Batch, held: Ints, places: Ints) -> None:

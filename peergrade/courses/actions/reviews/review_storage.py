@@ -1,5 +1,7 @@
 """The one writer of what reviews say. One review or a million, it takes the same steps."""
 
+import json
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
 from itertools import repeat
@@ -16,6 +18,7 @@ from peergrade.courses.actions.exchange.journal import Journal
 from peergrade.courses.actions.marks.scoring import note_change
 from peergrade.courses.actions.marks.sheets import request_refresh
 from peergrade.courses.actions.reviews.released_copies import keep_released
+from peergrade.courses.actions.reviews.review_batch import NO_EXTRAS
 from peergrade.courses.actions.reviews.review_plan import Plan, held_ids
 from peergrade.courses.actions.reviews.review_undo import ANSWER_FIELDS, take_replaced
 from peergrade.courses.models import Answer, Assessment, Enrolment
@@ -69,10 +72,10 @@ def _rewrite(plan: Plan, places: Ints, shared: dict[str, Any]) -> None:
     status = Case(When(status=Status.EXCLUDED, then=F("status")), default=Value(shared["status"]))
     values = shared | {"status": status, "ended": "", "expires_at": None}
     ids = plan.held[places].tolist()
-    comments = list(zip(ids, plan.batch.overall_comment(places), strict=True)) if plan.batch.whole else []
-    if len(comments) == 1:
-        values["comment"] = comments.pop()[1]
-    update_rows(Assessment, ["comment"], comments)
+    if plan.batch.whole and len(ids) == 1:
+        values |= plan.batch.whole[places[0]].columns
+    else:
+        _set_own_columns(plan, places, plan.held)
     for part in batches(ids):
         Assessment.objects.filter(pk__in=part).update(**values)
         if plan.batch.whole:
@@ -91,7 +94,20 @@ def _add(plan: Plan, places: Ints, shared: dict[str, Any]) -> Ints:
         columns["staff_note"] = batch.staff_note(places)
     rows = zip(*columns.values(), *map(repeat, same.values()), strict=False)
     insert_rows(Assessment, [*columns, *same], rows)
-    return held_ids(plan.assignment, batch)
+    held = held_ids(plan.assignment, batch)
+    if batch.whole:
+        _set_own_columns(plan, places[[batch.whole[n].extras != NO_EXTRAS for n in places]], held)
+    return held
+
+
+def _set_own_columns(plan: Plan, places: Ints, ids: Ints) -> None:
+    alike = defaultdict(list)
+    for place in places.tolist() if plan.batch.whole else ():
+        columns = plan.batch.whole[place].columns
+        values = (json.dumps(value) if isinstance(value, list) else value for value in columns.values())
+        alike[tuple(columns)].append((int(ids[place]), *values))
+    for names, rows in alike.items():
+        update_rows(Assessment, names, rows)
 
 
 def _answers(plan: Plan, held: Ints, advance: Callable[[float], None]) -> Iterator[tuple[Any, ...]]:

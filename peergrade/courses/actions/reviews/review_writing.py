@@ -1,17 +1,18 @@
 """Writing a review. Only its own row is locked and no message is sent, so a rush of reviews needs no broker."""
 
+from dataclasses import replace
+
 from django.db import transaction
 from django.utils import timezone
 
 from peergrade.courses.actions.locks import lock_assignment
-from peergrade.courses.actions.reviews.review_batch import Batch, Written, written
+from peergrade.courses.actions.reviews.review_batch import NO_EXTRAS, Batch, Extras, Written, written
 from peergrade.courses.actions.reviews.review_plan import plan_batch, plan_own
 from peergrade.courses.actions.reviews.review_rules import lock_open
 from peergrade.courses.actions.reviews.review_storage import store_reviews
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import (
     Assessment,
-    Assignment,
     Enrolment,
     Submission,
 )
@@ -20,34 +21,48 @@ from peergrade.courses.queries.reviews.answers import (
     answers_of,
     criteria_of,
 )
+from peergrade.courses.queries.reviews.inline_comments import inline_comments_in
 
 Kind, Status = Assessment.Kind, Assessment.Status
 
 
 @transaction.atomic
-def save_draft(assessment: Assessment, answers: Answers, comment: str = "", *, based_on: str | None = None) -> None:
+def save_draft(
+    assessment: Assessment,
+    answers: Answers,
+    comment: str = "",
+    extras: Extras = NO_EXTRAS,
+    *,
+    based_on: str | None = None,
+) -> None:
     """Replace the draft. Anything may be left out, but what is given must fit the rubric.
 
     `based_on` is the `updated_at` that the writer last saw, so that a forgotten tab cannot wipe out a newer draft.
     """
     lock_open(assessment)
-    content = _content(assessment.assignment, assessment.kind, answers, comment, draft=True)
+    content = _content(assessment, answers, comment, extras, draft=True)
     if not based_on or based_on == assessment.updated_at.isoformat() or assessment.status != Status.STARTED:
         _store(assessment, content, draft=True)
-    elif Written(answers_of(assessment), assessment.comment) != content:
+    elif answers_of(assessment) != content.answers or vars(assessment) | content.columns != vars(assessment):
         raise Refused("This review has changed in another tab or on another device. Reload to choose a version.")
 
 
 @transaction.atomic
-def submit_review(assessment: Assessment, answers: Answers, comment: str = "") -> None:
+def submit_review(assessment: Assessment, answers: Answers, comment: str = "", extras: Extras = NO_EXTRAS) -> None:
     """Finish a peer, self or practice review."""
     lock_open(assessment)
-    _store(assessment, _content(assessment.assignment, assessment.kind, answers, comment), draft=False)
+    _store(assessment, _content(assessment, answers, comment, extras), draft=False)
 
 
 @transaction.atomic
 def save_staff_grade(
-    submission: Submission, actor: Enrolment | None, answers: Answers, comment: str = "", *, receipt: str | None = None
+    submission: Submission,
+    actor: Enrolment | None,
+    answers: Answers,
+    comment: str = "",
+    extras: Extras = NO_EXTRAS,
+    *,
+    receipt: str | None = None,
 ) -> Assessment:
     """Give or change the staff's grade, which takes the place of the peers'. No peer review changes.
 
@@ -57,17 +72,22 @@ def save_staff_grade(
     lock_assignment(assignment)
     if receipt is not None and not assignment.submissions.filter(pk=submission.pk, receipt=receipt).exists():
         raise Refused("The student has replaced this work since you opened it. Read the new version, then save again.")
-    batch = Batch.of(Kind.STAFF, [(submission.pk, 0, _content(assignment, Kind.STAFF, answers, comment))])
+    content = written(assignment, criteria_of(assignment), Kind.STAFF, answers, comment, extras, lambda: submission)
+    batch = Batch.of(Kind.STAFF, [(submission.pk, 0, content)])
     return assignment.assessments.get(pk=store_reviews(plan_batch(assignment, batch, again=True), actor)[0])
 
 
-def _content(assignment: Assignment, kind: str, answers: Answers, comment: str, *, draft: bool = False) -> Written:
-    return written(assignment, criteria_of(assignment), kind, answers, comment, draft=draft)
+def _content(review: Assessment, answers: Answers, comment: str, extras: Extras, *, draft: bool = False) -> Written:
+    assignment, criteria = review.assignment, criteria_of(review.assignment)
+    if extras.inline_comments is None:
+        # Those in the draft count towards what is required.
+        extras = replace(extras, inline_comments=inline_comments_in(review.inline_comments))
+    return written(assignment, criteria, review.kind, answers, comment, extras, lambda: review.submission, draft=draft)
 
 
 def _store(review: Assessment, content: Written, *, draft: bool) -> None:
     now = timezone.now()
     store_reviews(plan_own(review, content), draft=draft, at=now)
     # As stored, which spares reading it again.
-    review.status, review.comment = Status.STARTED if draft else Status.SUBMITTED, content.comment
+    vars(review).update(content.columns, status=Status.STARTED if draft else Status.SUBMITTED)
     review.updated_at, review.submitted_at, review.expires_at = now, None if draft else now, None

@@ -10,7 +10,7 @@ from peergrade.accounts.emails import send_email, site_link
 from peergrade.courses.actions import audit
 from peergrade.courses.actions.allocation import sharing_out
 from peergrade.courses.actions.assignments.rescheduling import recount_lateness
-from peergrade.courses.actions.cleaning import clean_text
+from peergrade.courses.actions.cleaning import clean_markdown, clean_prose, clean_text
 from peergrade.courses.actions.locks import lock_assignment
 from peergrade.courses.actions.submissions import work_files
 from peergrade.courses.actions.submissions.replacing import void_grades
@@ -35,21 +35,22 @@ def submit(
     *,
     keep: Collection[int] = (),
     change_note: str | None = None,
+    is_markdown: bool | None = None,
 ) -> Submission:
     """Hand in or replace their own or their team's work. Of its earlier files, only those with ids in `keep` stay.
 
-    A revision's `change_note` stays as it is unless one is given.
+    `is_markdown`, and a revision's `change_note`, stay as they are unless given.
     """
     # Checking the files takes time, which must not make anyone late.
     arrived = timezone.now()
     if why_not := deadlines_for(assignment, author, arrived).why_not_submit:
         raise Refused(why_not)
-    text = clean_text(text, "text", "The text", LONGEST_TEXT)
+    text = clean_typed(text, is_markdown)
     if text and not assignment.accepts_text:
         raise Refused("This assignment takes files, not typed text.", "text")
     if files and not assignment.accepts_files:
         raise Refused("This assignment takes typed text, not files.", "files")
-    noted = _noted(assignment, change_note)
+    noted = _noted(assignment, change_note) | (Work() if is_markdown is None else Work(is_markdown=is_markdown))
     had = SubmissionFile.objects.filter(submission__in=work_by(assignment, author))
     work_files.check_limits(files, [file for file in had.only("size", "original_name") if file.pk in keep])
     with work_files.stored(files, named_with(author, assignment)) as added, transaction.atomic():
@@ -82,6 +83,10 @@ def submit(
         for member in authors_of(submission).filter(dropped=False) if submission.team_id else [author]:
             _send_receipt(submission, member, author, all_files)
     return submission
+
+
+def clean_typed(text: str, is_markdown: bool | None) -> str:
+    return (clean_markdown if is_markdown else clean_prose)(text, "text", "The text", LONGEST_TEXT)
 
 
 def _noted(assignment: Assignment, change_note: str | None) -> Work:

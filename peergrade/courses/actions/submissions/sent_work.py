@@ -8,10 +8,9 @@ from django.db import transaction
 from django.db.models import Q
 
 from peergrade.courses.actions import audit
-from peergrade.courses.actions.cleaning import clean_text
 from peergrade.courses.actions.locks import lock_assignment
 from peergrade.courses.actions.marks.sheets import request_refresh
-from peergrade.courses.actions.submissions.handing_in import submit
+from peergrade.courses.actions.submissions.handing_in import clean_typed, submit
 from peergrade.courses.actions.submissions.work_files import count_words
 from peergrade.courses.actions.submissions.work_storage import Work, store_work
 from peergrade.courses.actions.teams.team_work import give_a_team, team_handing_in
@@ -19,14 +18,13 @@ from peergrade.courses.errors import Refused, RefusedItems
 from peergrade.courses.models import Assignment, Enrolment, Submission
 from peergrade.courses.queries.submissions.authors import authors_of, is_author
 from peergrade.courses.queries.teams.membership import teams_in
-from peergrade.courses.uploads.types import LONGEST_TEXT
 
 
 @dataclass(frozen=True)
 class SentWork:
     external_id: str
     author: Enrolment | None
-    # Its `text`, `length` and `change_note`, where they were sent.
+    # Its `text`, `is_markdown`, `length` and `change_note`, where they were sent.
     content: Mapping[str, Any]
 
 
@@ -108,8 +106,10 @@ def _details(assignment: Assignment, work: Submission | None, one: SentWork) -> 
             raise Refused("This submission has another author.", "author")
         details["team_id"] = team_handing_in(assignment, one.author)
     if "text" in one.content:
-        details["text"] = clean_text(one.content["text"], "text", "The text", LONGEST_TEXT)
+        details["text"] = clean_typed(one.content["text"], one.content.get("is_markdown"))
         details["length"] = count_words(details["text"]) or None
+    if "is_markdown" in one.content:
+        details["is_markdown"] = one.content["is_markdown"]
     if "length" in one.content:
         details["length"] = one.content["length"]
     return details
@@ -122,9 +122,11 @@ def _hand_in(assignment: Assignment, work: Submission | None, one: SentWork) -> 
     author = one.author or (authors_of(work).order_by("dropped", "pk").first() if work else None)
     if author is None:
         raise Refused("Say whose work this is.", "author")
-    text = clean_text(one.content.get("text", work.text if work else ""), "text", "The text", LONGEST_TEXT)
-    note = one.content.get("change_note")
-    if work and text == work.text and note in (None, work.change_note):
+    note, is_markdown = one.content.get("change_note"), one.content.get("is_markdown")
+    text = clean_typed(one.content.get("text", work.text if work else ""), is_markdown)
+    # Release 0.1.0 stored a text without its first indent.
+    is_same = work and work.text in (text, text.lstrip())
+    if work and is_same and note in (None, work.change_note) and is_markdown in (None, work.is_markdown):
         return work
     keep = list(work.files.values_list("pk", flat=True)) if work else []
-    return submit(assignment, author, text, keep=keep, change_note=note)
+    return submit(assignment, author, text, keep=keep, change_note=note, is_markdown=is_markdown)

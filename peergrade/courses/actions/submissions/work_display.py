@@ -11,6 +11,7 @@ from pathlib import Path
 from django.core.files.storage import default_storage
 from django.db.models.fields.files import FieldFile
 
+from peergrade.courses.markup.markdown import to_html
 from peergrade.courses.models import Submission, SubmissionFile
 from peergrade.courses.queries.submissions.anonymity import names_of
 from peergrade.courses.uploads import isolated
@@ -37,6 +38,8 @@ def display_of(file: SubmissionFile) -> Display:
 
 
 def typed_part(work: Submission) -> Part:
+    if work.is_markdown:
+        return Part("text", "prose", "Typed text", to_html(printable(work.text)))
     return Part("text", "plain", "Typed text", escape(printable(work.text), quote=False))
 
 

@@ -28,6 +28,7 @@ class Work(TypedDict, total=False):
     author_id: int | None
     team_id: int
     text: str
+    is_markdown: bool
     change_note: str
     length: int | None
     receipt: str

@@ -156,6 +156,12 @@ def reported_work(assignment: Assignment) -> QuerySet[Any]:
     return work.filter(Q(~has_staff_grade()) | Q(stuck__gt=0)).order_by("-stuck", "-reports", "pk")
 
 
+def notes_for_staff(assignment: Assignment) -> QuerySet[Any]:
+    """Finished reviews that have one, latest first."""
+    noted = find.peer_reviews(assignment).filter(find.DONE).exclude(staff_note="")
+    return noted.prefetch_related("submission__author", "submission__team").order_by("-updated_at", "pk")
+
+
 def has_staff_grade() -> Exists:
     return Exists(Assessment.objects.filter(COUNTED, submission=OuterRef("pk"), kind=Assessment.Kind.STAFF))
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from django.db.models import Prefetch, QuerySet, prefetch_related_objects
@@ -14,6 +14,7 @@ from peergrade.courses.access import visible
 from peergrade.courses.models import Answer, Assessment, Assignment, Course, Doubt, Enrolment
 from peergrade.courses.queries.marks.reports import counted_reviews
 from peergrade.courses.queries.reviews.answers import Said, answers_of, criteria_of, in_rubric_words
+from peergrade.courses.queries.reviews.inline_comments import inline_comments_in
 
 Sign = Doubt.Sign
 
@@ -88,16 +89,22 @@ def comparisons(doubt: Doubt, seen_by: Enrolment | None = None) -> list[BesidePe
     return found
 
 
+def _inline_words(reviews: QuerySet[Assessment]) -> Iterator[tuple[int, str]]:
+    for pk, stored in reviews.filter(inline_comments__isnull=False).values_list("pk", "inline_comments").iterator():
+        yield from ((pk, one.comment) for one in inline_comments_in(stored))
+
+
 def _comment_signs(assignment: Assignment) -> dict[int, str]:
     reviews = counted_reviews(assignment)
     answers = Answer.objects.filter(assessment__in=reviews).exclude(comment="")
     # A sum of hashes stands for all of a review's words, so that a large class's text is never held at once.
     words: Counter[int] = Counter()
     for rows in (
-        reviews.exclude(comment="").values_list("pk", "comment"),
-        answers.values_list("assessment", "comment"),
+        reviews.exclude(comment="").values_list("pk", "comment").iterator(),
+        answers.values_list("assessment", "comment").iterator(),
+        _inline_words(reviews),
     ):
-        for pk, comment in rows.iterator():
+        for pk, comment in rows:
             if text := " ".join(_WORD.findall(comment.casefold())):
                 words[pk] += hash(text)
     if not words:

@@ -19,11 +19,13 @@ from peergrade.courses.models import (
     Part,
     Rating,
     ReleasedCopy,
+    Submission,
 )
 from peergrade.courses.queries.appeals.cases import comment_reports
 from peergrade.courses.queries.assignments.naming import reviewer_names
 from peergrade.courses.queries.marks.sheets import released_sheet
 from peergrade.courses.queries.reviews.answers import Choice, Said, answers_of
+from peergrade.courses.queries.reviews.inline_comments import InlineComment, inline_comments_in
 from peergrade.courses.queries.rubrics.as_released import rubric_on
 
 Kind = Assessment.Kind
@@ -35,6 +37,8 @@ class ShownReview:
     id: int
     answers: list[Said]
     comment: str
+    inline_comments: list[InlineComment]
+    is_markdown: bool
     # The status of the author's report of its comments, if they made one.
     reported: str
     helpfulness: int | None
@@ -43,7 +47,7 @@ class ShownReview:
 
     @property
     def has_comments(self) -> bool:
-        return bool(self.comment) or any(said.comment for said in self.answers)
+        return bool(self.comment or self.inline_comments) or any(said.comment for said in self.answers)
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,11 @@ class Feedback:
     peers: list[ShownReview] = field(default_factory=list)
     staff: ShownReview | None = None
     own: ShownReview | None = None
+    work: Submission | None = None
+
+    @property
+    def has_inline_comments(self) -> bool:
+        return any(review.inline_comments for review in (*self.peers, self.staff, self.own) if review)
 
     def tallies(self) -> list[tuple[Criterion, list[LevelTally]]]:
         """Who chose each level, for every criterion on which a classmate or staff chose one."""
@@ -95,12 +104,12 @@ def feedback_for(assignment: Assignment, author: Enrolment) -> Feedback | None:
     for review in sorted(reviews, key=_shuffled):
         if _was_released(review, sheet, copies.get(review.pk), counted):
             reported = reports.get(review.pk, "")
-            answers, comment = _content(review, copies.get(review.pk), rubric, reported)
+            content = _content(review, copies.get(review.pk), rubric, reported)
             shown[review.kind].append(
-                ShownReview(review.pk, answers, comment, reported, ratings.get(review.pk), names.get(review.pk, ""))
+                ShownReview(review.pk, *content, reported, ratings.get(review.pk), names.get(review.pk, ""))
             )
     staff, own = (next(iter(shown[kind]), None) for kind in (Kind.STAFF, Kind.SELF))
-    return Feedback(rubric, shown[Kind.PEER], staff, own)
+    return Feedback(rubric, shown[Kind.PEER], staff, own, grade.submission)
 
 
 def _shuffled(review: Assessment) -> bytes:
@@ -120,16 +129,21 @@ def _was_released(review: Assessment, sheet: MarkSheet, copy: ReleasedCopy | Non
     if review.kind == Kind.PEER and review.reviewer_id and counted is not None:
         return review.reviewer_id in counted
     if copy:
-        return bool(copy.answers or copy.comment)
+        return bool(copy.answers or copy.comment or copy.inline_comments)
     written = review.submitted_at or review.created_at
     return review.status == Assessment.Status.SUBMITTED and written <= sheet.created_at
 
 
-def _content(review: Assessment, copy: ReleasedCopy | None, rubric: Rubric, reported: str) -> tuple[list[Said], str]:
+def _content(
+    review: Assessment, copy: ReleasedCopy | None, rubric: Rubric, reported: str
+) -> tuple[list[Said], str, list[InlineComment], bool]:
     answers = {pk: Choice(level, text) for pk, level, text in copy.answers} if copy else answers_of(review)
     is_hidden, said = reported == CommentReport.Status.HIDDEN, []
     for criterion, levels in rubric.items():
         choice = answers.get(criterion.pk, Choice())
         level = next((level for level in levels if level.pk == choice.level), None)
         said.append(Said(criterion, level, "" if is_hidden else choice.comment))
-    return said, "" if is_hidden else (copy or review).comment
+    if is_hidden:
+        return said, "", [], False
+    words = copy or review
+    return said, words.comment, inline_comments_in(words.inline_comments), words.is_markdown

@@ -66,7 +66,9 @@ def staff_grade(request: HttpRequest, submission_id: int) -> HttpResponse:
     form = RubricForm(assignment, request.POST if request.method == "POST" else None, earlier)
     if form.is_valid():
         with refusals(form):
-            save_staff_grade(submission, me, form.answers(), form.overall(), receipt=request.POST.get("receipt"))
+            save_staff_grade(
+                submission, me, form.answers(), form.overall(), form.extras(), receipt=request.POST.get("receipt")
+            )
             messages.success(request, f"Your grade for the work of {submission} is saved.")
             if "next" not in request.POST:
                 return redirect("submission", submission.pk)

@@ -14,6 +14,7 @@ from peergrade.courses.queries.reviews.feedback import feedback_for
 from peergrade.courses.queries.submissions.authors import is_author
 from peergrade.courses.review_numbers import number_of
 from peergrade.web.pages import enter_assignment, show
+from peergrade.web.submissions.shown_work import work_of
 
 
 def my_feedback(request: HttpRequest, assignment_id: int) -> HttpResponse:
@@ -25,13 +26,18 @@ def my_feedback(request: HttpRequest, assignment_id: int) -> HttpResponse:
     if assignment.live:
         # A whole class rated it, and the tallies already show every level that was chosen.
         peers = [one for one in peers if one.has_comments or one.reported or one.reviewer]
+    has_reviews = feedback and (feedback.peers or feedback.staff or feedback.own)
+    work = work_of(feedback.work) if feedback and feedback.work and has_reviews else None
     return show(
         request,
         "reviews/feedback.html",
         me,
         assignment,
         feedback=feedback,
-        peers=peers,
+        peers=[(one.reviewer or f"Reviewer {number}", one) for number, one in enumerate(peers, 1)],
+        has_reviews=has_reviews,
+        work=work if work and (work.typed or work.files) else None,
+        tallies=feedback and feedback.tallies(),
         own=own,
         is_graded=Part.GRADES in parts_offered(assignment),
         hide_points=own is None,

@@ -33,10 +33,10 @@ def review(request: HttpRequest, assessment_id: int) -> HttpResponse:
     if form.is_valid():
         with refusals(form):
             if as_draft:
-                review_writing.save_draft(review, form.answers(), form.overall())
+                review_writing.save_draft(review, form.answers(), form.overall(), form.extras())
                 messages.success(request, "Your draft is saved. It does not count until you submit it.")
                 return redirect("review", review.pk)
-            review_writing.submit_review(review, form.answers(), form.overall())
+            review_writing.submit_review(review, form.answers(), form.overall(), form.extras())
             return _after_submitting(request, me, assignment, review)
     if form.is_bound:
         if review.status in Assessment.DONE:
@@ -45,7 +45,7 @@ def review(request: HttpRequest, assessment_id: int) -> HttpResponse:
         # What was valid is kept, in case the student now gives up or is cut off.
         if form.says_anything():
             with suppress(Refused):
-                review_writing.save_draft(review, form.answers(), form.overall())
+                review_writing.save_draft(review, form.answers(), form.overall(), form.extras())
     return _page(request, me, assignment, review, form)
 
 
@@ -56,7 +56,9 @@ def save_draft(request: HttpRequest, assessment_id: int) -> JsonResponse:
     form = RubricForm(assignment, request.POST, draft=True)
     if form.is_valid():
         with refusals(form):
-            review_writing.save_draft(review, form.answers(), form.overall(), based_on=request.POST.get("version"))
+            review_writing.save_draft(
+                review, form.answers(), form.overall(), form.extras(), based_on=request.POST.get("version")
+            )
             return JsonResponse({"version": review.updated_at.isoformat()})
     return JsonResponse({"problem": next(iter(form.errors.values()))[0]}, status=409)
 
@@ -95,13 +97,13 @@ def _page(
     request: HttpRequest, me: Enrolment, assignment: Assignment, review: Assessment, form: RubricForm
 ) -> HttpResponse:
     siblings = list(reviews_given_to(me, assignment)) if review.kind == Kind.PEER else []
-    # Once it is closed, what was just typed is still shown, so that it can be copied.
-    answers, comment = (form.answers(), form.overall()) if form.is_bound else (answers_of(review), review.comment)
-    mine = in_rubric_words(form.criteria, answers)
+    written = form.as_written(review)
     model = None
     if review.kind == Kind.PRACTICE and review.status in Assessment.DONE:
         model = staff_grade_of(review.submission)
-    pairs = list(zip(mine, in_rubric_words(form.criteria, answers_of(model)), strict=True)) if model else []
+    pairs = (
+        list(zip(written["answers"], in_rubric_words(form.criteria, answers_of(model)), strict=True)) if model else []
+    )
     matches = [ours.level == staffs.level for ours, staffs in pairs if staffs.level]
     return show(
         request,
@@ -115,6 +117,6 @@ def _page(
         due=review.open_until or deadlines_for(assignment, me).review_due,
         siblings=siblings,
         number=siblings.index(review) + 1 if review in siblings else None,
-        written={"answers": mine, "comment": comment},
-        comparison=model and {"pairs": pairs, "same": sum(matches), "of": len(matches), "comment": model.comment},
+        written=written,
+        comparison=model and {"pairs": pairs, "same": sum(matches), "of": len(matches), "staff": model},
     )

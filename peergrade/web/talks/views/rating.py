@@ -14,7 +14,7 @@ from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Talk
 from peergrade.courses.queries.assignments.deadlines import phase_now
 from peergrade.courses.queries.assignments.due import position_in
-from peergrade.courses.queries.reviews.answers import answers_of, criteria_of, in_rubric_words
+from peergrade.courses.queries.reviews.answers import criteria_of
 from peergrade.courses.queries.reviews.writing import why_closed
 from peergrade.courses.queries.talks.audience import rating_due_now, seats_of, talks_heard_by
 from peergrade.courses.queries.talks.running_order import moment, on_now, slot_of, tallies
@@ -78,7 +78,7 @@ def rate(request: HttpRequest, assessment_id: int) -> HttpResponse:
     form = RubricForm(assignment, request.POST if request.method == "POST" else None, rating)
     if form.is_valid():
         with refusals(form):
-            review_writing.submit_review(rating, form.answers(), form.overall())
+            review_writing.submit_review(rating, form.answers(), form.overall(), form.extras())
             messages.success(request, "Your rating is in.")
             return _whatever_is_next(me, assignment)
     if form.is_bound and rating.status in Assessment.DONE:
@@ -86,12 +86,9 @@ def rate(request: HttpRequest, assessment_id: int) -> HttpResponse:
         return _whatever_is_next(me, assignment)
     if form.is_bound and form.says_anything():
         with suppress(Refused):
-            review_writing.save_draft(rating, form.answers(), form.overall())
+            review_writing.save_draft(rating, form.answers(), form.overall(), form.extras())
     made_at, closed = moment(assignment, talks_heard_by(assignment, me)), why_closed(rating)
-    written = None
-    if closed:
-        answers, comment = (form.answers(), form.overall()) if form.is_bound else (answers_of(rating), rating.comment)
-        written = {"answers": in_rubric_words(form.criteria, answers), "comment": comment}
+    written = form.as_written(rating) if closed else None
     context = {"rating": rating, "slot": slot_of(rating), "why_closed": closed, "written": written, "moment": made_at}
     return show(request, "talks/rating.html", me, assignment, form=form, **context)
 
