@@ -162,3 +162,13 @@ def test_comments_from_the_page_are_markdown_and_older_ones_stay_as_typed(review
     assert "square brackets" in me.post(reverse("markdown-preview"), {"text": "[" * 3001}).json()["problem"]
     Assessment.objects.update(is_markdown=False)
     assert f'"typed" dir="auto">{typed}<' in me.get(reverse("review", args=[review.pk])).content.decode()
+
+
+def test_typed_work_keeps_its_indent_and_is_markdown_only_if_its_author_says_so(taking_work, me):
+    typed = "    x = 1\n\n# Why $x^2$"
+    for choice, html in (({}, f">{typed}<"), ({"is_markdown": "on"}, "<code>x = 1")):
+        reply = me.post(reverse("submit", args=[taking_work.pk]), {"text": typed, **choice}, follow=True)
+        assert html in reply.content.decode()
+        assert ("<math" in reply.content.decode()) == bool(choice)
+        form = me.get(reverse("submit", args=[taking_work.pk])).context["form"]
+        assert (form["text"].value(), form["is_markdown"].value()) == (typed, bool(choice))

@@ -25,7 +25,7 @@ def push_submissions(assignment: Assignment, actor: Enrolment, items: Sequence[M
             if author:
                 erased.refuse_person(item["author"], author, assignment, "author")
             erased.refuse_work(item.get("external_id", ""), assignment, "external_id")
-            content = {name: item[name] for name in ("text", "length", "change_note") if name in item}
+            content = {name: item[name] for name in ("text", "is_markdown", "length", "change_note") if name in item}
             sent[index] = SentWork(item.get("external_id", ""), author, content)
     with faults.of_items():
         ids = save_sent_work(assignment, actor, sent)

@@ -41,6 +41,7 @@ class AnonymousFile(Shape):
 
 class AnonymousWork(Shape):
     text = s.CharField(allow_blank=True)
+    is_markdown = s.BooleanField(help_text=MARKDOWN)
     files = AnonymousFile(many=True)
     authors = s.ListField(child=s.CharField(), required=False, help_text="Only with `authors_named`.")
     change_note = s.CharField(required=False, help_text=CHANGE_NOTE)

@@ -31,6 +31,7 @@ class File(Shape):
 
 class OwnSubmission(Shape):
     text = s.CharField(allow_blank=True)
+    is_markdown = s.BooleanField(help_text=MARKDOWN)
     files = File(many=True)
     submitted_at = s.DateTimeField(allow_null=True)
     days_late = s.IntegerField()
@@ -63,7 +64,8 @@ class SubmissionInput(Body):
 
     external_id = Key(required=False, allow_blank=True)
     author = Key(required=False, allow_null=True, help_text=PERSON)
-    text = s.CharField(required=False, allow_blank=True, max_length=LONGEST_TEXT)
+    text = s.CharField(required=False, allow_blank=True, trim_whitespace=False, max_length=LONGEST_TEXT)
+    is_markdown = s.BooleanField(required=False, help_text=MARKDOWN)
     change_note = s.CharField(required=False, allow_blank=True, max_length=LONGEST_CHANGE_NOTE, help_text=CHANGE_NOTE)
     length = s.IntegerField(
         required=False, allow_null=True, min_value=0, max_value=10**8, help_text="In words, for work kept elsewhere."
@@ -76,7 +78,8 @@ class SubmissionQuery(RecordsQuery, SectionQuery):
 
 class HandIn(Body):
     author = Key(required=False, help_text="For an instructor: whose work it is.")
-    text = s.CharField(default="", allow_blank=True, max_length=LONGEST_TEXT)
+    text = s.CharField(default="", allow_blank=True, trim_whitespace=False, max_length=LONGEST_TEXT)
+    is_markdown = s.BooleanField(default=False, help_text=MARKDOWN)
     files = s.ListField(child=Upload(), required=False, help_text=f"{IN_WORDS}.")
     change_note = s.CharField(default="", allow_blank=True, max_length=LONGEST_CHANGE_NOTE, help_text=CHANGE_NOTE)
 

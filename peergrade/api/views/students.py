@@ -16,8 +16,8 @@ from peergrade.api.views.submissions import DOWNLOAD, download
 from peergrade.courses.access import STUDENTS
 from peergrade.courses.actions.allocation.without_work import take_reviews
 from peergrade.courses.actions.reviews import problems, review_writing
-from peergrade.courses.models import Assessment, Submission
 from peergrade.courses.actions.submissions.work_display import parts_of, reviewers_copy
+from peergrade.courses.models import Assessment, Submission
 from peergrade.courses.queries.assignments.deadlines import deadlines_for
 from peergrade.courses.queries.assignments.naming import author_names
 from peergrade.courses.queries.reviews.answers import criteria_of
@@ -136,7 +136,7 @@ def _about(work: Submission) -> Values:
         "change_note": work.change_note,
         "draft_text": draft_text_for_reviewers(work),
     }
-    return {"text": work.text} | {name: value for name, value in more.items() if value}
+    return {"text": work.text, "is_markdown": work.is_markdown} | {name: value for name, value in more.items() if value}
 
 
 def _loaded(rows: QuerySet[Assessment]) -> QuerySet[Assessment]:

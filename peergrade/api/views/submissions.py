@@ -54,7 +54,8 @@ class HandIn(Endpoint):
         if me.is_staff != ("author" in values):
             raise Refused("An instructor must name the author, and a student must not.", "author")
         author = lookups.person(me.course, values["author"], "author") if me.is_staff else me
-        work = submit(assignment, author, values["text"], values.get("files", ()), change_note=values["change_note"])
+        about = {name: values[name] for name in ("change_note", "is_markdown")}
+        work = submit(assignment, author, values["text"], values.get("files", ()), **about)
         if me.is_staff:
             audit.record(assignment, me, "work-pushed", "Sent a student's work through the API.", student=author)
         work.days_late = days_late_for(author, work)

@@ -39,7 +39,7 @@ def plan(assignment: Assignment, kind: str, rows: Rows) -> Plan:
 
     batch = Batch(
         kind,
-        whole=False,
+        whole=(),
         submission=rows.submission[first],
         reviewer=rows.reviewer[first],
         overall_comment=words(scores.overall_comment),

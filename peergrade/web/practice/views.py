@@ -35,7 +35,8 @@ def samples(request: HttpRequest, assignment_id: int) -> HttpResponse:
     form = WorkForm(request)
     if form.is_valid():
         with refusals(form):
-            added = practising.add_sample(assignment, form.cleaned_data["text"], form.uploads())
+            text, is_markdown = request.POST.get("text", ""), form.cleaned_data["is_markdown"]
+            added = practising.add_sample(assignment, text, form.uploads(), is_markdown=is_markdown)
             return redirect("sample", added.pk)
     return show(request, "practice/samples.html", me, assignment, form=form, samples=samples_with_tries(assignment))
 

@@ -45,7 +45,14 @@ class WorkForm(forms.Form):
         label="Text",
         required=False,
         help_text=f"Type or paste up to {types.LONGEST_TEXT:,} characters.",
-        widget=forms.Textarea({"rows": 14, "dir": "auto"}),
+        widget=forms.Textarea({"rows": 14, "dir": "auto", "data-markdown": True}),
+    )
+    is_markdown = forms.BooleanField(
+        label="Format it as Markdown",
+        required=False,
+        initial=True,
+        help_text="# Headings, **bold**, - lists, $x^2$ for formulas and ``` round code. Untick it to show the text "
+        "exactly as typed.",
     )
     change_note = forms.CharField(
         label="What you changed",
@@ -66,10 +73,10 @@ class WorkForm(forms.Form):
         else:
             del self.fields["links"]
         if not text:
-            del self.fields["text"]
+            del self.fields["text"], self.fields["is_markdown"]
         if not revised:
             del self.fields["change_note"]
-        self.order_fields(["text", "files", "links"])
+        self.order_fields(["text", "is_markdown", "files", "links"])
 
     def uploads(self) -> Uploads:
         """The files, and those that stand for the links. Raises Refused."""

@@ -29,7 +29,11 @@ def submit(request: HttpRequest, assignment_id: int) -> HttpResponse:
         text=assignment.accepts_text,
         files=assignment.accepts_files,
         revised=bool(assignment.follows_id),
-        initial={"text": start.text if start else "", "change_note": work.change_note if work else ""},
+        initial={
+            "text": start.text if start else "",
+            "is_markdown": start.is_markdown if start and start.text else True,
+            "change_note": work.change_note if work else "",
+        },
     )
     carried = request.POST.getlist("carry")
     held = list(work.files.all()) if work else []
@@ -39,8 +43,9 @@ def submit(request: HttpRequest, assignment_id: int) -> HttpResponse:
     if form.is_valid():
         with refusals(form):
             text, note = request.POST.get("text", ""), request.POST.get("change_note")
+            is_markdown = form.cleaned_data.get("is_markdown")
             uploads = with_carried(form.uploads(), draft, carried)
-            handing_in.submit(assignment, me, text, uploads, keep=kept, change_note=note)
+            handing_in.submit(assignment, me, text, uploads, keep=kept, change_note=note, is_markdown=is_markdown)
             messages.success(request, "Your work is in. Please check below that it looks right.")
             return redirect("my-work", assignment.pk)
     return show(
