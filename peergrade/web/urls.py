@@ -24,5 +24,7 @@ SUBJECTS = [
     "exchange",
 ]
 
-urlpatterns = [path("", include(f"peergrade.web.{subject}.urls")) for subject in SUBJECTS]
-urlpatterns.append(path("markdown/", markdown_preview.preview, name="markdown-preview"))
+urlpatterns = [
+    *(path("", include(f"peergrade.web.{subject}.urls")) for subject in SUBJECTS),
+    path("markdown/", markdown_preview.preview, name="markdown-preview"),
+]

@@ -151,12 +151,11 @@ def test_four_kinds_of_file_go_from_hand_in_through_comments_to_their_author(
         visit(page, students[0], "my-feedback", taking_work.pk)
         notes = page.get_by_role("note")
         expect(notes).to_have_count(7)
-        print("FIRST", size, notes.first.bounding_box())
+        assert notes.first.bounding_box()["y"] < 350
         assert page.evaluate("scrollY") == 0
         for number, note in enumerate(notes.all(), 1):
             expect(page.get_by_text(f"Comment {number} of 7")).to_be_visible()
             expect(note).to_be_in_viewport(ratio=0.9)
-            page.screenshot(path=f"/tmp/cm/shots/step-{size['width']}-{number}.png")
             page.get_by_role("button", name="Next").click()
     expect(
         page.locator(".part mfrac").first.locator("xpath=following::*[@role='note'][1]//*[@class='prose']")

@@ -99,7 +99,7 @@ def test_what_the_api_gives_can_be_sent_back_and_what_is_left_out_stays(reviewin
     api, address = Api(instructor), f"assignments/{reviewing.pk}/assessments/"
     given = api.get(f"assessments/{commented.pk}/")
     (part,) = api.rows(f"submissions/{commented.submission_id}/parts/")
-    assert part == {"key": "text", "kind": "plain", "label": "Typed text", "text": commented.submission.text}
+    assert part == {"key": "text", "kind": "plain", "place": "Typed text", "text": commented.submission.text}
     assert given["inline_comments"][0].items() >= (SPOT | {"part": "text", "place": "Typed text"}).items()
     bare = {name: given[name] for name in ("reviewer", "submission", "answers")}
     for item in (given, bare):

@@ -24,7 +24,8 @@ class InlineComments(s.ListSerializer[Any]):
     """A review that has none holds null, and shows an empty list."""
 
     def __init__(self, **options: Any) -> None:
-        super().__init__(**{"child": InlineComment()} | options)
+        options.setdefault("child", InlineComment())
+        super().__init__(**options)
 
     def get_attribute(self, instance: Any) -> Any:
         return super().get_attribute(instance) or []
@@ -51,5 +52,5 @@ class InlineCommentInput(Body):
 class WorkPart(Shape):
     key = s.CharField()
     kind = s.CharField(help_text="`plain`, `prose`, `code`, `page`, `slide`, `cell`, `picture` or `link`.")
-    label = s.CharField()
+    place = s.CharField(source="label", help_text="In words, such as `essay.pdf, page 2`.")
     text = s.CharField(allow_blank=True)

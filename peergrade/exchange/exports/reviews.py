@@ -15,13 +15,18 @@ from peergrade.exchange.tables.writers import Rows
 
 
 def review_rows(selection: Selection) -> Rows:
-    yield [
-        *("assignment", "reviewer", "submission", "criterion", "score", "level", "comment", "overall comment"),
-        *("staff score", "author", "reviewer name", "author name", "staff note"),
-    ]
     assignments = [selection.assignment] if selection.assignment else list(selection.course.assignments.all())
+    heading = [
+        *("assignment", "reviewer", "submission", "criterion", "score", "level", "comment", "overall comment"),
+        *("staff score", "author", "reviewer name", "author name"),
+    ]
+    counted = Assessment.objects.filter(assignment__in=assignments, status=Assessment.Status.SUBMITTED)
+    # Only where it is needed, as a file with this column must be checked by eye before it is imported.
+    if selection.scope.narrow(counted).exclude(staff_note="").exists():
+        heading.append("comment for staff alone")
+    yield heading
     for title, assignment in zip(distinct(map(str, assignments)), assignments, strict=True):
-        yield from _rows_of(assignment, title, selection.scope)
+        yield from (row[: len(heading)] for row in _rows_of(assignment, title, selection.scope))
 
 
 def _rows_of(assignment: Assignment, title: str, scope: Scope) -> Rows:

@@ -111,7 +111,7 @@ class RubricForm(forms.Form):
         if self.is_bound:
             answers, words = self.answers(), vars(self.extras()) | {"comment": self.overall()}
         else:
-            answers, words = answers_of(review), self.initial | {"is_markdown": review.is_markdown}
+            answers, words = answers_of(review), {**self.initial, "is_markdown": review.is_markdown}
         return words | {"answers": in_rubric_words(self.criteria, answers)}
 
 

@@ -1,6 +1,7 @@
 """A student's phone during the talks. Each rating has an address of its own, so it never lands on the next talk."""
 
 from contextlib import suppress
+from typing import Any
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -89,8 +90,8 @@ def rate(request: HttpRequest, assessment_id: int) -> HttpResponse:
             review_writing.save_draft(rating, form.answers(), form.overall(), form.extras())
     made_at, closed = moment(assignment, talks_heard_by(assignment, me)), why_closed(rating)
     written = form.as_written(rating) if closed else None
-    context = {"rating": rating, "slot": slot_of(rating), "why_closed": closed, "written": written, "moment": made_at}
-    return show(request, "talks/rating.html", me, assignment, form=form, **context)
+    context: dict[str, Any] = {"slot": slot_of(rating), "why_closed": closed, "written": written, "moment": made_at}
+    return show(request, "talks/rating.html", me, assignment, form=form, rating=rating, **context)
 
 
 def _whatever_is_next(me: Enrolment, assignment: Assignment) -> HttpResponse:
