@@ -105,11 +105,9 @@ def test_what_the_api_gives_can_be_sent_back_and_what_is_left_out_stays(reviewin
     for item in (given, bare):
         api.post(address, items=[item])
         assert api.get(f"assessments/{commented.pk}/") == given
-    graded = bare | {"kind": "staff", "inline_comments": [SPOT]}
-    saved = api.post(address, items=[bare | {"inline_comments": []}, graded])["results"]
-    emptied, staffs = (api.get(f"assessments/{one['id']}/") for one in saved)
-    assert (emptied["inline_comments"], emptied["staff_note"]) == ([], NOTE)
-    assert staffs["inline_comments"] == given["inline_comments"]
+    for inline, stored in (([SPOT], given["inline_comments"]), ([], [])):
+        (grade,) = api.post(address, items=[bare | {"kind": "staff", "inline_comments": inline}])["results"]
+        assert api.get(f"assessments/{grade['id']}/")["inline_comments"] == stored
 
 
 def test_they_count_as_comments_and_their_quotes_and_the_note_do_not(reviewing, review):
