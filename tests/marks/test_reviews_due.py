@@ -130,3 +130,22 @@ def test_a_sheet_from_before_the_queue_is_made_again_by_itself(course, students)
     MarkSheet.objects.update(calibration={})
     work(slow=False)
     assert waiting_doubts(course).count() == 3
+
+
+def test_the_excused_are_never_asked_to_cover(course, instructor, students):
+    assignment = in_review(course, students)
+    for away in students[:8]:
+        excuse(assignment, away, instructor)
+        if away == students[0]:
+            held = live(assignment, reviewer=away).count()
+            # Those who have finished a review are asked first.
+            finish(live(assignment, reviewer=away)[:1])
+    assert live(assignment, reviewer=students[0]).count() == held
+
+
+def test_late_work_from_an_excused_student_costs_no_classmate_a_review(course, instructor, students):
+    assignment, away = in_review(course, students[1:]), students[0]
+    excuse(assignment, away, instructor)
+    sharing_out.take_in(builders.make_submissions(assignment, [away])[0])
+    others = live(assignment).exclude(reviewer=away)
+    assert min(others.filter(submission=piece).count() for piece in assignment.submissions.all()) == 3

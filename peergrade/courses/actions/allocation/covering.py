@@ -20,6 +20,8 @@ def cover_for_excused(assignment: Assignment) -> list[Pair]:
     """
     if assignment.imported or {assignment.phase, phase_now(assignment)} != {Assignment.Phase.REVIEWING}:
         return []
+    if not assignment.excusals.exists():
+        return []
     let_off = find.OPEN & Q(reviewer__in=assignment.excusals.values("enrolment"))
     theirs = find.peer_reviews(assignment).filter(let_off)
     # Left to expire, they would be handed on a second time.

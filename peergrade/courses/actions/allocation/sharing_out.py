@@ -96,6 +96,7 @@ def take_in(submission: Submission) -> None:
         get = {work: pool.share - count for work, count in coming.items()}
         repair = mending.mend(pool, mending.owed_by(pool, people, find.HELD), get, swapping=not pool.is_small)
         notices.tell_of_new_review(assignment, mending.asked_for_more(repair) - ids)
+    notices.tell_of_new_review(assignment, {reviewer for reviewer, _ in cover_for_excused(assignment)})
     note_change(assignment)
 
 

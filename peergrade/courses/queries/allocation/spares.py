@@ -70,7 +70,7 @@ def spare_reviewers(pool: Pool, wanted: int, *, proven: bool = False) -> list[in
     and then the least loaded. With `proven`, only they are listed."""
     assignment = pool.assignment
     most = assignment.reviews_per_student + MOST_EXTRA
-    people = pool.reviewers.annotate(
+    people = pool.reviewers.exclude(pk__in=assignment.excusals.values("enrolment")).annotate(
         load=how_many(reviews_by(assignment, "pk"), HELD),
         idle=~Q(pk__in=peer_reviews(assignment).filter(DONE).values("reviewer")),
     )
