@@ -78,7 +78,10 @@ PAGES = [
     *_each("api-assignments api-assignment api-submissions api-allocations api-assessments api-assessment"),
     *_each("api-payments api-payments?assignment={assignment_id} api-grades api-explanation?reviewer={student}"),
     *_each("api-course-scoring api-assignment-scoring api-runs api-run api-signs api-run-diagnostics api-diagnostics"),
-    *_each("api-release api-calibration"),
+    *_each("api-release api-calibration api-appeals api-appeal api-comment-reports"),
+    *_each("api-samples", "reviewing"),
+    Address("api-sample", about="sample"),
+    *_each("api-my-practice api-my-self-assessment", "reviewing", as_student=True),
     *_each("api-webhooks api-webhook api-deliveries"),
     *_each("api-extensions api-assignment-scoring api-assessments", "reviewing"),
     *_each("api-assignments api-mine api-my-reviews", "reviewing", as_student=True),
@@ -101,6 +104,7 @@ LEFT_OUT = {
         round-add api-next-round excusal-withdraw api-doubt take-reviews
         api-phase api-hand-in api-draw api-take-back api-overrides api-ping api-send-again api-my-review
         api-my-review-problem markdown-preview
+        api-my-appeal api-my-report api-comment-report api-practise
     """,
     "reads nothing that grows with a class": """
         welcome sign-in password-reset password-set account instructors why-honest course-new join tokens healthz

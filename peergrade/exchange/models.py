@@ -7,9 +7,10 @@ from django.db import models
 from mechanisms.models import Job
 from peergrade.courses.actions.exchange.journal import Journal
 from peergrade.courses.models import Assignment, Course, Enrolment
+from peergrade.courses.models.base import Stamped
 
 
-class Import(Job):
+class Import(Job, Stamped):
     """A file on its way into a course. The job runs once for each preview, and once more to save."""
 
     class Kind(models.TextChoices):

@@ -92,6 +92,7 @@ def world(course, instructor, assistant, outsider, students, settings, tmp_path)
         "rubric_id": released.rubric,
         "running": running,
         "sample": sample,
+        "sample_id": sample,
         "scoring_id": trial,
         "section_id": course.sections.create(name="Monday"),
         "submission_id": submission,

@@ -3,8 +3,10 @@ from types import SimpleNamespace
 import pytest
 
 from peergrade.api.actions import webhooks
+from peergrade.courses.actions.appeals import appealing
 from peergrade.courses.actions.assignments import extensions, phases
 from peergrade.courses.actions.assignments.attaching import change_attachments
+from peergrade.courses.actions.practice.practising import add_sample
 from peergrade.courses.actions.release.releasing import release
 from peergrade.courses.actions.submissions import handing_in
 from peergrade.courses.models import SubmissionFile
@@ -45,10 +47,14 @@ def world(instructor, course, api):
     """
     students = builders.make_students(course, 10)
     released = builders.reviewed_assignment(course, students)
+    feedback = released.assessments.filter(submission__author=students[1]).first()
+    released.assessments.filter(pk=feedback.pk).update(comment="A rude remark.")
     live = builders.make_assignment(course, "Essay 2", phase="submitting", reviews_per_student=2)
     builders.make_submissions(live, students[2:])
     handing_in.submit(live, students[0], "Mine.", [text_file("Words.", "Student01_essay.txt")])
     handing_in.submit(live, students[1], "Theirs.", [text_file("More words.", "Student02_essay.txt")])
+    sample = add_sample(live, "A sample.")
+    builders.make_reviews(live, [(instructor, sample, [1, 1])], kind="staff")
     pair = {"reviewer": students[0].key, "submission": students[1].submissions.get(assignment=live).key}
     review = api.post(f"assignments/{live.pk}/allocations/", items=[pair])["results"][0]
     phases.move_to(live, instructor, "reviewing")
@@ -69,6 +75,10 @@ def world(instructor, course, api):
         "assessment_id": review["id"],
         "number": 1,
         "submission_id": released.submissions.get(author=students[1]).pk,
+        "appeal_id": appealing.file_appeal(students[1], released, kind="grade", text="Please look again.").pk,
+        "feedback": feedback.pk,
+        "report_id": appealing.report_comment(feedback, students[1]).pk,
+        "sample_id": sample.pk,
         "doubt_id": builders.make_doubt(released, students[0]).pk,
         "file_id": SubmissionFile.objects.get(submission__author=students[1]).pk,
         "section_id": course.sections.create(name="Monday").pk,

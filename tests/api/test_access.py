@@ -1,6 +1,7 @@
 """Every endpoint against every role, and what students can find out."""
 
 import re
+from datetime import datetime
 
 from django.db import connection, transaction
 from django.test import Client
@@ -9,8 +10,11 @@ from django.urls import resolve, reverse
 
 from peergrade.api.urls import ENDPOINTS
 from peergrade.api.views.reference import openapi
+from peergrade.courses.actions.appeals.appealing import file_appeal
+from peergrade.courses.actions.practice.practising import add_sample
 from peergrade.courses.actions.release.releasing import release
 from peergrade.courses.actions.teams.contributing import rate_teammates
+from peergrade.courses.models import CommentReport
 from tests.support import builders
 from tests.support.api import Api, answers, text_file
 from tests.support.jobs import work
@@ -69,6 +73,17 @@ ALLOWED = {
     "excusals": {"get": STAFF, "post": STAFF},
     "doubts": {"get": STAFF},
     "doubt": {"post": STAFF},
+    "appeals": {"get": EVERYONE},
+    "appeal": {"get": STAFF | {"author"}, "post": INSTRUCTOR},
+    "comment-reports": {"get": STAFF},
+    "comment-report": {"post": STAFF},
+    "samples": {"get": STAFF, "post": INSTRUCTOR},
+    "sample": {"get": STAFF, "put": STAFF, "delete": INSTRUCTOR},
+    "my-appeal": {"post": STUDENTS},
+    "my-report": {"post": {"author"}},
+    "my-practice": {"get": STUDENTS},
+    "practise": {"post": STUDENTS},
+    "my-self-assessment": {"get": STUDENTS, "post": STUDENTS},
     "runs": {"get": STAFF, "post": INSTRUCTOR},
     "run": {"get": STAFF},
     "signs": {"get": STAFF},
@@ -92,7 +107,8 @@ ALLOWED = {
 
 def calls(ids):
     for name, route, view in ENDPOINTS:
-        url = reverse(f"api-{name}", kwargs={key: ids[key] for key in re.findall(r":(\w+)>", route)})
+        known = ids | {"assessment_id": ids["feedback"]} if name == "my-report" else ids
+        url = reverse(f"api-{name}", kwargs={key: known[key] for key in re.findall(r":(\w+)>", route)})
         for method in ("get", "post", "put", "patch", "delete"):
             if hasattr(view, method):
                 yield name, method, url
@@ -197,7 +213,7 @@ def test_a_student_sees_no_draft(course, students):
     Api(students[0]).get(f"assignments/{draft.pk}/", 404)
 
 
-def test_every_list_makes_as_many_queries_for_one_row_as_for_many(world, api, instructor, course):
+def test_every_list_takes_changed_since_and_makes_a_constant_number_of_queries(world, api, instructor, course):
     builders.enrol(builders.make_course("Second", "second@example.edu")[0], instructor.email, "Instructor")
     api.post(f"webhooks/{world.ids['webhook_id']}/ping/", 202)
     api.post(f"courses/{course.pk}/webhooks/", 201, url="https://other.example.edu/")
@@ -215,9 +231,13 @@ def test_every_list_makes_as_many_queries_for_one_row_as_for_many(world, api, in
     project = team_project(*in_teams(course, world.students, [5, 5], "Project teams"), rate_teammates=True)
     for first, *others in (world.students[:5], world.students[5:]):
         rate_teammates(project, first, {one.pk: (3, "") for one in others})
+    file_appeal(world.students[2], world.released, kind="grade", text="Why?")
+    received = world.released.assessments.filter(submission__author=world.students[2]).first()
+    CommentReport.objects.create(assessment=received, quoted="Words")
+    add_sample(world.live, "Another sample.")
     lists = []
     for name, method, url in calls(world.ids):
-        if name in ("extensions", "section-dates", "excusals"):
+        if name in ("extensions", "section-dates", "excusals", "samples"):
             url = url.replace(f"/{world.released.pk}/", f"/{world.live.pk}/")
         url = url.replace(f"/{world.released.pk}/contributions", f"/{project.pk}/contributions")
         if method == "get" and b'"next"' in api.send("get", url).getvalue():
@@ -227,8 +247,12 @@ def test_every_list_makes_as_many_queries_for_one_row_as_for_many(world, api, in
                     counts.append((len(api.get(url, limit=limit)["results"]), len(queries)))
             assert counts[0][0] < counts[1][0], name
             assert counts[0][1] == counts[1][1] <= 12, name
+            rows = api.rows(url)
+            latest = max(rows, key=lambda row: datetime.fromisoformat(row["updated_at"]))
+            assert len(api.rows(url, changed_since=latest["updated_at"])) > 0, name
+            assert api.rows(url, changed_since="2100-01-01T00:00:00Z") == [], name
             lists.append(name)
-    assert len(lists) == 21
+    assert len(lists) == 24
 
 
 def test_a_students_lists_make_a_constant_number_of_queries(course, instructor, students):

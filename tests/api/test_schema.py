@@ -97,8 +97,11 @@ def made_real(value, real, dice):
 def test_generated_requests_meet_no_server_error_and_no_reply_outside_the_schema(world, api, schema, subtests):
     work()
     student, real, statuses = Api(world.students[0]), real_values(world), defaultdict(set)
+    own_feedback = world.released.assessments.filter(submission__author=world.students[0]).first()
 
     def ids_for(path, **chosen):
+        if "my-feedback/{" in path:
+            chosen["assessment_id"] = own_feedback.pk
         return {name: (world.ids | chosen)[name] for name in re.findall(r"{(\w+)}", path)}
 
     def send(case, mode, dice):

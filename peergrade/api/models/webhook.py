@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from mechanisms.models import Job
 from peergrade.courses.models import Course
+from peergrade.courses.models.base import Stamped
 
 SECRET_PREFIX = "whsec_"
 
@@ -21,7 +22,7 @@ class Event(models.TextChoices):
     GRADES_RELEASED = "grades.released", "Released grades or marks have changed"
 
 
-class Webhook(models.Model):
+class Webhook(Stamped):
     course = models.ForeignKey(Course, models.CASCADE, related_name="webhooks")
     url = models.CharField(max_length=2000)
     events = models.JSONField()

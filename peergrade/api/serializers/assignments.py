@@ -1,7 +1,7 @@
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers as s
 
-from peergrade.api.serializers.base import Body, Id, Key, Moment, Record, Shape
+from peergrade.api.serializers.base import Body, Dated, Id, Key, Moment, Record
 from peergrade.api.serializers.courses import PERSON
 from peergrade.courses.models import Assignment as Model
 from peergrade.courses.models import Part
@@ -127,7 +127,7 @@ class PhaseInput(Body):
     knowingly = s.BooleanField(default=False, help_text="Reopen reviewing although students have seen results.")
 
 
-class Extension(Shape):
+class Extension(Dated):
     student = s.CharField(source="enrolment.key", help_text=PERSON)
     submit_due = s.DateTimeField(source="own_dates.submit_due", allow_null=True)
     review_due = s.DateTimeField(source="own_dates.review_due", allow_null=True)

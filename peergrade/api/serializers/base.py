@@ -8,8 +8,10 @@ from itertools import islice
 from typing import Any
 
 from django.utils import timezone
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers as s
 
+from peergrade.api.changes import changed_at
 from peergrade.api.errors import CODES, MOST_FAULTS
 
 PAGE_SIZE = 100
@@ -111,18 +113,24 @@ class Moment(s.DateTimeField):
 class PageQuery(Shape):
     limit = s.IntegerField(min_value=1, max_value=LARGEST_PAGE, default=PAGE_SIZE, help_text="Rows in a page.")
     after = Id(required=False, help_text="Where the page starts. Follow `next` and it is set for you.")
+    changed_since = Moment(required=False, help_text="Only rows whose `updated_at` is this or later.")
 
 
 class SectionQuery(Shape):
     section = Key(required=False, help_text="For staff: only the rows about the people of the section with this name.")
 
 
-class ChangesQuery(PageQuery):
-    changed_since = Moment(required=False, help_text="Only rows whose `updated_at` is this or later.")
-
-
-class RecordsQuery(ChangesQuery):
+class RecordsQuery(PageQuery):
     external_id = Key(required=False)
+
+
+class Dated(Shape):
+    # For a row whose last change is worked out in `changes`. A docstring would show in the schema.
+    updated_at = s.SerializerMethodField()
+
+    @extend_schema_field(s.DateTimeField)
+    def get_updated_at(self, row: Any) -> str:
+        return s.DateTimeField().to_representation(changed_at(row))
 
 
 class Record(Shape):

@@ -1,6 +1,6 @@
 from rest_framework import serializers as s
 
-from peergrade.api.serializers.base import Body, Key, PageQuery, Shape
+from peergrade.api.serializers.base import Body, Dated, Key, PageQuery
 from peergrade.api.serializers.courses import PERSON
 from peergrade.courses.actions.reviews.corrections import LONGEST_REASON
 from peergrade.courses.models import Doubt as DoubtModel
@@ -8,20 +8,18 @@ from peergrade.courses.models import Doubt as DoubtModel
 Status = DoubtModel.Status
 
 
-class Excusal(Shape):
+class Excusal(Dated):
     student = s.CharField(source="enrolment.key", help_text=PERSON)
     created_at = s.DateTimeField()
 
 
 class ExcusalInput(Body):
-    echoed = ("created_at",)
-
     student = Key(help_text=PERSON)
     excused = s.BooleanField(default=True, help_text="False withdraws the excusal.")
     reason = s.CharField(default="", allow_blank=True, max_length=LONGEST_REASON, help_text="Only staff see it.")
 
 
-class Doubt(Shape):
+class Doubt(Dated):
     id = s.IntegerField()
     assignment = s.IntegerField(source="assignment_id")
     reviewer = s.CharField(source="student.key", help_text=PERSON)

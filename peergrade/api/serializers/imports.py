@@ -6,7 +6,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers as s
 from rest_framework.fields import empty
 
-from peergrade.api.serializers.base import Shape
+from peergrade.api.serializers.base import Dated, Shape
 from peergrade.exchange.headings import Role
 from peergrade.exchange.models import Import as Model
 from peergrade.exchange.reviews.choices import EVERY_DOUBT
@@ -76,7 +76,7 @@ class Problem(Shape):
     message = s.CharField()
 
 
-class Import(Shape):
+class Import(Dated):
     id = s.IntegerField()
     kind = s.ChoiceField(Model.Kind.values)
     state = s.ChoiceField(["working", "failed", *Model.Outcome.values])

@@ -2,7 +2,7 @@ from typing import Any
 
 from rest_framework import serializers as s
 
-from peergrade.api.serializers.base import Body, ChangesQuery, Id, Key, Number, SectionQuery, Shape
+from peergrade.api.serializers.base import Body, Id, Key, Number, PageQuery, SectionQuery, Shape
 from peergrade.api.serializers.courses import PERSON
 from peergrade.api.serializers.students import ReviewNumber
 from peergrade.courses.models import Override, Part
@@ -15,7 +15,7 @@ class ReleasedQuery(Shape):
     released = s.BooleanField(default=False, help_text="What students see. A student always gets this.")
 
 
-class ResultsQuery(ChangesQuery, ReleasedQuery, SectionQuery):
+class ResultsQuery(PageQuery, ReleasedQuery, SectionQuery):
     assignment = Id(required=False, help_text="One assignment's rows.")
 
 

@@ -5,7 +5,7 @@ from rest_framework import serializers as s
 from mechanisms.diagnostics import FLAGS_KEPT
 from mechanisms.models import Job
 from peergrade.api.serializers.assignments import ScoringOptions
-from peergrade.api.serializers.base import Body, Shape
+from peergrade.api.serializers.base import Body, Dated, Shape
 from peergrade.courses.models import Scoring
 
 
@@ -13,7 +13,7 @@ def _matrix(cell: s.Field[Any, Any, Any, Any], help_text: str) -> s.ListField:
     return s.ListField(child=s.ListField(child=cell), allow_null=True, help_text=help_text)
 
 
-class Run(Shape):
+class Run(Dated):
     """The seed is left out: it decides which reviews each payment learns from."""
 
     id = s.IntegerField()

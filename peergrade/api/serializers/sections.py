@@ -1,9 +1,9 @@
 from rest_framework import serializers as s
 
-from peergrade.api.serializers.base import Body, Moment, Shape
+from peergrade.api.serializers.base import Body, Dated, Moment
 
 
-class Section(Shape):
+class Section(Dated):
     id = s.IntegerField()
     name = s.CharField()
     students = s.IntegerField(help_text="How many. List them with `enrolments/?section=NAME`.")
@@ -15,7 +15,7 @@ class SectionInput(Body):
     name = s.CharField(max_length=200)
 
 
-class SectionDates(Shape):
+class SectionDates(Dated):
     section = s.CharField(help_text="Its name.")
     submit_due = s.DateTimeField(allow_null=True)
     review_due = s.DateTimeField(allow_null=True)

@@ -9,7 +9,7 @@ from peergrade.api.serializers.inline_comments import InlineComments
 from peergrade.api.serializers.rubrics import Criterion
 from peergrade.api.serializers.work import CHANGE_NOTE, MARKDOWN, STAFF_NOTE, Answer, OwnSubmission, Written
 from peergrade.courses.actions.reviews.problems import LONGEST_NOTE
-from peergrade.courses.models import Assessment, ProblemReport
+from peergrade.courses.models import Assessment, CommentReport, ProblemReport
 from peergrade.courses.review_numbers import number_of
 
 
@@ -48,8 +48,15 @@ class AnonymousWork(Shape):
     draft_text = s.CharField(required=False, help_text="In a revision, the typed text of the round before.")
 
 
+class StaffAnswers(Shape):
+    answers = Answer(many=True)
+    comment = s.CharField(allow_blank=True)
+    is_markdown = s.BooleanField(help_text=MARKDOWN)
+
+
 class OwnReview(Shape):
     id = ReviewNumber(help_text="Not the id that staff see, though either works in an address.")
+    kind = s.ChoiceField([kind for kind in Assessment.Kind.values if kind != Assessment.Kind.STAFF])
     status = s.ChoiceField(Assessment.Status.values)
     expires_at = Minute(allow_null=True, help_text="When it moves to someone else, if not started.")
     work = AnonymousWork(allow_null=True)
@@ -58,6 +65,7 @@ class OwnReview(Shape):
     is_markdown = s.BooleanField(help_text=MARKDOWN)
     inline_comments = InlineComments()
     staff_note = s.CharField(allow_blank=True, help_text=STAFF_NOTE)
+    staff_answers = StaffAnswers(allow_null=True, help_text="Only for practice, once you have submitted your own.")
 
 
 class OwnReviewInput(Written):
@@ -76,6 +84,8 @@ class ReceivedAnswer(Shape):
 
 
 class ReceivedReview(Shape):
+    id = ReviewNumber(help_text="For reporting a classmate's comments.")
+    reported = s.ChoiceField(CommentReport.Status.values, allow_blank=True, help_text="What came of that, if you did.")
     kind = s.ChoiceField([Assessment.Kind.PEER.value, Assessment.Kind.STAFF.value, Assessment.Kind.SELF.value])
     reviewer = s.CharField(required=False, help_text="A classmate's name, only with `reviewers_named`.")
     answers = ReceivedAnswer(many=True)

@@ -1,6 +1,6 @@
 from rest_framework import serializers as s
 
-from peergrade.api.serializers.base import Body, Id, Key, Number, Shape
+from peergrade.api.serializers.base import Body, Dated, Id, Key, Number, Shape
 from peergrade.api.serializers.courses import PERSON
 from peergrade.courses.actions.teams.contributing import HIGHEST_FACTOR, LONGEST_COMMENT
 from peergrade.courses.actions.teams.forming import LONGEST_NAME, SIZES
@@ -8,7 +8,7 @@ from peergrade.courses.actions.teams.forming import LONGEST_NAME, SIZES
 SHARE = "From 1 (next to nothing) through 3 (their share) to 5 (far more than their share)."
 
 
-class TeamSet(Shape):
+class TeamSet(Dated):
     id = s.IntegerField()
     name = s.CharField()
     students_choose = s.BooleanField()
@@ -50,7 +50,7 @@ class TeamChoiceInput(Body):
     new = s.BooleanField(default=False, help_text="Start a team with this name.")
 
 
-class Membership(Shape):
+class Membership(Dated):
     student = s.CharField(source="enrolment.key", help_text=PERSON)
     team = s.CharField(source="team.name")
 
@@ -79,6 +79,7 @@ class TeamContributions(Shape):
     submission = s.CharField()
     team = s.CharField()
     members = TeamMember(many=True)
+    updated_at = s.DateTimeField()
 
 
 class FactorInput(Body):

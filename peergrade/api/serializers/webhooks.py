@@ -2,10 +2,10 @@ from rest_framework import serializers as s
 
 from peergrade.api.models import Delivery as Model
 from peergrade.api.models import Event
-from peergrade.api.serializers.base import Body, PageQuery, Shape
+from peergrade.api.serializers.base import Body, Dated, PageQuery, Shape
 
 
-class Webhook(Shape):
+class Webhook(Dated):
     id = s.IntegerField()
     url = s.CharField()
     events = s.ListField(child=s.ChoiceField(Event.values))
@@ -27,7 +27,7 @@ class Attempt(Shape):
     error = s.CharField(allow_blank=True)
 
 
-class Delivery(Shape):
+class Delivery(Dated):
     id = s.IntegerField()
     message_id = s.UUIDField(help_text="The Webhook-Id header.")
     payload = s.DictField()

@@ -10,6 +10,7 @@ from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 from rest_framework.views import APIView
 
+from peergrade.api.changes import dated
 from peergrade.api.models import Token
 from peergrade.api.serializers.base import Body, Shape, batch_of
 from peergrade.api.serializers.fault_limit import FaultLimit
@@ -20,7 +21,7 @@ from peergrade.courses.models import Assignment, Enrolment
 from peergrade.courses.queries.sections.names import SectionNames
 
 Values = dict[str, Any]
-COMMON_FILTERS = {"changed_since": "updated_at__gte", "external_id": "external_id"}
+COMMON_FILTERS = {"changed_since": "changed_at__gte", "external_id": "external_id"}
 
 
 class Endpoint(APIView):
@@ -78,7 +79,7 @@ class Endpoint(APIView):
         scope = self._scope(query)
         lookups = {**COMMON_FILTERS, "after": f"{key}__gt", **(filters or {})}
         wanted = {lookup: query[name] for name, lookup in lookups.items() if name in query}
-        found = list(scope.narrow(rows).filter(**wanted).order_by(key)[: query["limit"] + 1])
+        found = list(dated(scope.narrow(rows)).filter(**wanted).order_by(key)[: query["limit"] + 1])
         shown, following = found[: query["limit"]], None
         if len(found) > len(shown):
             here = self.request.build_absolute_uri()

@@ -20,6 +20,7 @@ from peergrade.courses.actions.submissions.work_display import parts_of, reviewe
 from peergrade.courses.models import Assessment, Submission
 from peergrade.courses.queries.assignments.deadlines import deadlines_for
 from peergrade.courses.queries.assignments.naming import author_names
+from peergrade.courses.queries.practice.samples import model_answer_for
 from peergrade.courses.queries.reviews.answers import criteria_of
 from peergrade.courses.queries.reviews.feedback import feedback_for
 from peergrade.courses.queries.reviews.listing import with_answers, with_work
@@ -57,12 +58,14 @@ class Feedback(Endpoint):
         return Response({"results": shapes.ReceivedReview(rows, many=True).data})
 
 
-class _OwnReviews(Endpoint):
+class OwnReviews(Endpoint):
     def enter_review(self, assessment_id: int) -> Assessment:
         refuse_guesser(self.token.user, assessment_id)
         review = get_object_or_404(Assessment, pk=assessment_id)
         me, assignment = self.enter_assignment(review.assignment_id, STUDENTS)
-        return get_object_or_404(_loaded(reviews_given_to(me, assignment)), pk=assessment_id)
+        unscored = assignment.assessments.filter(reviewer=me, kind__in=(Kind.SELF, Kind.PRACTICE))
+        theirs = reviews_given_to(me, assignment) if review.kind == Kind.PEER else unscored
+        return get_object_or_404(_loaded(theirs), pk=assessment_id)
 
     def shown(self, review: Assessment) -> Values:
         files = [
@@ -73,10 +76,11 @@ class _OwnReviews(Endpoint):
             for number, file in enumerate(review.submission.files.all(), 1)
         ]
         work = _about(review.submission) | {"files": files} if may_see_work(review) else None
-        return dict(shapes.OwnReview({**vars(review), "answers": review.answers.all(), "work": work}).data)
+        loaded = {"answers": review.answers.all(), "work": work, "staff_answers": model_answer_for(review)}
+        return dict(shapes.OwnReview(vars(review) | loaded).data)
 
 
-class Reviews(_OwnReviews):
+class Reviews(OwnReviews):
     @operation(TAG, "List my reviews", results_of(shapes.OwnReview))
     def get(self, request: Request, assignment_id: int) -> Response:
         me, assignment = self.enter_assignment(assignment_id, STUDENTS)
@@ -90,9 +94,10 @@ class Reviews(_OwnReviews):
         return self.get(request, assignment_id)
 
 
-class Review(_OwnReviews):
+class Review(OwnReviews):
     @operation(TAG, "Write my review", shapes.OwnReview, body=shapes.OwnReviewInput)
     def put(self, request: Request, assessment_id: int) -> Response:
+        """Of a classmate's work, of a sample, or of your own."""
         review, values = self.enter_review(assessment_id), self.body(shapes.OwnReviewInput)
         with choices_from(values["answers"], criteria_of(review.assignment)) as choices:
             (review_writing.submit_review if values["submit"] else review_writing.save_draft)(
@@ -101,15 +106,18 @@ class Review(_OwnReviews):
         return Response(self.shown(self.enter_review(assessment_id)))
 
 
-class ReviewProblem(_OwnReviews):
+class ReviewProblem(OwnReviews):
     @operation(TAG, "Report work that I cannot review", body=shapes.ProblemInput, statuses=(204,))
     def post(self, request: Request, assessment_id: int) -> Response:
         """Staff are told, and other work usually takes its place: list your reviews again."""
-        problems.report_problem(self.enter_review(assessment_id), **self.body(shapes.ProblemInput))
+        review = self.enter_review(assessment_id)
+        if review.kind != Kind.PEER:
+            raise Http404
+        problems.report_problem(review, **self.body(shapes.ProblemInput))
         return Response(status=204)
 
 
-class ReviewParts(_OwnReviews):
+class ReviewParts(OwnReviews):
     @operation(TAG, "List the parts of work to review", results_of(WorkPart))
     def get(self, request: Request, assessment_id: int) -> Response:
         """Each page, slide, cell, picture or file that a comment can be tied to, with its text as the page shows it."""
@@ -119,7 +127,7 @@ class ReviewParts(_OwnReviews):
         return Response({"results": WorkPart(list(parts_of(review.submission).values()), many=True).data})
 
 
-class ReviewFile(_OwnReviews):
+class ReviewFile(OwnReviews):
     @operation(TAG, "Download a file to review", DOWNLOAD)
     def get(self, request: Request, assessment_id: int, number: int) -> FileResponse:
         """With the author's details removed."""

@@ -4,6 +4,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from peergrade.api import lookups
+from peergrade.api.changes import changed_at, dated_contributions
 from peergrade.api.errors import Faults
 from peergrade.api.schema import operation, page_of
 from peergrade.api.serializers import teams as shapes
@@ -64,7 +65,7 @@ class Contributions(Endpoint):
     def get(self, request: Request, assignment_id: int) -> Response:
         """A row for each team's work. The ratings are confidential, and never enter a payment."""
         assignment = self.enter_assignment(assignment_id, STAFF)[1]
-        work = listing.rated_work(assignment)
+        work = dated_contributions(listing.rated_work(assignment))
         return self.page(work, shapes.TeamContributions, self.query(PageQuery), prepare=_with_members)
 
     @operation(TAG, "Set members' factors", body=batch_of(shapes.FactorInput), statuses=(204,))
@@ -100,7 +101,15 @@ def _by_student(me: Enrolment, items: list[Values]) -> dict[Enrolment, Values]:
 
 
 def _with_members(work: list[Submission]) -> list[Values]:
-    return [{"submission": one.key, "team": one.team, "members": contributions.members_of_work(one)} for one in work]
+    return [
+        {
+            "submission": one.key,
+            "team": one.team,
+            "members": contributions.members_of_work(one),
+            "updated_at": changed_at(one),
+        }
+        for one in work
+    ]
 
 
 def _own_team(me: Enrolment, assignment: Assignment) -> Response:

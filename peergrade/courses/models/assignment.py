@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
-from peergrade.courses.models.base import Record, unique_when_set
+from peergrade.courses.models.base import Record, Stamped, StampedQuerySet, unique_when_set
 from peergrade.courses.models.course import Course, Enrolment
 from peergrade.courses.models.release import every_part
 from peergrade.courses.models.rubric import Rubric
@@ -136,7 +136,7 @@ class DueDates(NamedTuple):
         return DueDates(*(max(filter(None, pair), default=None) for pair in zip(self, other, strict=True)))
 
 
-class ExtensionQuerySet(models.QuerySet["Extension"]):
+class ExtensionQuerySet(StampedQuerySet["Extension"]):
     def from_sections(self) -> Self:
         return self.exclude(section_submit_due=None, section_review_due=None)
 
@@ -146,7 +146,7 @@ class ExtensionQuerySet(models.QuerySet["Extension"]):
         return self.filter(no_section | ~models.Q(own_submit_due=None, own_review_due=None))
 
 
-class Extension(models.Model):
+class Extension(Stamped):
     """One student's deadlines: the later of their own and their sections'. Null leaves that deadline as it is."""
 
     assignment = models.ForeignKey(Assignment, models.CASCADE, related_name="extensions")

@@ -1,5 +1,9 @@
+from typing import Any, TypeVar
+
 from django.db import models
 from django.utils import timezone
+
+_Row = TypeVar("_Row", bound=models.Model)
 
 
 class Record(models.Model):
@@ -12,6 +16,27 @@ class Record(models.Model):
 
     class Meta:
         abstract = True
+
+
+class StampedQuerySet(models.QuerySet[_Row]):
+    def update(self, **values: Any) -> int:
+        return super().update(**{"updated_at": timezone.now(), **values})
+
+
+class Stamped(models.Model):
+    """Notes when it last changed, without its writers' help."""
+
+    updated_at = models.DateTimeField(auto_now=True)
+
+    objects = StampedQuerySet.as_manager()
+
+    class Meta:
+        abstract = True
+
+    def save(self, *args: Any, **options: Any) -> None:
+        if options.get("update_fields"):
+            options["update_fields"] = {*options["update_fields"], "updated_at"}
+        super().save(*args, **options)
 
 
 def unique_when_set(owner: str, field: str, name: str) -> models.UniqueConstraint:

@@ -2,6 +2,7 @@ from django.db import models
 from django.utils import timezone
 
 from peergrade.courses.models.assignment import Assignment
+from peergrade.courses.models.base import Stamped
 from peergrade.courses.models.course import Enrolment
 
 
@@ -16,7 +17,7 @@ class Excusal(models.Model):
         constraints = [models.UniqueConstraint(fields=["assignment", "enrolment"], name="one_excusal_each")]
 
 
-class Doubt(models.Model):
+class Doubt(Stamped):
     """One student's reviews in one assignment look as if the work was not read. Only staff's decision moves a mark."""
 
     class Status(models.TextChoices):

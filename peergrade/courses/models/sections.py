@@ -1,10 +1,11 @@
 from django.db import models
 
 from peergrade.courses.models.assignment import Assignment
+from peergrade.courses.models.base import Stamped
 from peergrade.courses.models.course import Course, Enrolment
 
 
-class Section(models.Model):
+class Section(Stamped):
     """A part of a class, such as a tutorial group or a lab."""
 
     course = models.ForeignKey(Course, models.CASCADE, related_name="sections", db_index=False)
@@ -29,7 +30,7 @@ class SectionMember(models.Model):
         constraints = [models.UniqueConstraint(fields=["section", "enrolment"], name="one_membership_per_section")]
 
 
-class SectionDates(models.Model):
+class SectionDates(Stamped):
     """One section's later deadlines: an extension for everyone in it. Null leaves that deadline as it is."""
 
     assignment = models.ForeignKey(Assignment, models.CASCADE, related_name="section_dates", db_index=False)

@@ -1,9 +1,10 @@
 from django.db import models
 
+from peergrade.courses.models.base import Stamped
 from peergrade.courses.models.course import Course, Enrolment
 
 
-class TeamSet(models.Model):
+class TeamSet(Stamped):
     """One way of dividing a class into teams. A course's first set is its default."""
 
     course = models.ForeignKey(Course, models.CASCADE, related_name="team_sets", db_index=False)

@@ -51,6 +51,7 @@ def set_factors(assignment: Assignment, actor: Enrolment | None, factors: Mappin
             audit.record(assignment, actor, "factor", summary, student=student)
             part.factor = factor
             part.save(update_fields=["factor"])
+            assignment.submissions.filter(pk=part.submission_id).update(updated_at=timezone.now())
             changed += 1
     if changed:
         request_refresh(assignment.course, assignment)

@@ -12,7 +12,7 @@ from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Assignment, Enrolment
 from peergrade.courses.queries.assignments.deadlines import deadlines_for
 from peergrade.courses.queries.assignments.due import position_in
-from peergrade.courses.queries.grades.staff_grades import staff_grade_of
+from peergrade.courses.queries.practice.samples import model_answer_for
 from peergrade.courses.queries.reviews.answers import answers_of, in_rubric_words
 from peergrade.courses.queries.reviews.writing import may_see_work, reviews_given_to, why_closed
 from peergrade.web.forms.base import refusals
@@ -98,9 +98,7 @@ def _page(
 ) -> HttpResponse:
     siblings = list(reviews_given_to(me, assignment)) if review.kind == Kind.PEER else []
     written = form.as_written(review)
-    model = None
-    if review.kind == Kind.PRACTICE and review.status in Assessment.DONE:
-        model = staff_grade_of(review.submission)
+    model = model_answer_for(review)
     pairs = (
         list(zip(written["answers"], in_rubric_words(form.criteria, answers_of(model)), strict=True)) if model else []
     )
