@@ -38,6 +38,11 @@ def _of_imports(course: str) -> Expression:
     return _latest_in(Import.objects.filter(course=OuterRef(course)))
 
 
+def _of_class_list(course: str) -> Expression:
+    """Someone who leaves a section or a team is no longer linked to it."""
+    return _latest(_latest_in(courses.Enrolment.objects.filter(course=OuterRef(course))), _of_imports(course))
+
+
 # A row that names a person changes with them, as their id may have.
 _TIMES: dict[type[Model], Callable[[], Expression]] = {
     courses.Appeal: lambda: _latest("created_at", "decided_at", "student__updated_at"),
@@ -49,11 +54,14 @@ _TIMES: dict[type[Model], Callable[[], Expression]] = {
     courses.Extension: lambda: _latest("updated_at", "enrolment__updated_at"),
     courses.Membership: lambda: _latest("enrolment__updated_at", _of_imports("team_set__course")),
     courses.Scoring: lambda: _latest(_of_job(), _of_job("run__")),
-    # Its count falls when someone leaves, who is then no longer linked to it.
-    courses.Section: lambda: _latest(
-        "updated_at", _latest_in(courses.Enrolment.objects.filter(course=OuterRef("course"))), _of_imports("course")
-    ),
+    courses.Section: lambda: _latest("updated_at", _of_class_list("course")),
     courses.SectionDates: lambda: _latest("updated_at", "section__updated_at"),
+    courses.Team: lambda: _latest(
+        "team_set__updated_at",
+        _of_class_list("team_set__course"),
+        _latest_in(courses.Assignment.objects.filter(team_set=OuterRef("team_set"))),
+        _latest_in(courses.Submission.objects.filter(team=OuterRef("pk"))),
+    ),
     Delivery: _of_job,
     Import: lambda: _latest("updated_at", _of_job()),
 }

@@ -25,7 +25,7 @@ def test_no_row_changes_without_being_reported(world, api, course):
 
     changes = [
         (here + "sections/", enrol(email=first.email, section="Monday")),
-        (here + "sections/", enrol(email=first.email, section="")),
+        (here + "sections/", enrol(email=first.email, sections=[])),
         (live + "section-dates/", lambda: api.patch(section, name="Tuesday")),
         (live + "section-dates/", send(live + "section-dates/", section="Tuesday", review_due="2101-01-01T00:00Z")),
         (live + "extensions/", send(live + "extensions/", student=fourth.key, review_due=LATER)),

@@ -1,5 +1,5 @@
 from datetime import datetime, timedelta
-from unittest.mock import patch
+from unittest.mock import ANY, patch
 
 import pytest
 
@@ -92,7 +92,7 @@ def test_an_extension_is_granted_once_and_removed(api, course, students):
     assert places(api.post(path, 400, items=[item, item | {"student": "nobody"}])) == [(1, "student")]
     for _ in range(2):
         api.post(path, 204, items=[item])
-    assert api.rows(path) == [item | {"review_due": None}]
+    assert api.rows(path) == [item | {"review_due": None, "updated_at": ANY}]
     assert course.audit_entries.filter(action="extension").count() == 1
     api.post(path, 204, items=[{"student": "S0001"}])
     assert api.rows(path) == []

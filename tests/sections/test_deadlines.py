@@ -1,6 +1,7 @@
 """Deadlines that differ by section, beside personal extensions."""
 
 from datetime import date, timedelta
+from unittest.mock import ANY
 
 import pytest
 from django.urls import reverse
@@ -121,7 +122,8 @@ def test_the_api_sets_dates_and_a_copied_course_keeps_them(weekly, clock, course
     api.post(
         path, 204, items=[{"section": "Section 10"}, {"section": "section 2", "review_due": "2027-02-09T12:00:00Z"}]
     )
-    assert api.rows(path) == [{"section": "Section 2", "submit_due": None, "review_due": "2027-02-09T12:00:00Z"}]
+    (row,) = api.rows(path)
+    assert row == {"section": "Section 2", "submit_due": None, "review_due": "2027-02-09T12:00:00Z", "updated_at": ANY}
 
     copy = copy_course(course, instructor.user, "Next year", starts_on=date(2028, 2, 2)).course
     assignment = copy.assignments.get()

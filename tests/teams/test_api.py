@@ -1,3 +1,7 @@
+from unittest.mock import ANY
+
+from django.utils import timezone
+
 from peergrade.courses.models import Enrolment
 from tests.support import builders
 from tests.support.api import Api
@@ -75,9 +79,11 @@ def test_students_choose_their_teams(course, instructor, students):
     settings = {"name": "Pairs", "students_choose": True, "most_members": 2}
     path = f"team-sets/{api.post(f'courses/{course.pk}/team-sets/', 201, **settings)['id']}/choice/"
     assert first.put(path, team="Owls", new=True)["members"] == ["Student 01"]
-    assert second.rows(path) == [{"name": "Owls", "members": ["Student 01"], "is_open": True}]
+    assert second.rows(path) == [{"name": "Owls", "members": ["Student 01"], "is_open": True, "updated_at": ANY}]
+    since = timezone.now().isoformat()
+    assert third.rows(path, changed_since=since) == []
     assert second.put(path, team="owls")["team"] == "Owls"
-    assert third.rows(path)[0]["is_open"] is False
+    assert third.rows(path, changed_since=since)[0]["is_open"] is False
     assert third.put(path, 409, team="Owls")["message"] == "That team is full."
     assert first.put(path, team=None)["team"] is None
     assert [row["members"] for row in second.rows(f"courses/{course.pk}/my-teams/")] == [["Student 02"]]

@@ -43,6 +43,7 @@ class TeamToJoin(Shape):
     name = s.CharField()
     members = s.ListField(child=s.CharField())
     is_open = s.BooleanField(help_text="False if it is full, or has handed in work.")
+    updated_at = s.DateTimeField()
 
 
 class TeamChoiceInput(Body):

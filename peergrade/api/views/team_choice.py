@@ -4,6 +4,7 @@ from django.shortcuts import get_object_or_404
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from peergrade.api.changes import changed_at
 from peergrade.api.schema import operation, page_of, results_of
 from peergrade.api.serializers import teams as shapes
 from peergrade.api.serializers.base import PageQuery
@@ -34,7 +35,7 @@ class TeamChoice(Endpoint):
         def shown(team: Team) -> Values:
             members = [place.enrolment.name or NAMELESS for place in team.memberships.all()]
             is_open = team.pk not in settled and len(members) < team_set.most_members
-            return {"name": team.name, "members": members, "is_open": is_open}
+            return {"name": team.name, "members": members, "is_open": is_open, "updated_at": changed_at(team)}
 
         rows = teams if membership.may_choose_team(me, team_set) else teams.none()
         return self.page(rows, shapes.TeamToJoin, self.query(PageQuery), prepare=lambda page: list(map(shown, page)))

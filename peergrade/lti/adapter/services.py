@@ -20,7 +20,7 @@ from peergrade.lti.models import Column, CourseLink
 from peergrade.lti.models.platform import LONGEST_URL
 
 OUT_OF = 100
-# Open edX passes no zero on to its gradebook, which would keep an earlier grade.
+# An older Open edX passes no zero on to its gradebook, which would keep an earlier grade.
 NEARLY_ZERO = 0.001
 RESULTS = "application/vnd.ims.lis.v2.resultcontainer+json"
 COLUMNS = "application/vnd.ims.lis.v2.lineitemcontainer+json"

@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("courses", "0018_doubt_left_out"),
+        ("courses", "0019_section_shift"),
     ]
 
     operations = [
