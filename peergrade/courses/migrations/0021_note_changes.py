@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("courses", "0019_section_shift"),
+        ("courses", "0020_sort_names"),
     ]
 
     operations = [
