@@ -4,7 +4,8 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import Any
 
-from django.db.models import Case, Expression, F, Model, OuterRef, QuerySet, Subquery, Value, When
+from django.db.models import Case, F, Model, OuterRef, QuerySet, Subquery, Value, When
+from django.db.models.expressions import Combinable
 from django.db.models.functions import Coalesce, Greatest
 from django.utils import timezone
 
@@ -16,16 +17,16 @@ from peergrade.exchange.models import Import
 NEVER = datetime(1970, 1, 1, tzinfo=UTC)
 
 
-def _latest(*times: str | Expression) -> Expression:
+def _latest(*times: str | Combinable) -> Combinable:
     # On SQLite one null would make the whole null.
     return Greatest(*(Coalesce(time, Value(NEVER)) for time in times))
 
 
-def _latest_in(rows: QuerySet[Any], field: str = "updated_at") -> Expression:
-    return Subquery(rows.order_by(f"-{field}").values(field)[:1])
+def _latest_in(rows: QuerySet[Any]) -> Combinable:
+    return Subquery(rows.order_by("-updated_at").values("updated_at")[:1])
 
 
-def _of_job(path: str = "") -> Expression:
+def _of_job(path: str = "") -> Combinable:
     """A job that has not finished is changing all the time."""
     return Case(
         When(**{f"{path}status__in": Job.UNFINISHED}, then=Value(timezone.now())),
@@ -33,18 +34,18 @@ def _of_job(path: str = "") -> Expression:
     )
 
 
-def _of_imports(course: str) -> Expression:
+def _of_imports(course: str) -> Combinable:
     """Undoing one deletes people and puts others back in their teams, and leaves no other trace."""
     return _latest_in(Import.objects.filter(course=OuterRef(course)))
 
 
-def _of_class_list(course: str) -> Expression:
+def _of_class_list(course: str) -> Combinable:
     """Someone who leaves a section or a team is no longer linked to it."""
     return _latest(_latest_in(courses.Enrolment.objects.filter(course=OuterRef(course))), _of_imports(course))
 
 
 # A row that names a person changes with them, as their id may have.
-_TIMES: dict[type[Model], Callable[[], Expression]] = {
+_TIMES: dict[type[Model], Callable[[], Combinable]] = {
     courses.Appeal: lambda: _latest("created_at", "decided_at", "student__updated_at"),
     courses.CommentReport: lambda: _latest(
         "created_at", "assessment__updated_at", "assessment__reviewer__updated_at", "assessment__submission__updated_at"
@@ -69,9 +70,9 @@ _TIMES: dict[type[Model], Callable[[], Expression]] = {
 
 def dated(rows: QuerySet[Any]) -> QuerySet[Any]:
     """With `changed_at`, unless they have it already."""
-    if "changed_at" in rows.query.annotations:
-        return rows
-    return rows.annotate(changed_at=_TIMES[rows.model]() if rows.model in _TIMES else F("updated_at"))
+    if "changed_at" not in rows.query.annotations:
+        rows = rows.annotate(changed_at=_TIMES[rows.model]() if rows.model in _TIMES else F("updated_at"))
+    return rows
 
 
 def changed_at(row: Model) -> datetime:

@@ -12,4 +12,6 @@ class Attachment(Shape):
 
 
 class AttachmentsInput(Body):
+    echoed = ()
+
     files = s.ListField(child=Upload(), allow_empty=False, help_text=LIMITS)

@@ -23,6 +23,8 @@ class Sample(Dated):
 
 
 class SampleInput(Body):
+    echoed = ()
+
     text = s.CharField(default="", allow_blank=True, max_length=LONGEST_TEXT)
     files = s.ListField(child=Upload(), required=False, help_text=f"{IN_WORDS}.")
 

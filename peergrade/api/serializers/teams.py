@@ -8,11 +8,15 @@ from peergrade.courses.actions.teams.forming import LONGEST_NAME, SIZES
 SHARE = "From 1 (next to nothing) through 3 (their share) to 5 (far more than their share)."
 
 
-class TeamSet(Dated):
+class _TeamSetSettings(Shape):
     id = s.IntegerField()
     name = s.CharField()
     students_choose = s.BooleanField()
     most_members = s.IntegerField(help_text="It limits students who choose, not staff.")
+
+
+class TeamSet(_TeamSetSettings, Dated):
+    pass
 
 
 class TeamSetInput(Body):
@@ -33,7 +37,7 @@ class TeamSetInput(Body):
     )
 
 
-class OwnTeamSet(TeamSet):
+class OwnTeamSet(_TeamSetSettings):
     team = s.CharField(allow_null=True)
     members = s.ListField(child=s.CharField(), help_text="The names of those in your team.")
     may_choose = s.BooleanField()

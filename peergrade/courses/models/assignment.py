@@ -159,7 +159,7 @@ class Extension(Stamped):
     own_submit_due = models.DateTimeField(null=True, blank=True)
     own_review_due = models.DateTimeField(null=True, blank=True)
 
-    objects = ExtensionQuerySet.as_manager()
+    objects = ExtensionQuerySet.as_manager()  # type: ignore[misc]
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["assignment", "enrolment"], name="one_extension_each")]
