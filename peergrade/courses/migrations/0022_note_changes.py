@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("courses", "0020_sort_names"),
+        ("courses", "0021_comments_on_the_work"),
     ]
 
     operations = [
