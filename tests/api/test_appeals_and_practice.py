@@ -66,7 +66,7 @@ def test_a_student_sees_staffs_answers_only_after_their_own_try(course, students
     assert (sample["staff_answers"], mine.rows(offered)) == (None, [])
     mine.post(f"samples/{sample['id']}/practise/", 404)
     assert places(api.put(f"samples/{sample['id']}/", 400, answers=answers("Superb"))) == [(None, "answers.0.level")]
-    api.put(f"samples/{sample['id']}/", answers=answers("Weak"), comment="Thin.")
+    api.put(f"samples/{sample['id']}/", answers=answers("Weak"), comment="Thin.", staff_note="For staff alone.")
     assert mine.rows(offered) == [{"sample": sample["id"], "review": None}]
 
     tried = mine.post(f"samples/{sample['id']}/practise/")
@@ -77,6 +77,7 @@ def test_a_student_sees_staffs_answers_only_after_their_own_try(course, students
     since = timezone.now().isoformat()
     done = mine.put(f"my-reviews/{tried['id']}/", answers=answers(), submit=True)
     assert (done["staff_answers"]["answers"][0]["level"], done["staff_answers"]["comment"]) == ("Weak", "Thin.")
+    assert "For staff alone." not in str(done)
     assert mine.post(f"samples/{sample['id']}/practise/") == mine.rows(offered)[0]["review"] == done
     mine.put(f"my-reviews/{tried['id']}/", 409, answers=answers("Weak"), submit=True)
     assert [row["tries"] for row in api.rows(samples, changed_since=since)] == [1]

@@ -52,6 +52,7 @@ class StaffAnswers(Shape):
     answers = Answer(many=True)
     comment = s.CharField(allow_blank=True)
     is_markdown = s.BooleanField(help_text=MARKDOWN)
+    inline_comments = InlineComments()
 
 
 class OwnReview(Shape):

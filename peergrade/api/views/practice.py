@@ -5,7 +5,7 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from peergrade.api.answers import choices_from
+from peergrade.api.answers import choices_from, extras_from
 from peergrade.api.changes import dated_samples
 from peergrade.api.parsing import JSONBody
 from peergrade.api.schema import operation, page_of, results_of
@@ -60,7 +60,7 @@ class SampleView(_AboutSample):
         me, sample = self.enter_sample(sample_id, STAFF)
         values = self.body(Written)
         with choices_from(values["answers"], criteria_of(sample.assignment)) as choices:
-            save_staff_grade(sample, me, choices, values["comment"])
+            save_staff_grade(sample, me, choices, values["comment"], extras_from(values))
         return _sample(sample)
 
     @operation(TAG, "Delete a sample", statuses=(204,))
