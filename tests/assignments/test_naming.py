@@ -9,6 +9,7 @@ from peergrade.courses.actions.people.erasing import erase
 from peergrade.courses.actions.rounds.adding import add_round
 from peergrade.courses.errors import Refused
 from tests.support.api import Api
+from tests.support.builders import make_rubric
 from tests.support.flow import hand_in, live, text_of
 from tests.support.rounds import released_draft
 
@@ -38,6 +39,14 @@ def test_a_page_that_promised_anonymity_does_not_hand_in_named_work(course, taki
     assert not taking_work.submissions.exists()
     assert all(part in page for part in ("show reviewers your name", "My secret."))
     assert "told_anonymous" not in page
+
+
+def test_reviews_from_elsewhere_stay_anonymous(course, instructor):
+    api, path = Api(instructor), f"courses/{course.pk}/assignments/"
+    settings = {"title": "Old", "rubric": make_rubric(course).pk, "imported": True}
+    assert "did not agree" in str(api.post(path, 400, **settings, reviewers_named=True))
+    made = api.post(path, 201, **settings)
+    assert "written elsewhere" in str(api.patch(f"assignments/{made['id']}/", 400, reviewers_named=True))
 
 
 def test_an_erased_reviewer_is_no_longer_named(course, students, instructor, me):

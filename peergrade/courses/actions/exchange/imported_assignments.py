@@ -55,6 +55,8 @@ def mark_as_imported(assignment: Assignment, actor: Enrolment | None, journal: J
         raise Refused("Only a draft can be made to take reviews from elsewhere, and it cannot be undone.", "imported")
     if assignment.live:
         raise Refused("Live presentations are rated on this site.", "imported")
+    if assignment.authors_named or assignment.reviewers_named:
+        raise Refused("This assignment shows names, which reviewers elsewhere did not agree to.", "imported")
     if len(rounds_with(assignment)) > 1:
         raise Refused("A draft and its revision are handed in here, so cannot take reviews from elsewhere.", "imported")
     row = Assignment.objects.filter(pk=assignment.pk)

@@ -11,8 +11,9 @@ from peergrade.courses.queries.assignments.naming import promises_relied_on
 from peergrade.courses.queries.release.parts import parts_offered, parts_shown
 from peergrade.courses.queries.rounds.chain import rounds_with
 
+NAMING = ("authors_named", "reviewers_named")
 # A revision resembles its draft, so a name shown in one round would be known in the others.
-SHARED = ("team_set", "authors_named", "reviewers_named")
+SHARED = ("team_set", *NAMING)
 
 
 def fixed_settings(assignment: Assignment) -> dict[str, str]:
@@ -20,6 +21,8 @@ def fixed_settings(assignment: Assignment) -> dict[str, str]:
         return {}
     rounds = rounds_with(assignment)
     fixed = promises_relied_on(rounds)
+    if assignment.imported:
+        fixed |= dict.fromkeys(NAMING, "These reviews were written elsewhere, so nobody agreed to be named here.")
     if len(rounds) > 1:
         fixed["live"] = "Live presentations cannot be revised, and this assignment has another round."
     if Part.GRADES in parts_shown(assignment):
