@@ -40,6 +40,16 @@ def test_the_overview_answers_three_questions_in_order(graded, students, instruc
     assert places == sorted(places)
 
 
+def test_the_link_to_unread_reviews_keeps_to_the_assignment(graded, course, students, instructor, client_of):
+    client, case = client_of(instructor), builders.make_doubt(graded, students[5])
+    builders.make_doubt(builders.make_assignment(course, "Essay 2", phase="closed"), students[5])
+    only = f"?assignment={graded.pk}"
+    queue = f"/courses/{course.pk}/doubts/{only}"
+    assert queue in text_of(client, "assignment", graded.pk)
+    assert list(client.get(queue).context["page"]) == [case]
+    assert client.post(f"/doubts/{case.pk}/{only}", {"accept": ""}).url == queue
+
+
 def test_the_spread_of_grades_follows_an_override(graded, course, students, instructor):
     found = class_work(provisional_sheet(course, graded))
     assert (found.graded, found.median, sum(found.histogram["counts"])) == (4, 62.5, 4)
@@ -54,4 +64,4 @@ def test_work_that_is_only_for_feedback_shows_criteria_and_no_grades(graded, ins
     page = text_of(client_of(instructor), "assignment", graded.pk)
     assert "weakest on" in page
     assert "middle grade" not in page
-    assert "Grade a few pieces" not in page
+    assert "spot-checks" not in page

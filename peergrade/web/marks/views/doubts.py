@@ -3,6 +3,7 @@
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
 
 from peergrade.courses.access import STAFF, Scope, about_person
 from peergrade.courses.actions.marks import doubt_decisions
@@ -25,22 +26,27 @@ def doubts(request: HttpRequest, course_id: int) -> HttpResponse:
     me = enter_course(request, course_id, STAFF)
     decided = "decided" in request.GET
     rows = decided_doubts(doubts_in(me.course)) if decided else waiting_doubts(me.course)
-    return show(request, "marks/doubts.html", me, tab="course-payments", page=paginate(request, rows), decided=decided)
+    asked = request.GET.get("assignment", "")
+    only = me.course.assignments.filter(pk=int(asked[:9])).first() if asked.isdecimal() else None
+    page = paginate(request, rows.filter(assignment=only) if only else rows)
+    return show(request, "marks/doubts.html", me, tab="course-payments", page=page, decided=decided, only=only)
 
 
 def doubt(request: HttpRequest, doubt_id: int) -> HttpResponse:
     case = get_object_or_404(Doubt.objects.select_related("assignment"), pk=doubt_id)
     me, case.student = about_person(request.user, case.student_id, STAFF)
     form = NotDoneForm(request.POST if request.method == "POST" else None, initial={"reason": suggested_reason(case)})
+    only = {"assignment": case.assignment_id} if "assignment" in request.GET else None
+    queue = reverse("doubts", args=[me.course_id], query=only)
     if "accept" in request.POST:
         doubt_decisions.accept(case, me)
         messages.success(request, f"The reviews by {case.student} count.")
-        return redirect("doubts", me.course_id)
+        return redirect(queue)
     if form.is_valid():
         with refusals(form):
             doubt_decisions.count_as_not_done(case, me, form.cleaned_data["reason"])
             messages.success(request, f"The reviews by {case.student} count as not done. Marks and grades will follow.")
-            return redirect("doubts", me.course_id)
+            return redirect(queue)
     found = comparisons(case, me)
     Scope(me).conceal([one.review for one in found])
     return show(
