@@ -3,11 +3,12 @@
 import pytest
 
 from peergrade.courses.actions.marks.mark_rules import set_override
+from peergrade.courses.actions.reviews.problems import report_problem
 from peergrade.courses.models import Appeal
 from peergrade.courses.queries.grades.class_work import class_work
 from peergrade.courses.queries.marks.sheets import provisional_sheet
 from tests.support import builders
-from tests.support.flow import text_of
+from tests.support.flow import in_review, live, text_of
 from tests.support.jobs import work
 
 
@@ -65,3 +66,10 @@ def test_work_that_is_only_for_feedback_shows_criteria_and_no_grades(graded, ins
     assert "weakest on" in page
     assert "middle grade" not in page
     assert "spot-checks" not in page
+
+
+def test_work_that_two_reviewers_report_is_one_thing_to_do(course, students, assistant, client_of):
+    assignment = in_review(course, students[:12])
+    for review in live(assignment, submission=assignment.submissions.first())[:2]:
+        report_problem(review, "unreadable")
+    assert "Look at 1 piece of work" in text_of(client_of(assistant), "assignment", assignment.pk)
