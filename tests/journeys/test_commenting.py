@@ -165,3 +165,41 @@ def test_four_kinds_of_file_go_from_hand_in_through_comments_to_their_author(
     assert tops == sorted(tops)
     assert "looks copied" not in page.content()
     look(page, "comment-feedback")
+
+
+def test_markdown_is_previewed_and_plain_text_takes_comments_too(live_server, page, taking_work, students, instructor):
+    def preview(box):
+        box.fill("So 2*3*4 is $x^2$.")
+        control = box.locator("xpath=following::*[@class='preview'][1]")
+        control.get_by_role("button", name="Preview").click()
+        expect(control.locator(".prose")).to_have_text("So 2*3*4 is x2.")
+        expect(control.locator("msup")).to_be_visible()
+
+    sign_in_as(page, live_server, instructor.user)
+    for route, pk in (("assignment-edit", taking_work.pk), ("rubric-edit", taking_work.rubric_id)):
+        page.goto(live_server.url + reverse(route, args=[pk]))
+        preview(page.locator("[data-markdown]").last)
+        look(page, f"preview-{route}")
+    sign_in_as(page, live_server, students[0].user)
+    page.goto(live_server.url + reverse("submit", args=[taking_work.pk]))
+    preview(page.get_by_label("Text"))
+    look(page, "preview-work")
+    typed = "  Cats 🐈 sleep. *Cats* hunt.\n\nDogs do not."
+    page.get_by_label("Text").fill(typed)
+    page.get_by_label("Format it as Markdown").uncheck()
+    press(page, "Hand in")
+
+    builders.make_submissions(taking_work, students[1:8])
+    phases.move_to(taking_work, None, "reviewing")
+    review = live(taking_work, submission__author=students[0]).first()
+    sign_in_as(page, live_server, review.reviewer.user)
+    page.goto(live_server.url + reverse("review", args=[review.pk]))
+    assert page.locator(".part").text_content() == typed
+    page.get_by_role("button", name="Choose with the keyboard").press("Enter")
+    page.keyboard.press("Shift+ArrowRight")
+    write(page, "Which?")
+    expect(page.get_by_text("Draft saved")).to_be_visible()
+    assert places(review) == [("Typed text", "Cats 🐈 sleep. *Cats* hunt.", 0)]
+    page.reload()
+    assert page.get_by_role("note").evaluate("note => note.nextSibling.data") == "\nDogs do not."
+    look(page, "comment-plain")

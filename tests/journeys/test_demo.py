@@ -40,6 +40,11 @@ def test_the_workers_score_and_release_the_simulated_course(page, demo):
     sign_in_with_printed_password(page, demo, "student01@example.edu")
     follow(page, COURSE)
     wait_until_shown(page, f"{page.url}my-marks/", r"(?s)(my-payments/.*){4}")
+    page.goto(
+        page.locator("a[href$='my-payments/']").first.evaluate("link => link.href").replace("payments", "feedback")
+    )
+    expect(page.get_by_role("note").first).to_be_in_viewport()
+    look(page, "demo-feedback")
     page.goto(demo.url)
     follow(page, COURSE)
     follow(page, "Live talks")

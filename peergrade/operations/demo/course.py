@@ -16,7 +16,7 @@ from peergrade.courses.actions.grades import calibrating
 from peergrade.courses.actions.people import roster
 from peergrade.courses.actions.people.roster_matching import Person
 from peergrade.courses.actions.reviews import review_writing
-from peergrade.courses.actions.reviews.review_batch import Batch, Written
+from peergrade.courses.actions.reviews.review_batch import NO_EXTRAS, Batch, Written
 from peergrade.courses.actions.reviews.review_plan import plan_batch
 from peergrade.courses.actions.reviews.review_storage import store_reviews
 from peergrade.courses.actions.rubrics import rubric_editing
@@ -31,7 +31,7 @@ from peergrade.courses.queries.reviews.answers import Choice
 from peergrade.courses.queries.teams.membership import members_of
 from peergrade.courses.starter_rubrics import STARTERS
 from peergrade.courses.starting_choices import STARTING_CHOICES
-from peergrade.operations.demo import talks, teams, writing
+from peergrade.operations.demo import comments, talks, teams, writing
 from peergrade.operations.demo.cast import COURSE_ID, SEED, STUDENTS, roles, same_draws, student_id
 
 Phase = Assignment.Phase
@@ -196,9 +196,14 @@ def _review(group: Class, assignment: Assignment, quality: Floats, due: datetime
         for levels, is_lazy in zip(chosen, role != Role.HONEST, strict=True)
     ]
     praise = rng.choice(writing.PRAISE, len(pks)).tolist()
+    extras = [NO_EXTRAS] * len(pks)
+    # The printed logins get some comments on the work itself.
+    for work in assignment.submissions.filter(authors__in=group.students[:2]).distinct():
+        for turn, n in enumerate(np.flatnonzero((pks == work.pk) & (role == Role.HONEST))):
+            extras[n] = comments.on_the_essay(work, scored_criteria(assignment), chosen[n], turn)
     reviewers = [group.students[n].pk for n in reviewer]
     batch = Batch.of(
-        Assessment.Kind.PEER, list(zip(pks.tolist(), reviewers, map(Written, answers, praise), strict=True))
+        Assessment.Kind.PEER, list(zip(pks.tolist(), reviewers, map(Written, answers, praise, extras), strict=True))
     )
     store_reviews(plan_batch(assignment, batch), at=due + timedelta(days=1))
 
