@@ -1,5 +1,6 @@
 import pytest
 
+from tests.exchange.conftest import bring, files  # noqa: F401
 from tests.support import builders
 from tests.support.talks import with_talks
 

@@ -5,6 +5,7 @@ from peergrade.courses.actions.assignments import phases
 from peergrade.courses.actions.assignments.assignment_settings import save_assignment
 from peergrade.courses.actions.marks.excusing import excuse
 from peergrade.courses.actions.people import roster
+from peergrade.courses.actions.people.merging import merge
 from peergrade.courses.actions.reviews import corrections, problems, review_writing
 from peergrade.courses.actions.sections.membership import set_sections
 from peergrade.courses.actions.submissions import handing_in
@@ -111,6 +112,21 @@ def test_leaving_the_course_moves_nobody_elses_ratings(day, talks, students, ins
     for talk, speaker in zip(talks[:3], students, strict=False):
         assert raters(talk) == set(students) - {speaker, students[3], students[8]}
     assert not day.assessments.filter(submission__talk__opened_at=None).exists()
+
+
+def test_someone_known_only_from_a_file_is_not_asked(talks, course, instructor, students, bring):
+    bring("reviewer,submission,score\nr1,w1,1\nS0001,w1,2\n")
+    running.open_talk(talks[0], instructor)
+    assert raters(talks[0]) == set(students[1:])
+
+
+def test_two_records_that_were_both_asked_can_still_be_merged(day, talks, course, students, instructor):
+    spare = course.enrolments.create(external_id="clicker-7")
+    give(talks[:4], absent=[spare])
+    assert spare in raters(talks[0])
+    kept = merge(students[0], spare, instructor)
+    assert [ratings_of(talk, reviewer=kept).count() for talk in talks[:4]] == [0, 1, 1, 1]
+    assert released_effort(day)[kept] == (3, 3)
 
 
 def test_no_member_rates_their_teams_talk_even_after_a_move(course, students, instructor):

@@ -13,6 +13,7 @@ from peergrade.courses.actions.exchange.journal import follow_merges
 from peergrade.courses.actions.marks.scoring import note_change
 from peergrade.courses.actions.marks.sheets import request_refresh, show_override
 from peergrade.courses.actions.sections.membership import set_sections
+from peergrade.courses.actions.talks.merging import BLANK_RATING, drop_spare_ratings
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import (
     Assessment,
@@ -92,6 +93,8 @@ class Merger:
             return
         self._join_sections()
         self._keep_one_team()
+        survivor_of = {gone: self.survivor(kept).pk for gone, kept in self.kept_for.items()}
+        drop_spare_ratings(self.course, survivor_of | {pk: pk for pk in survivor_of.values()})
         for batch in batches(list(self.kept_for)):
             for relation in Enrolment._meta.get_fields(include_hidden=True):
                 # Mark rows are made again from the reviews.
@@ -99,7 +102,7 @@ class Merger:
                     self._move(relation, batch)
             Enrolment.objects.filter(pk__in=batch).delete()
         self._show_overrides()
-        follow_merges(self.course, {gone: self.survivor(kept).pk for gone, kept in self.kept_for.items()})
+        follow_merges(self.course, survivor_of)
         summary = "Merged a reviewer from an imported file with this student."
         AuditEntry.objects.bulk_create(
             AuditEntry(course=self.course, actor=actor, student=self.survivor(kept), action="merged", summary=summary)
@@ -177,7 +180,7 @@ class Merger:
 
     def _peer_reviews(self, *fields: str) -> ByPerson:
         reviews = Assessment.objects.filter(assignment__course=self.course, kind=Assessment.Kind.PEER)
-        return _by_person(reviews.values_list(*fields).distinct())
+        return _by_person(reviews.exclude(BLANK_RATING).values_list(*fields).distinct())
 
     @cached_property
     def _reviewed(self) -> ByPerson:

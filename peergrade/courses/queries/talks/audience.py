@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
-from peergrade.courses.models import Assessment, Assignment, Enrolment, Talk
+from peergrade.courses.models import Assessment, Assignment, Authorship, Enrolment, Talk
 from peergrade.courses.queries.allocation.pairs import HELD, peer_reviews
 from peergrade.courses.queries.allocation.pools import pool_of_reviewer, pool_of_work
 from peergrade.courses.queries.allocation.progress import students_of_class
@@ -31,7 +31,7 @@ class Seat:
 def audience_of(talk: Talk) -> list[int]:
     """The students who are asked to rate it: the class or the talk's section, less its speakers and their team."""
     assignment, section = talk.assignment, pool_of_work(talk.submission).key
-    students = students_of_class(assignment)
+    students = students_of_class(assignment).exclude(_known_only_from_a_file())
     if section is not None:
         students &= students_of_pool(assignment, section)
     speakers = {student for student, _ in too_close(assignment, work=[talk.submission_id])}
@@ -66,3 +66,10 @@ def seats_of(assignment: Assignment, student: Enrolment) -> list[Seat]:
         return Seat(slot, work in own, ratings.get(work), work in writable, may_join)
 
     return [seat(slot) for slot in slots(assignment, talks)]
+
+
+def _known_only_from_a_file() -> Q:
+    """They cannot sign in, and are often a second record of a student who can. A bare id may still have a clicker."""
+    reviewed = Assessment.objects.filter(assignment__imported=True, reviewer=OuterRef("pk"))
+    wrote = Authorship.objects.filter(assignment__imported=True, enrolment=OuterRef("pk"))
+    return Q(user=None, email="") & (Q(Exists(reviewed)) | Q(Exists(wrote)))
