@@ -7,6 +7,8 @@ from peergrade.courses.errors import Refused
 from peergrade.courses.models import Enrolment, Membership, Section, Team, TeamSet
 from peergrade.exchange.importing.actions import undo_import
 from peergrade.web.people.forms import AddPeopleForm
+from tests.support.flow import live, write
+from tests.support.teams import given, in_teams, team_project
 
 HEAD = "Name,Email,ID,Section,Team,Role\n"
 
@@ -50,6 +52,24 @@ def test_later_work_and_edits_by_hand_stay(course, instructor, bring):
         (n, "Lab") for n in "1234"
     ]
     assert Membership.objects.get().team.name == "Elm"
+
+
+@pytest.mark.parametrize("phase", ["submitting", "reviewing"])
+def test_undo_takes_back_a_share_in_team_work_unless_reviews_were_begun(
+    course, instructor, students, bring, phase
+):
+    project = team_project(*in_teams(course, students, [2] * 5), phase)
+    before, shares = contents(), set(project.authorships.all())
+    rows = HEAD + "Student 98,s98@example.edu,98,,Team 1,\nStudent 20,student20@example.edu,S0020,,Team 2,\n"
+    record = bring(rows, kind="roster")
+    assert project.authorships.count() == 12
+    assert (undo_import(record, instructor), contents(), set(project.authorships.all())) == ("", before, shares)
+    if phase == "reviewing":
+        assert given(project) == {one.pk: 3 for one in students[:10]}
+        record = bring(rows, kind="roster")
+        write(live(project, reviewer__external_id="98")[:1])
+        assert "1 person" in undo_import(record, instructor)
+        assert project.authorships.count() == 11
 
 
 def test_undo_unlinks_an_imported_reviewer_again(course, instructor, bring):

@@ -9,8 +9,8 @@ from django.db.models import F, QuerySet
 from mechanisms.bulk import batches
 from peergrade.courses.actions.exchange.journal import Journal
 from peergrade.courses.actions.exchange.removal import remove_unused
-from peergrade.courses.actions.teams import forming
-from peergrade.courses.models import Assignment, Enrolment, Membership, Team, TeamSet
+from peergrade.courses.actions.teams import crediting, forming
+from peergrade.courses.models import Assignment, Authorship, Enrolment, Membership, Team, TeamSet
 
 
 @contextmanager
@@ -18,7 +18,9 @@ def moving(journal: Journal) -> Iterator[None]:
     """Note the teams that the block makes, and whom it puts into which."""
     places = _memberships(journal).values_list("pk", "team_set", "enrolment", "team")
     before = {(team_set, who): {"id": pk, "team_id": team} for pk, team_set, who, team in places.all()}
-    with _watching(journal), _leaving_unedited(journal):
+    # Before reviewing, shares follow the teams back by themselves.
+    shares = _shares(journal).filter(assignment__phase=Assignment.Phase.REVIEWING)
+    with _watching(journal), journal.watching(shares, "submission_id"), _leaving_unedited(journal):
         yield
     now = ((pk, before.get((team_set, who), {"team_id": None}), team) for pk, team_set, who, team in places.all())
     journal.note(Membership, [(pk, old, {"team_id": new}) for pk, old, new in now if old["team_id"] != new])
@@ -56,6 +58,9 @@ def put_back(journal: Journal, actor: Enrolment | None) -> None:
     for pk, held in places.items():
         if not held.enrolment.is_staff:
             moves[held.team_set][held.enrolment] = names.get(earlier[pk].get("team_id") or 0, "")
+    for share in _shares(journal).select_related("assignment").in_bulk(journal.added(_shares(journal))).values():
+        if share.assignment.team_set and share.enrolment in moves.get(share.assignment.team_set, ()):
+            crediting.take_back_share(share)
     with _leaving_unedited(journal):
         for team_set, own in moves.items():
             forming.place(team_set, actor, own)
@@ -74,6 +79,10 @@ def remove_added(journal: Journal) -> None:
 
 def _memberships(journal: Journal) -> QuerySet[Membership]:
     return Membership.objects.filter(team_set__course=journal.course)
+
+
+def _shares(journal: Journal) -> QuerySet[Authorship]:
+    return Authorship.objects.filter(assignment__team_set__course=journal.course, assignment__imported=False)
 
 
 def _teams(journal: Journal) -> QuerySet[Team]:

@@ -17,6 +17,7 @@ BYPRODUCTS = {
     "courses.reminder.enrolment",
     "courses.spotcheck.grade",
     "courses.spotcheck.submission",
+    "courses.submission_former_authors.enrolment",
 }
 
 

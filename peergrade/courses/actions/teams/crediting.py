@@ -77,6 +77,21 @@ def remove_author(work: Submission, student: Enrolment, actor: Enrolment | None)
     audit.record(assignment, actor, "author-removed", "Took away a student's share in a team's work.", student=student)
 
 
+def take_back_share(share: Authorship) -> None:
+    """For one that a file gave by mistake, with the reviews that came with it. It stays once anything rests on it."""
+    assignment, student = share.assignment, share.enrolment_id
+    lock_assignment(assignment)
+    # Talks are rated whether or not one speaks.
+    theirs = assignment.assessments.filter(reviewer=student, assignment__live=False)
+    has_begun = theirs.filter(Q(answers__isnull=False) | ~Q(comment="")).exists()
+    is_in_use = has_begun or assignment.overrides.filter(enrolment=student).exists()
+    if is_in_use or assignment.phase == Phase.RELEASED or share.submission.authorships.count() == 1:
+        return
+    _move(assignment, student, share.submission_id, None)
+    sharing_out.withdraw(assignment, theirs.filter(OPEN))
+    theirs.delete()
+
+
 def why_authors_are_fixed(assignment: Assignment) -> str:
     if assignment.phase == Phase.RELEASED:
         return "Results have been released. Take the release back to change who shares this grade."
