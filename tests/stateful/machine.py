@@ -11,11 +11,14 @@ from dataclasses import dataclass, field
 
 from django.db import connection, transaction
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, rule
+from hypothesis.stateful import RuleBasedStateMachine
 
 from peergrade.courses.actions.allocation import pair_storage
+from peergrade.courses.models import Assessment, Submission
 from tests.stateful.contents import Contents
+from tests.stateful.starts import STARTS, set_the_deadline
 from tests.stateful.world import STUDENTS
+from tests.support.jobs import work
 
 NUMBER = st.integers(0, 11)
 # Most steps are about the first few students, so that they meet.
@@ -32,20 +35,6 @@ def step(often=1, **strategies):
         return method
 
     return mark
-
-
-def combined(machines, **setting):
-    """One machine with the steps and invariants of them all."""
-    draws = [draw for each in machines for method in vars(each).values() for draw in getattr(method, "draws", ())]
-
-    @rule(what=st.sampled_from(range(len(draws))).flatmap(draws.__getitem__))
-    def do(self, what):
-        # Hypothesis begins with a history of one step over and over.
-        if self.history[-2:] != [what, what]:
-            self.history.append(what)
-            getattr(self, what[0])(**what[1])
-
-    return type("Course", tuple(machines), {"do": do, **setting})
 
 
 def pick(rows, number):
@@ -67,20 +56,49 @@ class Machine(RuleBasedStateMachine):
     world = None
     watched = EVERYONE
     tally = Counter()
+    start, has_deadline = None, True
 
     def __init__(self):
         super().__init__()
         self.savepoint = transaction.savepoint()
         self.world.clock.now = self.world.start
+        self.world.lms.put_back(self.world.lms_at_start)
         self.staff, self.course = self.world.staff, self.world.course
         self.contents = Contents()
         self.imports, self.history = [], []
         self.steps = 0
-        self.seen = {number: self.seen_by(number) for number in self.watched}
+        self.stated_due = None
+        self.seen, self._heard = {}, {}
+        self._took_effect = None
 
     def teardown(self):
         transaction.set_rollback(False)
         transaction.savepoint_rollback(self.savepoint)
+
+    def play(self, name, arguments):
+        """Says whether the step changed the course; None if it found nothing to act on."""
+        if not self.history:
+            self._begin()
+        self.history.append((name, arguments))
+        self._took_effect = None
+        getattr(self, name)(**arguments)
+        return self._took_effect
+
+    def _begin(self):
+        """After every `@initialize`, which Hypothesis runs in any order."""
+        self.stated_due = set_the_deadline(self.world, self.has_deadline)
+        STARTS[self.start](self.world)
+        self.world.lms.be_visited()
+        self.contents = Contents()
+        self.seen = {number: self.seen_by(number) for number in self.watched}
+
+    def has_news_for(self, asker):
+        """Whether a step was taken since `asker` last asked. It spares a costly invariant from repeating itself."""
+        last, self._heard[asker] = self._heard.get(asker, 0), self.steps
+        return last != self.steps
+
+    def let_workers_finish(self):
+        self.take("wait", {"workers": lambda: work(slow=False)})
 
     def take(self, name, ways, number=0, *, shows=(), by_hand=False):
         """Try each of `ways` from the same state, and keep one. Says whether the course changed.
@@ -92,12 +110,14 @@ class Machine(RuleBasedStateMachine):
         self.tally["steps"] += 1
         self.world.clock.advance(minutes=1)
         kept, before, outcomes = pick(ways, number), self.contents, {}
-        for way in ways.keys() - {kept}:
+        lms = self.world.lms.state()
+        for way in [way for way in ways if way != kept]:
             with transaction.atomic():
                 outcomes[way], imported = self._go(ways[way])
                 if imported:
                     self.undo(imported, pick(["page", "api"], number), outcomes[way])
                 transaction.set_rollback(True)
+            self.world.lms.put_back(lms)
         self.contents, imported = self._go(ways[kept])
         for way, outcome in outcomes.items():
             assert not (found := self.contents.differences(outcome)), f"{name} by {kept} (-) and {way} (+): {found}"
@@ -107,7 +127,8 @@ class Machine(RuleBasedStateMachine):
             for earlier in self.imports:
                 earlier.by_hand |= self.contents.written_since(before)
         self._check_what_students_see(name, shows)
-        changed = bool(self.contents.differences(before))
+        self._check_grades_are_of_this_work(name, before)
+        changed = self._took_effect = bool(self.contents.differences(before))
         self.tally[name, changed] += 1
         return changed
 
@@ -118,7 +139,11 @@ class Machine(RuleBasedStateMachine):
             return
         after = Contents()
         if not before.differences(imported.after) and not imported.by_hand:
-            assert not (found := imported.before.differences(after)), f"undo did not restore the course: {found}"
+            was, now = imported.before, after
+            if imported.record.kind == "roster":
+                # Students were told of the reviews that a move between teams gave them, so those stay.
+                was, now = was.without_unwritten_reviews(), now.without_unwritten_reviews()
+            assert not (found := was.differences(now)), f"undo did not restore the course: {found}"
         lost = [before.rows[key] for key in imported.by_hand & before.written_since(after)]
         assert not lost, f"undo took away later work by hand: {lost}"
 
@@ -146,6 +171,14 @@ class Machine(RuleBasedStateMachine):
         after, record = Contents(), self.world.latest_import()
         is_new = record != latest and record.state == "imported"
         return after, Imported(record, self.contents, after) if is_new else None
+
+    def _check_grades_are_of_this_work(self, name, before):
+        now = self.contents.rows
+        for (model, pk), row in before.rows.items():
+            if model is Assessment and row["kind"] == "staff" and (model, pk) in now:
+                old, new = (rows[Submission, row["submission"]]["text"] for rows in (before.rows, now))
+                # Erasure blanks the work and keeps its numbers.
+                assert new in (old, ""), f"after {name}, a staff grade outlived the work that it graded"
 
     def _check_what_students_see(self, name, shows):
         for number in self.watched:

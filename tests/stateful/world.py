@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 from django.urls import reverse
+from hypothesis import note
 
 from peergrade.courses.actions.assignments import phases
 from peergrade.courses.actions.release.releasing import release
@@ -18,8 +19,10 @@ from tests.support.flow import hand_in, live, write
 from tests.support.jobs import work
 
 STUDENTS = 6
+IN_THE_LMS = (0, 1, 5)
 # The first two are reviewed on this site. The last has a rubric inferred from its files, and starts as none.
 ESSAY, REPORT, TALKS, POSTERS = "Essay", "Report", "Talks", "Posters"
+LIVE = "Live"
 LEVELS = builders.LEVEL_NAMES[:3]
 # Known only from files.
 STRANGERS = ("r1", "r2")
@@ -44,15 +47,19 @@ class Visitor:
         return self.browser.post(reverse(route, args=args) + query, typed)
 
     def call(self, path, method="post", **body):
-        return self.api.send(method, path, body)
+        reply = self.api.send(method, path, body)
+        if reply.status_code >= 400:
+            note(f"  refused: {reply.text[:300]}")
+        return reply
 
 
 class World:
-    def __init__(self, clock):
-        self.clock = clock
+    def __init__(self, clock, lms):
+        self.clock, self.lms = clock, lms
         self.course, self.instructor = builders.make_course()
         people = builders.make_students(self.course, STUDENTS)
         self.staff, self.students = Visitor.of(self.instructor), [Visitor.of(person) for person in people]
+        lms.connect(self.instructor, [people[number] for number in IN_THE_LMS])
         shared = {"phase": "submitting", "reviews_per_student": 2, "late_penalty": 10, "min_submissions": 3}
         essay = builders.make_assignment(self.course, ESSAY, **shared)
         report = builders.make_assignment(self.course, REPORT, **shared)
@@ -72,7 +79,8 @@ class World:
         work(slow=False)
         release([report], self.instructor)
         work(slow=False)
-        self.start = clock.now
+        lms.be_visited()
+        self.start, self.lms_at_start = clock.now, lms.state()
 
     def assignment(self, title):
         return self.course.assignments.filter(title=title).first()
@@ -97,6 +105,10 @@ class World:
         if (record := self.latest_import()) != before:
             record = confirm_import(record, self.instructor) if record.state == "preview" else record
             assert not record.error
+
+    def sync_class_list(self):
+        self.staff.post("lti-sync", self.course.pk)
+        self.lms.be_visited()
 
     def latest_import(self):
         return self.course.imports.order_by("pk").last()

@@ -3,38 +3,22 @@
 from datetime import timedelta
 
 from hypothesis import strategies as st
-from hypothesis.stateful import initialize, invariant
+from hypothesis.stateful import invariant
 
-from peergrade.courses.actions.assignments import extensions, phases
-from peergrade.courses.models import Assignment, Extension
+from peergrade.courses.models import Extension
 from peergrade.courses.queries.assignments.deadlines import phase_now
-from tests.stateful.contents import Contents
 from tests.stateful.machine import NUMBER, STUDENT, Machine, pick, step
-from tests.stateful.world import ESSAY, REPORT
-from tests.support.jobs import work
+from tests.stateful.world import ESSAY, LIVE, REPORT
 
-HERE = st.sampled_from([ESSAY, ESSAY, REPORT])
+HERE = st.sampled_from([ESSAY, ESSAY, ESSAY, REPORT, LIVE])
 FOLLOWING = {"submitting": "reviewing", "reviewing": "closed"}
 
 
 class Assignments(Machine):
-    @initialize(has_deadline=st.booleans(), extended=st.booleans(), hours_on=st.sampled_from([25, 0]))
-    def set_the_essay(self, has_deadline, extended, hours_on):
-        clock = self.world.clock
-        self.stated_due = clock.after(days=1) if has_deadline else None
-        Assignment.objects.filter(title=ESSAY).update(submit_due=self.stated_due)
-        essay = self.world.assignment(ESSAY)
-        if extended:
-            extensions.grant(essay, self.world.person(1), None, submit_due=clock.after(days=4))
-        if hours_on:
-            clock.advance(hours=hours_on)
-            phases.move_to(essay, None, "reviewing")
-        self.contents = Contents()
-
     @step(hours=st.sampled_from([0, 5, 30]))
     def wait(self, hours):
         self.world.clock.advance(hours=hours)
-        self.take("wait", {"workers": lambda: work(slow=False)})
+        self.let_workers_finish()
 
     @step(2, title=HERE, way=NUMBER)
     def move_on(self, title, way):

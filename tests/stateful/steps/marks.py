@@ -4,8 +4,8 @@ from hypothesis import strategies as st
 
 from peergrade.courses import models
 from tests.stateful import contents
-from tests.stateful.machine import NUMBER, STUDENT, Machine, step
-from tests.stateful.world import REPORT, TALKS
+from tests.stateful.machine import NUMBER, STUDENT, Machine, pick, step
+from tests.stateful.world import ESSAY, LIVE, REPORT, TALKS
 
 contents.TABLES[models.Excusal] = ["assignment", "enrolment"]
 contents.TABLES[models.Course] = ["mark_rule", "mark_luck", "skipped_counts"]
@@ -13,7 +13,7 @@ contents.TABLES[models.Assessment].append("undone_reason")
 
 
 class Marks(Machine):
-    @step(student=STUDENT, title=st.sampled_from([REPORT, TALKS]), way=NUMBER)
+    @step(student=STUDENT, title=st.sampled_from([REPORT, TALKS, ESSAY, LIVE]), way=NUMBER)
     def excuse(self, student, title, way):
         if (person := self.world.person(student)) and not person.dropped:
             pk = self.world.assignment(title).pk
@@ -22,6 +22,16 @@ class Marks(Machine):
                 "api": lambda: self.staff.call(f"assignments/{pk}/excusals/", items=[{"student": person.key}]),
             }
             self.take("excuse", ways, way, by_hand=True)
+
+    @step(number=NUMBER, way=NUMBER)
+    def withdraw_excusal(self, number, way):
+        if found := pick(models.Excusal.objects.order_by("pk"), number):
+            pk, item = found.assignment_id, {"student": found.enrolment.key, "excused": False}
+            ways = {
+                "page": lambda: self.staff.post("excusal-withdraw", pk, found.enrolment_id),
+                "api": lambda: self.staff.call(f"assignments/{pk}/excusals/", items=[item]),
+            }
+            self.take("withdraw an excusal", ways, way)
 
     @step(rule=st.sampled_from(["steady", "linear", "completion"]), way=NUMBER)
     def change_the_marking(self, rule, way):

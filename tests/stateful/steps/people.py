@@ -2,6 +2,7 @@
 
 from hypothesis import strategies as st
 
+from peergrade.lti.models import Member
 from tests.stateful.machine import EVERYONE, NUMBER, STUDENT, Machine, pick, step
 
 
@@ -27,21 +28,36 @@ class People(Machine):
         }
         self.take("merge", ways, way, shows=[student])
 
-    @step(student=STUDENT, way=NUMBER)
+    @step(2, student=STUDENT, way=NUMBER)
     def drop_or_restore(self, student, way):
-        dropped = self.course.enrolments.filter(dropped=True).exclude(user=None).first()
-        if person := dropped or self.world.person(student):
-            name, item = "restore" if dropped else "drop", {"email": person.email, "dropped": not dropped}
-            ways = {
-                "page": lambda: self.staff.post(f"person-{name}", person.pk),
-                "api": lambda: self.staff.call(f"courses/{self.course.pk}/enrolments/", items=[item]),
-            }
-            self.take(name, ways, way)
+        dropped = self.course.enrolments.filter(dropped=True).exclude(user=None).order_by("pk").first()
+        if not (person := dropped or self.world.person(student)):
+            return
+        name, item = "restore" if dropped else "drop", {"email": person.email, "dropped": not dropped}
+        lms, member = self.world.lms, Member.objects.filter(enrolment=person).first()
+        ways = {
+            "page": lambda: self.staff.post(f"person-{name}", person.pk),
+            "api": lambda: self.staff.call(f"courses/{self.course.pk}/enrolments/", items=[item]),
+        }
+
+        def leave():
+            del lms.people[member.sub]
+            self.world.sync_class_list()
+
+        if member and not dropped:
+            ways["lms"] = leave
+        elif member and member.left:
+            # Those whom staff dropped stay out, whatever the LMS says.
+            lms.add_person(member.sub)
+            ways["lms"] = self.world.sync_class_list
+        self.take(name, ways, way)
 
     @step(student=st.sampled_from([2, 4, 1]))
     def erase(self, student):
         if person := self.world.person(student):
             before = {number: without_words(self.seen_by(number)) for number in self.watched if number != student}
+            for member in Member.objects.filter(enrolment=person):
+                self.world.lms.people.pop(member.sub, None)
             erasing = lambda: self.staff.browser.post(f"/people/{person.pk}/data/", {"understood": "on"})  # noqa: E731
             self.take("erase", {"page": erasing}, shows=EVERYONE)
             assert {number: without_words(self.seen[number]) for number in before} == before, "erasure moved a number"

@@ -3,6 +3,7 @@
 from hypothesis import strategies as st
 from hypothesis.stateful import invariant
 
+from peergrade.courses.actions.reviews.review_batch import LONGEST_COMMENT
 from peergrade.courses.models import Assessment, CommentReport, Submission
 from tests.stateful.machine import LEVEL, NUMBER, Machine, pick, step
 from tests.stateful.world import ESSAY, LEVELS, REPORT, STRANGERS, TALKS
@@ -11,6 +12,7 @@ from tests.support.flow import typed_at
 
 PEERS = Assessment.objects.filter(kind="peer").order_by("assignment", "reviewer", "submission")
 REVIEWERS = st.sampled_from(["S0001", "S0002", "S0004", "instructor@example.edu", *STRANGERS])
+SELDOM = st.sampled_from([False, False, False, True])
 
 
 class Reviews(Machine):
@@ -30,17 +32,18 @@ class Reviews(Machine):
         }
         self.take("review", ways, way, by_hand=True)
 
-    @step(2, reviewer=REVIEWERS, number=NUMBER, level=LEVEL, way=NUMBER)
-    def review_elsewhere(self, reviewer, number, level, way):
+    @step(2, reviewer=REVIEWERS, number=NUMBER, level=LEVEL, too_long=SELDOM, way=NUMBER)
+    def review_elsewhere(self, reviewer, number, level, too_long, way):
         talks = self.world.assignment(TALKS)
         work = pick(talks.submissions.order_by("pk"), number)
         # A file enrols someone who is not in the course, and the API does not.
         if not (work and any(reviewer in (person.key, *person.other_ids) for person in self.course.enrolments.all())):
             return
         item = {"reviewer": reviewer, "submission": work.key, "answers": answers(LEVELS[level], LEVELS[0])}
+        item["comment"] = "x" * (LONGEST_COMMENT + 1) * too_long
         rows = [
-            ["assignment", "reviewer", "submission", "Ideas", "Style"],
-            [TALKS, reviewer, work.key, LEVELS[level], LEVELS[0]],
+            ["assignment", "reviewer", "submission", "Ideas", "Style", "comment"],
+            [TALKS, reviewer, work.key, LEVELS[level], LEVELS[0], item["comment"]],
         ]
         ways = {
             "file": lambda: self.world.upload("page", rows),

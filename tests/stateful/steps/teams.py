@@ -83,6 +83,6 @@ class Teams(Machine):
 
     @invariant()
     def nobody_is_asked_to_review_their_team(self):
-        project = self.world.assignment(PROJECT)
-        waiting = live(project, status="assigned").values_list("reviewer", "submission__team__memberships__enrolment")
-        assert project.phase != "reviewing" or all(reviewer != member for reviewer, member in waiting)
+        for each in self.course.assignments.filter(phase="reviewing").exclude(team_set=None):
+            waiting = live(each, status="assigned").values_list("reviewer", "submission__team__memberships__enrolment")
+            assert all(reviewer != member for reviewer, member in waiting)
