@@ -64,6 +64,8 @@ class Machine(RuleBasedStateMachine):
         self.world.clock.now = self.world.start
         self.world.lms.put_back(self.world.lms_at_start)
         self.staff, self.course = self.world.staff, self.world.course
+        # The rollback does not reach what an earlier history changed in memory.
+        self.course.refresh_from_db()
         self.contents = Contents()
         self.imports, self.history = [], []
         self.steps = 0

@@ -27,6 +27,7 @@ TOURS = {
             does("move_on", title=ESSAY, way=1),
             does("staff_grade", title=ESSAY, number=0, level=0, way=1),
             does("hand_in", number=0, text="Second thoughts.", way=1),
+            does("comment_on_the_work", number=0, level=1, submit=False, way=0),
             does("review", number=0, level=2, even_if_closed=False, way=0),
             does("correct", action="exclude", number=0, way=0),
             does("drop_or_restore", student=1, way=2),
