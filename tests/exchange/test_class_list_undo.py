@@ -55,9 +55,7 @@ def test_later_work_and_edits_by_hand_stay(course, instructor, bring):
 
 
 @pytest.mark.parametrize("phase", ["submitting", "reviewing"])
-def test_undo_takes_back_a_share_in_team_work_unless_reviews_were_begun(
-    course, instructor, students, bring, phase
-):
+def test_undo_takes_back_a_share_in_team_work_unless_reviews_were_begun(course, instructor, students, bring, phase):
     project = team_project(*in_teams(course, students, [2] * 5), phase)
     before, shares = contents(), set(project.authorships.all())
     rows = HEAD + "Student 98,s98@example.edu,98,,Team 1,\nStudent 20,student20@example.edu,S0020,,Team 2,\n"
