@@ -10,6 +10,7 @@ class OpenEdx(StrictLms):
     family, suffix, next, prefix = "", "", '"next"', "/api/lti_consumer/v1/lti/1"
     most_listed = 1000
     shares_names = True
+    accepts_late = False
 
     def __init__(self, tool_url):
         super().__init__(tool_url)
@@ -45,6 +46,8 @@ class OpenEdx(StrictLms):
         if at <= self.stamps.get(cell, 0):
             return Reply(400, {"timestamp": ["That timestamp is not later than the last"]})
         self.stamps[cell], self.scores[cell] = at, score.get("scoreGiven")
-        if self.scores[cell] and self.columns[cell[0]].get("resourceLinkId"):
+        column = self.columns[cell[0]]
+        # Older versions drop a zero too. Any due date here has passed.
+        if self.scores[cell] and column.get("resourceLinkId") and (self.accepts_late or "endDateTime" not in column):
             self.shown[cell[1]] = round(self.scores[cell], 2)
         return Reply(201, score)

@@ -112,6 +112,18 @@ def test_an_open_edx_component_holds_only_what_was_last_chosen(open_edx):
     assert "keeps the earlier grade" in Delivery.objects.get(column__kind="mark", member__sub="s2").note
 
 
+def test_a_grade_that_open_edx_may_drop_as_late_is_not_called_sent_and_can_go_again(open_edx, client_of):
+    for column in open_edx.columns.values():
+        column["endDateTime"] = "2020-01-01T00:00:00Z"
+    link, assignment, _ = linked_release(open_edx)
+    work()
+    assert (statuses("grade"), open_edx.shown) == ({"posted"}, {})
+    assert "Accept grades after due date" in lms_page(client_of, link)
+    open_edx.accepts_late = True
+    press(client_of, link, status="posted")
+    assert open_edx.shown == released_grades(assignment)
+
+
 def test_an_open_edx_column_outside_any_component_gets_nothing(open_edx):
     for column in open_edx.columns.values():
         del column["resourceLinkId"]

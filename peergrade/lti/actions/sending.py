@@ -22,6 +22,10 @@ MOST_TRIES_UNSEEN = 3
 LOCKED = "The LMS failed on a grade (HTTP 500), as Moodle does if the grade or its column is locked."
 IGNORED = "It may be overridden or locked in the LMS's gradebook: undo that there first."
 UNREAD = "The LMS accepted this, but does not let peergrade read it back. Check its gradebook."
+PAST_DUE = (
+    "The component's due date has passed, so Open edX shows this only if “Accept grades after due date” is on, "
+    "as it is unless changed. If it was off, turn it on and send again."
+)
 STILL_SHOWN = "Open edX keeps the earlier grade in its gradebook. Remove it there."
 COLUMN_GONE = "The LMS cannot find this column, or the course has ended there. Sending again makes a new column."
 
@@ -81,8 +85,11 @@ def _has_column(delivery: Delivery, services: Services) -> bool:
 def _send(delivery: Delivery, services: Services) -> None:
     is_known, held = _look(delivery, services)
     if is_known and _same(held, delivery.score):
-        return _landed(delivery)
-    if held is not None and _same(held, delivery.posted_score):
+        # Open edX reports a score even if it dropped it, and passes one to its gradebook only as it arrives.
+        if held is None or delivery.column.link.family != claims.OPEN_EDX:
+            return _landed(delivery)
+        delivery.landed_score = delivery.score
+    elif held is not None and _same(held, delivery.posted_score):
         delivery.landed_score = delivery.posted_score
     if held is not None and not _same(held, delivery.landed_score) and not delivery.overwrite:
         return _settle(delivery, Status.KEPT, f"The LMS has {round(held, 2):g}, which peergrade did not put there.")
@@ -113,9 +120,10 @@ def _send(delivery: Delivery, services: Services) -> None:
 def _read_back(delivery: Delivery, services: Services) -> None:
     """Moodle answers 200 for a cell that a teacher has overridden, and keeps the teacher's grade."""
     is_known, held = _look(delivery, services)
-    if not is_known:
+    may_be_dropped = held is not None and _same(held, delivery.score) and services.may_drop_late_grades(delivery.column)
+    if may_be_dropped or not is_known:
         _save(delivery, landed_score=delivery.score)
-        _settle(delivery, Status.POSTED, UNREAD)
+        _settle(delivery, Status.POSTED, PAST_DUE if may_be_dropped else UNREAD)
     elif _same(held, delivery.score):
         _landed(delivery)
     elif held is not None and not _same(held, delivery.landed_score):

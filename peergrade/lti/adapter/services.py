@@ -2,10 +2,11 @@
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Any, cast
 from urllib.parse import quote, urlencode
 
+from django.utils import timezone
 from pylti1p3.assignments_grades import AssignmentsGradesService, TAssignmentsGradersData
 from pylti1p3.exception import LtiException
 from pylti1p3.grade import Grade
@@ -59,7 +60,8 @@ class Services:
         endpoint = {"scope": link.scopes, "lineitems": link.line_items_url}
         self._grades = AssignmentsGradesService(self._connector, cast(TAssignmentsGradersData, endpoint))
         self._is_open_edx = link.family == claims.OPEN_EDX
-        self._checked: set[str] = set()
+        # Each Open edX column that was checked, with its due date.
+        self._checked: dict[str, datetime | None] = {}
 
     def check_is_working(self) -> None:
         """Raises Unavailable if the LMS fails even a call that is about no one column or student."""
@@ -121,9 +123,16 @@ class Services:
         """Open edX takes scores for a column that belongs to no component, and shows them to nobody."""
         if self._is_open_edx and column.url not in self._checked:
             with _understood():
-                if not self._grades.get_lineitem(column.url).get_resource_link_id():
+                item = self._grades.get_lineitem(column.url)
+                if not item.get_resource_link_id():
                     raise Rejected(ONE_GRADE_EACH)
-            self._checked.add(column.url)
+                due = item.get_end_date_time()
+                self._checked[column.url] = datetime.fromisoformat(due).astimezone(UTC) if due else None
+
+    def may_drop_late_grades(self, column: Column) -> bool:
+        """Past its due date, an Open edX component reports a score that it may have kept from the gradebook."""
+        due = self._checked.get(column.url)
+        return due is not None and due < timezone.now()
 
     def has_column(self, column: Column) -> bool:
         """True also if we may not look."""
