@@ -39,7 +39,7 @@ def all_payments(demo, token, course_url):
 def test_the_workers_score_and_release_the_simulated_course(page, demo):
     sign_in_with_printed_password(page, demo, "student01@example.edu")
     follow(page, COURSE)
-    wait_until_shown(page, f"{page.url}my-marks/", r"(?s)(my-payments/.*){4}")
+    wait_until_shown(page, f"{page.url}my-marks/", r"(?s)(my-payments/.*){5}")
     page.goto(
         page.locator("a[href$='my-payments/']").first.evaluate("link => link.href").replace("payments", "feedback")
     )
@@ -50,6 +50,11 @@ def test_the_workers_score_and_release_the_simulated_course(page, demo):
     follow(page, "Live talks")
     follow(page, "Rate this talk")
     expect(page.get_by_text("Talk 6 is on now")).to_be_visible()
+    sign_in_with_printed_password(page, demo, "student02@example.edu")
+    follow(page, COURSE)
+    follow(page, "Draft: shorter terms")
+    follow(page, "Revise your work")
+    wait_until_shown(page, page.url, "Reviewer 1")
     sign_in_with_printed_password(page, demo, INSTRUCTOR)
     follow(page, COURSE)
     for phase in ("Draft", "Taking submissions", "In review", "Talks under way", "Not released", "Released"):
@@ -64,7 +69,7 @@ def test_the_guide_leads_somewhere_and_reading_pays(page, demo):
         assert len(links) >= 5
         assert [link for link in links if not page.request.get(link).ok] == []
         if email != INSTRUCTOR:
-            wait_until_shown(page, links[0], r"(?s)(my-payments/.*){4}")
+            wait_until_shown(page, links[0], r"(?s)(my-payments/.*){5}")
             marks[email[:9]] = int(page.locator(".big").inner_text().split("/")[0])
     look(page, "demo-guide")
     reading, *not_reading = map(int, page.locator(".habits strong").all_inner_texts())

@@ -19,6 +19,7 @@ from peergrade.courses.actions.reviews import review_writing
 from peergrade.courses.actions.reviews.review_batch import NO_EXTRAS, Batch, Written
 from peergrade.courses.actions.reviews.review_plan import plan_batch
 from peergrade.courses.actions.reviews.review_storage import store_reviews
+from peergrade.courses.actions.rounds.adding import add_round
 from peergrade.courses.actions.rubrics import rubric_editing
 from peergrade.courses.actions.sections.section_dates import set_section_dates
 from peergrade.courses.actions.submissions.work_files import count_words
@@ -100,6 +101,7 @@ def build_course(user: User) -> None:
         _run_assignment(group, rubric, title, topic, phase, due)
     _run_team_project(group, rubric, timezone.now().replace(hour=23, minute=59, second=0, microsecond=0))
     talks.run_talks(instructor, students, role, rng)
+    _run_revised_essay(group, rubric, timezone.now().replace(hour=23, minute=59, second=0, microsecond=0))
     OutgoingEmail.objects.filter(pk__gt=last_email).delete()
 
 
@@ -153,6 +155,35 @@ def _run_team_project(group: Class, rubric: Rubric, today: datetime) -> None:
     rescheduling.backdate(
         assignment, opens_at=due - timedelta(days=21), submit_due=due, review_due=due + timedelta(days=7)
     )
+
+
+def _run_revised_essay(group: Class, rubric: Rubric, today: datetime) -> None:
+    """The revisions are in review. Student 02 has yet to revise, so that the page for it can be tried."""
+    me, topic, due = group.instructor, "shorter terms", today - timedelta(days=20)
+    settings = {"rubric": rubric, "instructions": INSTRUCTIONS.format(topic=topic), "feedback_only": True}
+    draft = assignment_settings.save_assignment(me.course, me, None, title=f"Draft: {topic}", **settings)
+    phases.move_to(draft, me, Phase.SUBMITTING)
+    quality = _hand_in(group, draft, topic, due, is_open=False)
+    phases.move_to(draft, me, Phase.REVIEWING)
+    _review(group, draft, quality, due, is_open=False)
+    phases.move_to(draft, me, Phase.CLOSED)
+    revision = add_round(draft, me, title=f"Revision: {topic}")
+    opened, reviewed, released, revised = (due + timedelta(days=days) for days in (-10, 7, 9, 18))
+    rescheduling.backdate(draft, opens_at=opened, submit_due=due, review_due=reviewed, release_at=released)
+
+    phases.move_to(revision, me, Phase.SUBMITTING)
+    drafted, work = set(draft.submissions.values_list("author", flat=True)) - {group.students[1].pk}, []
+    for n, student in enumerate(group.students):
+        if student.pk in drafted:
+            weakest = int(np.argmin(_deserved(quality[n])))
+            quality[n, weakest] += 1.5
+            text, at = writing.essay(topic, _deserved(quality[n])), revised - timedelta(hours=group.rng.uniform(1, 40))
+            piece = Work(author_id=student.pk, text=text, length=count_words(text), submitted_at=at)
+            work.append(piece | Work(change_note=writing.CHANGE_NOTES[weakest]))
+    store_work(revision, work)
+    phases.move_to(revision, me, Phase.REVIEWING)
+    _review(group, revision, quality, revised, is_open=True)
+    rescheduling.backdate(revision, opens_at=released, submit_due=revised, review_due=revised + timedelta(days=7))
 
 
 def _hand_in(group: Class, assignment: Assignment, topic: str, due: datetime, *, is_open: bool) -> Floats:

@@ -42,6 +42,12 @@ ADVICE = (
     "What would someone who disagrees say? Give them their best argument, and then answer it.",
     "The ending could follow more closely from what came before. Try outlining the essay in four lines.",
 )
+CHANGE_NOTES = (
+    "I worked on the first paragraph, to say more exactly what I am arguing for.",
+    "I looked for better evidence for the second paragraph.",
+    "I thought again about what someone who disagrees would say.",
+    "I tried to make the ending follow from the rest.",
+)
 PRAISE = ("I enjoyed reading this.", "A good start.", "Easy to read, and it kept to the point.", "")
 LAZY_ADVICE = ("Looks fine.", "Good job.", "Nothing to add.")
 
