@@ -166,7 +166,7 @@ def fit_line(peers: PeerMeans, rows: Ints, staff: Floats) -> tuple[Line, Floats]
     pool = peers.pool[rows]
     # A row per check: what a, c and d multiply, then the gap that they should close.
     terms = np.column_stack([np.ones(len(rows)), z[rows], u[pool], staff - means[rows]])
-    totals = np.column_stack([np.bincount(pool, column, len(sizes)) for column in terms.T])
+    totals = np.column_stack([np.bincount(pool, column, len(sizes)) for column in terms.T]).astype(np.float64)
     others = totals[pool] - terms
 
     def weight(sums: Floats) -> Floats:

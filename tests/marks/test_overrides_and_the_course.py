@@ -1,5 +1,7 @@
 """What an override does to the course's mark, and what staff and students are told of it."""
 
+import re
+
 from django.urls import reverse
 
 from peergrade.courses.actions.appeals.appealing import decide_appeal, file_appeal
@@ -17,9 +19,9 @@ def test_an_assignments_mark_stays_hidden_until_it_is_released_as_one(scored, co
     second = builders.reviewed_assignment(course, students, "Essay 2")
     work(slow=False)
     release([second], instructor)
-    assert ">37</td>" not in text_of(me, "my-marks", course.pk)
+    assert not re.search(r">\s*37\s*</td>", text_of(me, "my-marks", course.pk))
     release([scored], instructor)
-    assert ">37</td>" in text_of(me, "my-marks", course.pk)
+    assert re.search(r">\s*37\s*</td>", text_of(me, "my-marks", course.pk))
 
 
 def test_a_removed_override_leaves_no_mark_behind(released, course, instructor, client_of):
