@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from mechanisms.core.diagnostics.diagnosis import Diagnosis
+from mechanisms.core.diagnostics.game import Rule
 from mechanisms.core.diagnostics.verdict import Finding, findings
 from mechanisms.diagnostics import Results, results_of
 from mechanisms.models import Job
@@ -43,7 +44,7 @@ class Report:
         return [one for one in self.paid if one.verdict.status == "poor"]
 
     @property
-    def rule(self) -> str:
+    def rule(self) -> Rule:
         """Which of the compared rules the run paid with."""
         return "msdg" if self.scoring.run and self.scoring.run.mechanism == "msdg" else "ca"
 
