@@ -4,8 +4,7 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import Any
 
-from django.db.models import Case, F, Model, OuterRef, QuerySet, Subquery, Value, When
-from django.db.models.expressions import Combinable
+from django.db.models import Case, Expression, F, Model, OuterRef, QuerySet, Subquery, Value, When
 from django.db.models.functions import Coalesce, Greatest
 from django.utils import timezone
 
@@ -15,18 +14,19 @@ from peergrade.courses import models as courses
 from peergrade.exchange.models import Import
 
 NEVER = datetime(1970, 1, 1, tzinfo=UTC)
+Time = Expression | Subquery
 
 
-def _latest(*times: str | Combinable) -> Combinable:
+def _latest(*times: str | Time) -> Time:
     # On SQLite one null would make the whole null.
     return Greatest(*(Coalesce(time, Value(NEVER)) for time in times))
 
 
-def _latest_in(rows: QuerySet[Any]) -> Combinable:
+def _latest_in(rows: QuerySet[Any]) -> Time:
     return Subquery(rows.order_by("-updated_at").values("updated_at")[:1])
 
 
-def _of_job(path: str = "") -> Combinable:
+def _of_job(path: str = "") -> Time:
     """A job that has not finished is changing all the time."""
     return Case(
         When(**{f"{path}status__in": Job.UNFINISHED}, then=Value(timezone.now())),
@@ -34,18 +34,18 @@ def _of_job(path: str = "") -> Combinable:
     )
 
 
-def _of_imports(course: str) -> Combinable:
+def _of_imports(course: str) -> Time:
     """Undoing one deletes people and puts others back in their teams, and leaves no other trace."""
     return _latest_in(Import.objects.filter(course=OuterRef(course)))
 
 
-def _of_class_list(course: str) -> Combinable:
+def _of_class_list(course: str) -> Time:
     """Someone who leaves a section or a team is no longer linked to it."""
     return _latest(_latest_in(courses.Enrolment.objects.filter(course=OuterRef(course))), _of_imports(course))
 
 
 # A row that names a person changes with them, as their id may have.
-_TIMES: dict[type[Model], Callable[[], Combinable]] = {
+_TIMES: dict[type[Model], Callable[[], Time]] = {
     courses.Appeal: lambda: _latest("created_at", "decided_at", "student__updated_at"),
     courses.CommentReport: lambda: _latest(
         "created_at", "assessment__updated_at", "assessment__reviewer__updated_at", "assessment__submission__updated_at"
