@@ -49,7 +49,7 @@ class Course(Record):
         return MarkRule(self.mark_rule, self.mark_base, self.mark_target, self.mark_luck)
 
 
-class SortNameField(models.CharField):  # type: ignore[type-arg]
+class SortNameField(models.CharField):
     """What a person prints as, in a form that both databases sort alike. `save` and `bulk_create` work it out."""
 
     FROM = ("name", "external_id", "email")
