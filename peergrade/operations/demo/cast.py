@@ -25,7 +25,8 @@ def student_id(number: int) -> str:
 
 def roles() -> Ints:
     """The first two students' passwords are printed: one reads the work, and one does not."""
-    others = draw_roles(STUDENTS - 2, np.random.default_rng([SEED, STUDENTS]), lazy_share=0.15)
+    # Release 0.1.0 made this same draw, so the guide is right about a demo stored by it too.
+    others = draw_roles(STUDENTS - 2, np.random.default_rng(1), lazy_share=0.15)
     return np.array([Role.HONEST, Role.CONSTANT, *others])
 
 

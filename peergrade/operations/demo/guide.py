@@ -22,11 +22,15 @@ class Group:
     def mark(self) -> float:
         return fmean(row.mark or 0 for row in self.rows)
 
+    @property
+    def middle(self) -> MarkRow:
+        return self.rows[len(self.rows) // 2]
+
 
 def marks_by_habit(course: Course) -> list[Group]:
-    """Released marks, each group's in order of student. Empty until the workers have released some."""
+    """Released marks, each group's from the lowest up. Empty until the workers have released some."""
     sheet = released_sheet(course, part=Part.MARKS)
-    rows = sheet.marks.exclude(mark=None).select_related("enrolment").order_by("enrolment") if sheet else ()
+    rows = sheet.marks.exclude(mark=None).select_related("enrolment").order_by("mark", "enrolment") if sheet else ()
     role_of = {cast.student_id(number): role for number, role in enumerate(cast.roles().tolist(), 1)}
     groups = defaultdict(list)
     for row in rows:
