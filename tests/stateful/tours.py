@@ -98,6 +98,22 @@ TOURS = {
             does("wait", hours=30),
         ],
     ),
+    "a draft and its revision": (
+        "handing_in",
+        [
+            refused("switch_a_promise", setting="authors_named"),
+            does("switch_a_promise", setting="feedback_only"),
+            does("add_a_round", reviewers="same", way=0),
+            does("switch_a_promise", setting="reviewers_named"),
+            does("move_on", title=ESSAY, way=0),
+            refused("switch_a_promise", setting="reviewers_named"),
+            does("revise", student=4, note="I gave a source.", way=0),
+            does("move_revision_on", level=1),
+            does("revise", student=0, note="", way=1),
+            does("move_revision_on", level=2),
+            does("move_revision_on", level=2),
+        ],
+    ),
 }
 
 # Besides every step, the tours must have made each of these happen.
