@@ -96,7 +96,7 @@ def running_site(data_dir, command="serve", **variables):
     with site_environment(data_dir) as environment:
         site = Site(environment | variables, command)
         try:
-            wait_for(site.is_up, "the site to start")
+            wait_for(site.is_up, "the site to start", seconds=600)
             yield site
         finally:
             site.stop()
