@@ -16,7 +16,7 @@ def drop_spare_ratings(course: Course, survivor_of: Mapping[int, int]) -> None:
     """Before a merge: blank ratings of a talk that the other record holds too, or gave. It maps both records' ids."""
     days = list(course.assignments.filter(live=True))
     taken: set[tuple[int, int]] = set()
-    rows = []
+    rows: list[tuple[bool, bool, int, int, int, int]] = []
     for ids in batches(list(survivor_of)) if days else ():
         given = Authorship.objects.filter(assignment__in=days, enrolment__in=ids).values_list("enrolment", "submission")
         taken |= {(survivor_of[person], talk) for person, talk in given}
