@@ -1,5 +1,6 @@
 """Settings, all taken from the environment. docs/operations.md lists them."""
 
+import gc
 import ssl
 from datetime import timedelta
 from ipaddress import ip_network
@@ -17,6 +18,8 @@ from peergrade.secret_key import stored_secret
 
 # Lets annotations such as QuerySet[Course] and ModelForm[Course] be evaluated.
 django_stubs_ext.monkeypatch()
+# Python's default looks for garbage after every 700 objects, which is a quarter of the time that migrating takes.
+gc.set_threshold(50_000, 10, 10)
 env = environ.Env()
 
 PACKAGE_DIR = Path(__file__).resolve().parent
