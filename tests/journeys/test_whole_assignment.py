@@ -103,7 +103,8 @@ def test_from_an_empty_site_to_an_answered_appeal(page, tmp_path):
         assert sum(payments(page, export)) > 0
 
         follow(page, "Spot checks")
-        page.get_by_role("button", name="Grade these").first.click()
+        with page.expect_navigation():
+            page.get_by_role("button", name="Grade these").first.click()
         fill_in_rubric(page, TOP_LEVEL)
         press(page, "Save and compare")
         checked = next(number for number in NUMBERS if f"Student {number:02}" in page.locator("h1").inner_text())
