@@ -1,18 +1,17 @@
 """Format the templates and style sheets, or the files named. With --check, only list those that would change.
 
-djLint indents templates but never wraps text, so long lines are broken here, where white space already stands.
+DjHTML indents templates but never wraps them, so long lines are broken here, where white space already stands.
 """
 
 import re
-import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
 import cssbeautifier
+from djhtml.modes import DjHTML
 
 ROOT = Path(__file__).resolve().parents[1]
-WIDTH, MOST_PASSES = 120, 8
+WIDTH, DEEP_INDENT, MOST_PASSES = 120, 20, 8
 BLOCK = (
     r"(?:p|div|ul|ol|li|dl|dt|dd|tr|td|th|thead|tbody|table|h[1-6]|summary|details|legend|caption|form|section|nav"
     r"|datalist|option|rect)"
@@ -21,6 +20,7 @@ TEMPLATE_TAG = r"{%.*?%}|{{.*?}}|{#.*?#}"
 HTML_TAG = rf"</?[a-zA-Z](?:{TEMPLATE_TAG}|[^>])*>"
 VERBATIM = re.compile(r"<(pre|textarea)\b.*?</\1>", re.DOTALL)
 STAND_IN = "{{ verbatim_element_that_is_left_as_it_is }}"
+IN_A_TAG = re.compile(rf'{TEMPLATE_TAG}|"(?:{TEMPLATE_TAG}|[^"])*"|\s+|.', re.DOTALL)
 TOKEN = re.compile(rf"{HTML_TAG}|{TEMPLATE_TAG}|\s+|.", re.DOTALL)
 
 
@@ -43,7 +43,7 @@ def _broken_line(tokens: list[str]) -> str:
     if len(pieces) > 1:
         return whole[: len(whole) - len(whole.lstrip())] + start.join(pieces)
     words = [""]
-    for token in tokens:
+    for token in (part for token in tokens for part in _parts(token)):
         if token == " ":
             words.append("")
         else:
@@ -54,50 +54,32 @@ def _broken_line(tokens: list[str]) -> str:
     return text
 
 
+def _parts(token: str) -> list[str]:
+    """An HTML tag that is too long for any line may break between its attributes."""
+    return IN_A_TAG.findall(token) if token.startswith("<") and _width(token) > WIDTH - DEEP_INDENT else [token]
+
+
 def _width(text: str) -> int:
     return max(map(len, text.split("\n")))
 
 
-def formatted_templates(sources: dict[Path, str]) -> dict[Path, str]:
-    with tempfile.TemporaryDirectory() as folder:
-        copies = {path: Path(folder, f"{number}.html") for number, path in enumerate(sources)}
-        settled: dict[Path, str] = {}
-        for _ in range(MOST_PASSES):
-            unsettled = [path for path in sources if sources[path] != settled.get(path)]
-            if not unsettled:
-                break
-            for path in unsettled:
-                copies[path].write_text(broken(sources[path]), "utf-8")
-            djlint = [
-                sys.executable,
-                "-m",
-                "djlint",
-                "--reformat",
-                "--quiet",
-                "--configuration",
-                ROOT / "pyproject.toml",
-            ]
-            if errors := subprocess.run([*djlint, *map(copies.get, unsettled)], capture_output=True, text=True).stderr:
-                sys.exit(errors)
-            settled, sources = sources, sources | {path: copies[path].read_text("utf-8") for path in unsettled}
-    return sources
-
-
-def formatted_around_verbatim(sources: dict[Path, str]) -> dict[Path, str]:
-    """djLint adds lines to a <pre> that holds a loop, so it is shown stand-ins."""
-    kept = {path: [found[0] for found in VERBATIM.finditer(text)] for path, text in sources.items()}
-    masked = formatted_templates({path: VERBATIM.sub(STAND_IN, text) for path, text in sources.items()})
-    for path, elements in kept.items():
-        for element in elements:
-            masked[path] = masked[path].replace(STAND_IN, element, 1)
-    return masked
+def formatted_template(source: str) -> str:
+    """Indenting can push a line over the width, so it takes a few passes. White space in <pre> is never touched."""
+    kept, text = [found[0] for found in VERBATIM.finditer(source)], VERBATIM.sub(STAND_IN, source)
+    for _ in range(MOST_PASSES):
+        before, text = text, DjHTML(broken(text)).indent(2)
+        if text == before:
+            break
+    for element in kept:
+        text = text.replace(STAND_IN, element, 1)
+    return text
 
 
 def main(arguments: list[str]) -> None:
     named = [Path(name) for name in arguments if name != "--check"]
     paths = named or [*(ROOT / "templates").rglob("*.html"), *(ROOT / "static").rglob("*.css")]
     before = {path: path.read_text("utf-8") for path in paths if path.suffix in (".html", ".css")}
-    after = formatted_around_verbatim({path: text for path, text in before.items() if path.suffix == ".html"})
+    after = {path: formatted_template(text) for path, text in before.items() if path.suffix == ".html"}
     options = {"indent_size": 2, "end_with_newline": True, "space_around_combinator": True}
     after |= {path: cssbeautifier.beautify(text, options) for path, text in before.items() if path.suffix == ".css"}
     changed = [path for path in before if after[path] != before[path]]
