@@ -5,6 +5,7 @@ DjHTML indents templates but never wraps them, so long lines are broken here, wh
 
 import re
 import sys
+from itertools import chain
 from pathlib import Path
 
 import cssbeautifier
@@ -43,7 +44,7 @@ def _broken_line(tokens: list[str]) -> str:
     if len(pieces) > 1:
         return whole[: len(whole) - len(whole.lstrip())] + start.join(pieces)
     words = [""]
-    for token in (part for token in tokens for part in _parts(token)):
+    for token in chain.from_iterable(map(_parts, tokens)):
         if token == " ":
             words.append("")
         else:

@@ -1,7 +1,5 @@
 from django.urls import include, path
 
-from peergrade.web import markdown_preview
-
 SUBJECTS = [
     "accounts",
     "courses",
@@ -22,9 +20,7 @@ SUBJECTS = [
     "appeals",
     "diagnostics",
     "exchange",
+    "markup",
 ]
 
-urlpatterns = [
-    *(path("", include(f"peergrade.web.{subject}.urls")) for subject in SUBJECTS),
-    path("markdown/", markdown_preview.preview, name="markdown-preview"),
-]
+urlpatterns = [path("", include(f"peergrade.web.{subject}.urls")) for subject in SUBJECTS]
