@@ -8,6 +8,7 @@ from peergrade.courses.actions.people import roster
 from peergrade.courses.actions.release.releasing import release
 from peergrade.courses.models import Course
 from peergrade.lti.actions import linking
+from tests.lti.lms_server import ASSISTANT
 from tests.lti.steps import open_course, person, press, released_grades
 from tests.support import builders
 from tests.support.jobs import work
@@ -51,3 +52,11 @@ def test_linking_is_refused_without_a_good_code_or_if_work_would_be_lost(
     assert "would be lost" in answer_to(code)
     monkeypatch.setattr(linking, "CODE_LASTS", timedelta(seconds=-1))
     assert "over an hour old" in answer_to(code)
+
+
+def test_an_assistant_who_was_limited_to_a_section_stays_so(canvas, instructor):
+    canvas.add_person("ta", ASSISTANT, custom={"canvas_sections": '["Lab 1"]'})
+    link = open_course(canvas, students=1)
+    link.course.enrolments.filter(role="assistant").update(sections_only=True)
+    linking.move_link(link, person("teacher"), linking.code_for(instructor))
+    assert (person("ta").course, person("ta").is_limited, person("ta").section) == (instructor.course, True, "Lab 1")

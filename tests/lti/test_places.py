@@ -3,7 +3,7 @@
 import json
 
 from peergrade.courses.actions.sections.membership import set_sections
-from peergrade.courses.actions.teams.forming import rename_team
+from peergrade.courses.actions.teams.forming import place, rename_team
 from peergrade.courses.models import Membership, Team
 from tests.lti.lms_server import Reply
 from tests.lti.steps import lms_page, open_course, person, press, sync
@@ -56,3 +56,22 @@ def test_moodle_groups_become_teams_that_staff_can_rename_or_else_sections(moodl
     assert [person(sub).section for sub in ("s1", "s3", "s4")] == ["Group 7", "Group 7; Group 8", ""]
     press(client_of, link, "lti-groups", groups_as="nothing")
     assert person("s3").section == ""
+
+
+def test_what_staff_did_to_teams_neither_spreads_nor_is_undone(moodle, client_of):
+    link = open_course(moodle, students=4)
+    for sub, group in {"s1": "7", "s2": "8", "s3": "9", "s4": "9"}.items():
+        moodle.people[sub]["custom"] = {"moodle_groups": group}
+    for sub in ("s1", "s2", "s3"):
+        moodle.launch(sub)
+    red = Team.objects.get(name="Group 8")
+    rename_team(red, None, "Red")
+    place(red.team_set, None, {person("s3"): "Group 7"})
+    moodle.launch("s4")
+    wanted = {"s1": "Group 7", "s2": "Red", "s3": "Group 7", "s4": "Group 9"}
+    assert teams() == wanted
+    press(client_of, link, "lti-groups", groups_as="teams")
+    assert teams() == wanted
+    for choice in ("nothing", "teams"):
+        press(client_of, link, "lti-groups", groups_as=choice)
+    assert teams() == wanted | {"s3": "Group 9"}

@@ -118,3 +118,11 @@ def test_staff_are_told_why_open_edx_gave_no_names_or_no_list(open_edx, client_o
     for sub in ("teacher", "s1", "s2"):
         open_edx.launch(sub)
     assert "CourseAllowPIISharingInLTIFlag" not in lms_page(client_of, link)
+
+
+def test_an_instructors_choice_stands_even_above_both_of_the_lmss_roles(open_edx, client_of):
+    link = open_course(open_edx, students=1)
+    open_edx.add_person("s1", [*LEARNER, ASSISTANT[1]])
+    roles_seen(open_edx, link, "s1")
+    press(client_of, link, "lti-role", member=person("s1").lti_member.pk, role="instructor")
+    assert roles_seen(open_edx, link, "s1") == {"instructor"}

@@ -74,6 +74,8 @@ def _enrol_in(course: Course, link: CourseLink, members: list[Member]) -> None:
     enrolments = lms_people.enrol(course, details, [users[member.sub] for member in new])
     for member, enrolment in zip(new, enrolments, strict=True):
         there[enrolment.user_id] = enrolment
+        if member.enrolment.sections_only:
+            lms_people.keep_limited(enrolment)
         if member.enrolment.dropped:
             roster.drop(enrolment, None)
     for member in members:

@@ -48,6 +48,8 @@ def use_groups_as(link: CourseLink, actor: Enrolment, choice: str) -> None:
         raise Refused("Choose teams, sections or nothing.")
     lock_course(link.course)
     link.refresh_from_db(fields=["groups_as", "team_set"])
+    if choice == link.groups_as:
+        return
     before = {member: _section_names(link, member) for member in link.members.select_related("enrolment")}
     link.groups_as = choice
     link.save(update_fields=["groups_as"])
@@ -89,7 +91,7 @@ def _move_teams(link: CourseLink, members: Sequence[Member]) -> None:
     if link.team_set is None and not any(member.groups for member in students):
         return
     team_set = link.team_set or _make_set(link)
-    names = _names_in_use(team_set, {member.pk for member in students})
+    names = _names_in_use(team_set)
     wanted = {
         member.enrolment: names.get(member.groups[0], _group_name(member.groups[0])) if member.groups else ""
         for member in students
@@ -104,8 +106,11 @@ def _make_set(link: CourseLink) -> TeamSet:
     return team_set
 
 
-def _names_in_use(team_set: TeamSet, moving: set[int]) -> dict[str, str]:
-    """By group, the team that most of its people are in: staff may have given it a better name."""
-    rows = team_set.memberships.values_list("enrolment__lti_member", "enrolment__lti_member__groups", "team__name")
-    sizes = Counter((groups[0], name) for pk, groups, name in rows if len(groups or ()) == 1 and pk not in moving)
-    return {group: name for (group, name), _ in reversed(sizes.most_common())}
+def _names_in_use(team_set: TeamSet) -> dict[str, str]:
+    """By group, the team that most of its people are in, which staff may have renamed. No two groups share a team."""
+    rows = team_set.memberships.values_list("enrolment__lti_member__groups", "team__name")
+    sizes = Counter((groups[0], name) for groups, name in rows if len(groups or ()) == 1)
+    group_in: dict[str, str] = {}
+    for group, name in sorted(sizes, key=lambda pair: (-sizes[pair], pair[1] != _group_name(pair[0]), pair)):
+        group_in.setdefault(name, group)
+    return {group: name for name, group in reversed(group_in.items())}

@@ -32,7 +32,7 @@ def hear(member: Member, roles: list[str], *, listed: bool) -> None:
             member.launch_roles = []
         member.listed_roles = roles
     said = _said(member)
-    if len(said) == 1 or RANK[member.role] > RANK[said[-1]]:
+    if len(said) == 1 or (said != before and RANK[member.role] > RANK[said[-1]]):
         member.role = said[0]
     if said != before:
         member.role_in_doubt = len(said) > 1

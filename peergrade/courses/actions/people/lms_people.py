@@ -48,6 +48,11 @@ def follow(enrolment: Enrolment, news: Person) -> None:
     roster.follow_role(enrolment, None, old_role)
 
 
+def keep_limited(assistant: Enrolment) -> None:
+    assistant.sections_only = True
+    assistant.save(update_fields=["sections_only", "updated_at"])
+
+
 def give_account(enrolment: Enrolment, user: User) -> None:
     remember_account(enrolment)
     enrolment.user = user
