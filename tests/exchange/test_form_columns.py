@@ -168,3 +168,71 @@ def test_a_row_of_totals_under_the_responses_is_left_out(files):
         sheets.expected(GIVEN),
         "Totals and averages were left out (row 8).",
     )
+
+
+@pytest.mark.parametrize(
+    ("heading", "is_private"),
+    [
+        ("Comments for the teaching team", True),
+        ("Comments for the module leader", True),
+        ("Comments to the editor", True),
+        ("Feedback for your supervisor", True),
+        ("Marker's notes", True),
+        ("Comments (not for the author)", True),
+        ("Comments (students cannot view this)", True),
+        ("Reason for suspecting plagiarism", True),
+        ("Kommentar für die Lehrkraft", True),
+        ("Feedback for the presenting team", False),
+        ("Reason for your score", False),
+        ("Advice for the next draft", False),
+        ("Suggestions for improvement", False),
+        ("Kommentar", False),
+    ],
+)
+def test_a_comment_addressed_to_anyone_but_the_author_is_for_staff(files, heading, is_private):
+    sheet = with_column([row[:5] for row in sheets.rows(GIVEN)], heading, lambda at: f"A few more words on {at}")
+    scores = files.reviews(sheet).scores
+    assert (bool(scores.staff_note[0]), bool(scores.overall_comment[0])) == (is_private, not is_private)
+
+
+def test_a_teachers_notes_are_neither_a_grade_nor_feedback(files):
+    scores = files.reviews(
+        "Reviewer,Author,Ideas,Teacher notes\na,b,1,It may be copied from elsewhere\nb,a,2,\n"
+    ).scores
+    assert (scores.staff_note[0], scores.overall_comment[0]) == ("It may be copied from elsewhere", "")
+
+
+@pytest.mark.parametrize("heading", ["Your effort", "My contribution", "How many minutes did this review take?"])
+def test_a_number_about_the_respondent_is_not_the_authors_score(files, heading):
+    reviews = files.reviews(with_column(sheets.rows(GIVEN), heading, lambda at: at % 4 + 1))
+    assert files.scores(reviews) == sheets.expected(GIVEN)
+
+
+def test_a_rating_given_in_confidence_is_asked_about(files):
+    heading = "Would you work with them again? (not shared)"
+    sheet = with_column(sheets.rows(GIVEN), heading, lambda at: ["Yes", "No"][at % 2])
+    assert "in confidence" in files.refusal(sheet)
+    assert files.scores(files.reviews(sheet, columns={heading: "staff_note"})) == sheets.expected(GIVEN)
+
+
+@pytest.mark.parametrize("heading", ["Rank this talk", "Overall (1 = best, 3 = worst)"])
+def test_a_scale_on_which_one_is_best_is_asked_about(files, heading):
+    sheet = with_column([row[:3] for row in sheets.rows(GIVEN)], heading, lambda at: at % 3 + 1)
+    assert "lowest number" in files.refusal(sheet)
+    assert files.reviews(sheet, level_order={heading: ["3", "2", "1"]}).points[:3].tolist() == [2, 1, 0]
+    assert "Turn it round" in files.refusal(with_column(sheet, "Ideas", lambda at: at % 2 + 1))
+
+
+def test_two_people_who_share_a_first_name_do_not_become_one(files):
+    sheet = [["Timestamp", "Email Address", "Presenter first name", "Presenter last name", "Ideas"]] + [
+        ["3/10/2026 10:00:00", address(who), f"Given{'ABCDEFGA'[author]}", f"Family{'ABCDEFGH'[author]}", scores[0]]
+        for who, own in sheets.simulated(8).items()
+        for author, scores in own.items()
+    ]
+    assert "“GivenA”" in files.refusal(sheet)
+
+
+def test_a_closing_comment_is_not_taken_for_the_last_persons(files):
+    sheet = sheets.blocks(GIVEN, "numbered")
+    sheet[0][-1] = "Feedback"
+    assert "“Feedback”" in files.refusal(sheet)

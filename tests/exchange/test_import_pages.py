@@ -1,3 +1,6 @@
+from io import BytesIO
+from zipfile import ZipFile
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
@@ -6,7 +9,9 @@ from peergrade.courses.actions.people.erasing import erase
 from peergrade.courses.actions.release.releasing import release
 from peergrade.courses.models import Answer
 from peergrade.exchange.importing.actions import undo_import
+from peergrade.operations.personal_data.export import write_export
 from tests.exchange import sheets
+from tests.support.api import Api
 from tests.support.jobs import work
 
 
@@ -156,3 +161,24 @@ def test_a_class_lists_columns_are_corrected_and_remembered(course, upload):
     answer(reply, column_2="id")
     answer(upload("Name,Email,Code\nStudent 02,s2@example.edu,A18\n", "roster"))
     assert set(course.enrolments.filter(role="student").values_list("external_id", flat=True)) == {"A17", "A18"}
+
+
+def test_an_imported_note_for_staff_is_kept_from_its_reviewer_too(course, students, files, upload, client_of):
+    """A teacher may have added the column to the sheet."""
+    answer(upload(files.text(FORM)))
+    review = students[0].assessments.get(staff_note=sheets.private(0, 1))
+    write_export(students[0], copy := BytesIO())
+    for seen in (
+        client_of(students[0]).get(reverse("review", args=[review.pk])).text,
+        str(Api(students[0]).get(f"assignments/{review.assignment_id}/my-reviews/")),
+        ZipFile(copy).read("data.json").decode(),
+    ):
+        assert (sheets.shared(0, 1) in seen, "only staff should read" in seen) == (True, False)
+
+
+def test_staff_are_told_that_a_second_import_leaves_the_comments_as_they_were(files, upload):
+    answer(upload(files.text(FORM)))
+    reply = upload(files.text(FORM))
+    assert "has other comments" not in reply.text
+    reply = answer(reply, preview="", **{field_of(reply, "Feedback"): "staff_note"})
+    assert "has other comments for 18 reviews" in reply.text

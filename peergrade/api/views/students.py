@@ -24,7 +24,7 @@ from peergrade.courses.queries.practice.samples import model_answer_for
 from peergrade.courses.queries.reviews.answers import criteria_of
 from peergrade.courses.queries.reviews.feedback import feedback_for
 from peergrade.courses.queries.reviews.listing import with_answers, with_work
-from peergrade.courses.queries.reviews.writing import may_see_work, reviews_given_to
+from peergrade.courses.queries.reviews.writing import may_see_work, own_note, reviews_given_to
 from peergrade.courses.queries.rounds.drafts import draft_text_for_reviewers
 from peergrade.courses.queries.submissions.authors import own_work
 from peergrade.web.reviews.addresses import refuse_guesser
@@ -77,7 +77,7 @@ class OwnReviews(Endpoint):
         ]
         work = _about(review.submission) | {"files": files} if may_see_work(review) else None
         loaded = {"answers": review.answers.all(), "work": work, "staff_answers": model_answer_for(review)}
-        return dict(shapes.OwnReview(vars(review) | loaded).data)
+        return dict(shapes.OwnReview(vars(review) | loaded | {"staff_note": own_note(review)}).data)
 
 
 class Reviews(OwnReviews):

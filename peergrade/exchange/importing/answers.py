@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mechanisms.bulk import batches
 from mechanisms.core.arrays import Floats, Ints
 from peergrade.courses.actions.reviews.review_batch import Batch, Texts
 from peergrade.courses.actions.reviews.review_plan import Plan, plan_batch
@@ -59,3 +60,16 @@ def plan(assignment: Assignment, kind: str, rows: Rows) -> Plan:
             findings.add(f"{quoted(scores.submission[row])}, scored by {who}: {refusal}", int(scores.rows[row]))
         findings.refuse_if_any()
         raise
+
+
+def count_reworded(planned: Plan) -> int:
+    """Reviews that are already held, and whose overall comment or note for staff the file would put otherwise."""
+    batch, places = planned.batch, np.flatnonzero(planned.held > 0)
+    notes = batch.staff_note(places) if batch.staff_note else [""] * len(places)
+    rows = zip(planned.held[places].tolist(), batch.overall_comment(places), notes, strict=True)
+    given = {pk: (comment, note) for pk, comment, note in rows if comment or note}
+    return sum(
+        any(new and new != old for new, old in zip(given[pk], held, strict=True))
+        for ids in batches(given)
+        for pk, *held in Assessment.objects.filter(pk__in=ids).values_list("pk", "comment", "staff_note")
+    )

@@ -127,6 +127,11 @@ def _write_assignment(
     rows = _rows(scores, reviews.level[places], reviews.points[places], stored, work, people)
     plan = answers.plan(assignment, Assessment.Kind.PEER, rows)
     _note_changes(change, name, scores, plan, report)
+    if kept := answers.count_reworded(plan):
+        report.notes.append(
+            f"The file has other comments for {counted(kept, 'review')} already in the course. The earlier ones stay, "
+            "and so does who reads them. To use this file's, undo the earlier import first."
+        )
     report.counts["submissions"] += len(work)
     report.counts["reviews"] += len(np.unique(combined(scores.reviewer, scores.submission)))
 

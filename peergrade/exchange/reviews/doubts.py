@@ -1,16 +1,18 @@
 """Signs that a sheet was misunderstood. A file that shows one is not used until staff have looked."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 
 from mechanisms.core.arrays import Bools
 from peergrade.exchange.headings import REVIEWED, Role, plain, role_of
+from peergrade.exchange.ids import name_key
 from peergrade.exchange.problems import ReadingDoubt, listed, quoted
 from peergrade.exchange.reviews import questions
 from peergrade.exchange.reviews.choices import Choices, Shape
-from peergrade.exchange.reviews.contents import Holds, holds, holds_names, mostly_among, names_in
+from peergrade.exchange.reviews.contents import Holds, holds, holds_names, holds_numbers, mostly_among, names_in
 from peergrade.exchange.reviews.mapping import headings_with
 from peergrade.exchange.reviews.result import determines
 from peergrade.exchange.reviews.shapes.layout import Layout
@@ -27,6 +29,8 @@ def of_layout(layout: Layout, choices: Choices) -> list[ReadingDoubt]:
         *_sentences_as_people(layout),
         *_unused_names(layout),
         *_not_about_the_work(layout),
+        *_not_plain_scores(layout, choices),
+        *_half_names(layout),
     ]
     return found + ([] if choices.shape else list(_repeated_questions(layout)))
 
@@ -106,6 +110,39 @@ def _not_about_the_work(layout: Layout) -> Iterator[ReadingDoubt]:
         if heading not in layout.chosen:
             message = f"Each reviewer always gives the same answer to {quoted(heading)}, so it may not be a score."
             yield ReadingDoubt(f"fixed: {heading}", message)
+
+
+def _not_plain_scores(layout: Layout, choices: Choices) -> Iterator[ReadingDoubt]:
+    # An order of levels applies to every criterion that has the same answers.
+    is_only_score = len(headings_with(layout.roles, Role.SCORE)) == 1
+    for heading in _guessed(layout, Role.SCORE) if layout.inferred else []:
+        if questions.is_in_confidence(heading):
+            message = (
+                f"{quoted(heading)} may have been answered in confidence. As a score it counts towards the grade, and "
+                "the author sees it. To prevent that, make it a comment for staff alone."
+            )
+            yield ReadingDoubt(f"confidence: {heading}", message)
+        in_numbers = holds_numbers(layout.table.columns[heading])
+        if questions.puts_the_best_first(heading) and in_numbers and not (is_only_score and choices.level_order):
+            cure = "Give the order of its levels, worst first" if is_only_score else "Turn it round in the sheet"
+            message = f"Under {quoted(heading)} the lowest number may be the best, but was read as the worst. {cure}."
+            yield ReadingDoubt(f"ranks: {heading}", message)
+
+
+def _half_names(layout: Layout) -> Iterator[ReadingDoubt]:
+    columns = layout.table.columns
+    for heading in filter(questions.asks_for_half_a_name, _guessed(layout, Role.REVIEWER, Role.AUTHOR)):
+        whose = questions.without_half_a_name(heading)
+        for other in (each for each in columns if each != heading and questions.without_half_a_name(each) == whose):
+            halves = zip(columns[heading], columns[other], strict=True)
+            people = {(name_key(half), name_key(rest)): half for half, rest in halves if half and rest}
+            uses = Counter(half for half, _ in people)
+            if shared := sorted({name for (half, _), name in people.items() if uses[half] > 1}):
+                message = (
+                    f"{quoted(heading)} is only half a name, and would make one person of all who are called "
+                    f"{listed(shared, 3)}. Join it with {quoted(other)} in one column."
+                )
+                yield ReadingDoubt(f"half names: {heading}", message)
 
 
 def _repeated_questions(layout: Layout) -> Iterator[ReadingDoubt]:

@@ -60,7 +60,9 @@ def guess_roles(table: Table, settled: Mapping[str, Role]) -> Roles:
         may_be_either = role is Role.SUBMISSION or plain(heading) == "presenters"
         if may_be_either and _is_criterion_in_disguise(heading, table, {**named, **settled}):
             named[heading] = None
-        if role is Role.SCORE and re.fullmatch("notes?", plain(heading)) and not holds_scores(table.columns[heading]):
+        # In French and German, a note is a score.
+        is_note = role in (Role.SCORE, Role.STAFF_SCORE) and re.fullmatch(f"(?:{STAFF})?notes?", plain(heading))
+        if is_note and not holds_scores(table.columns[heading]):
             named[heading] = Role.COMMENT
     disguised = _criteria_with_usual_names(table, named, settled)
     named.update(dict.fromkeys(disguised))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 
-from peergrade.exchange.headings import STAFF
+from peergrade.exchange.headings import STAFF, plain
 
 _PERSON = (
     r"(?:student|author|peer|presenter|speaker|person|classmate|colleague|partner|(?:team|group) ?(?:mate|member)"
@@ -11,6 +11,7 @@ _PERSON = (
 )
 _TEAM = r"(?:team|group|squad|gruppe|groupe|grupo|équipe|equipo)s?(?! ?(?:mate|member))"
 _WORK = r"(?:submission|essay|work|paper|presentation|project|poster|report|video|talk)s?"
+_HALF_A_NAME = r"(?:first|given|fore|last|family|sur) ?name"
 _JUDGED = r"(?:(?:review|assess|mark)(?:ing|ed)?|(?:evaluat|rat|grad|scor|critiqu)(?:ing|ed)|evaluate|presenting)"
 
 
@@ -34,7 +35,13 @@ asks_own_team = _says(
     rf"|\b{_TEAM}\b.*\b(?:are you (?:in|on|from|part of|a member of)|do you belong)"
     rf"|^(?:reviewer|evaluator|rater|giver)(?:'?s)? {_TEAM}"
 )
-is_about_oneself = _says(r"\b(?:yourself|myself|self|your own)\b")
+is_about_oneself = _says(
+    r"\b(?:yourself|myself|self|your own|(?:my|your) (?:effort|contribution|participation|performance|attendance)s?)\b"
+)
+asks_for_half_a_name = _says(rf"\b{_HALF_A_NAME}\b")
+puts_the_best_first = _says(
+    r"\brank(?:ing)?\b|\b1 ?(?:st)? ?(?:[=:(–-]|is|being|for) ?(?:the )?(?:best|highest|excellent)\b"
+)
 asks_for_a_judgement = _says(r"^\W*(?:\d+\W+)?(?:please )?(?:how|rate|did|does|was|were|is|to what|on a scale)\b")
 asks_for_a_rating = _says(r"^(?!.*\b(?:why|explain|justif|reason|comment)).*\b(?:rate|rating)\b")
 asks_whose = _says(
@@ -58,6 +65,7 @@ is_not_a_rating = _says(
     rf"(?:\W+(?:number|no|are|you|in|is|this|it))*\W*$"
     rf"|^(?:\w+(?:'s)? )?{_TEAM} ?(?:name|number|no|id|#)\W*$|\b(?:first|last) name\W*$"
     r"|\bi (?:confirm|certify|declare|consent|understand)\b"
+    r"|\bhow (?:many (?:minutes|hours)|long did)\b"
     # Which page of the form comes next.
     rf"|^(?:do you|would you|is there|are there|add)\b.*\b(?:another|more|additional|any other) (?:{_PERSON}|{_TEAM})\b"
 )
@@ -67,10 +75,28 @@ is_a_team_name = _says(rf"^{_TEAM}\b\W*\w")
 _PRIVATE = (
     r"\b(?:priva[td]\w*|privé\w*|confiden[tc]i[ae]l\w*|in confidence|vertraulich\w*|secret|hidden|internal)\b"
     r"|(?:\bnot|\bnever|n't)\b.{0,30}\b(?:shared?|seen?|shown?|visible|sent|read|released|disclosed|passed)\b"
+    rf"|(?:not|\bnever|n't) (?:be )?(?:view|forward|see\b|for (?:the |your )?(?:them|{_PERSON}|{_TEAM})\b)"
+    r"|\b(?:kept|withheld) from\b|\boff the record\b"
+)
+_OTHER_STAFF = r"(?:teaching|faculty|marker|examiner|mentor|supervisor|coordinator|conven[eo]r|gsi|mr|mrs|ms)s?"
+_FOR_THE_AUTHOR = (
+    rf"(?:{_PERSON}|{_TEAM}|{_WORK}|(?:writer|score|rating|grade|mark|answer|choice|draft)s?|criteri\w+|future)"
+)
+# Staff have too many titles to list, so any reader but the author counts.
+_FOR_ANOTHER = (
+    rf"\b(?:comment|feedback|remark|note|message)s? \(?(?:for|to) (?:the|your|my|our) "
+    rf"(?!(?:\w+ ){{0,2}}{_FOR_THE_AUTHOR}\b)"
+    r"|\b(?:für|an) (?:die|den) (?:lehr|dozent)|\bpara (?:el|la|o|a) (?:profess?or|docente)"
 )
 _says_private = _says(_PRIVATE)
+# For a rating, where "Internal validity" and "Did not read from notes" are criteria.
+is_in_confidence = _says(
+    rf"\b(?:private|confidential|in confidence|{STAFF}(?:'s? eyes)? only)\b"
+    r"|(?:\bnot|\bnever|n't) (?:be )?(?:shared|disclosed|(?:shown|visible) to|seen by|see this)\b"
+)
 _may_be_private = _says(
     rf"{_PRIVATE}|\b(?:only|concerns?|{STAFF}|prof|dr|me|us|course|class|form|survey|yourself|self)\b"
+    rf"|\b{_OTHER_STAFF}\b|{_FOR_ANOTHER}|\b(?:suspect|suspici|plagiari|cheat|misconduct)"
     rf"|\bshared? with (?!(?:the |this |that |your )?(?:them|{_PERSON}|{_TEAM})\b)"
 )
 _says_shared = _says(rf"\b(?:public|shared?|visible)\b|\b(?:to|for) (?:them|(?:the|this|your) (?:{_PERSON}|{_TEAM}))\b")
@@ -84,6 +110,11 @@ _may_be_feedback = _says(
 def names_a_team(heading: str) -> bool:
     """ "Which group?" does, and "Which student in your group?" does not."""
     return _names_a_team(heading) and not names_a_person(heading)
+
+
+def without_half_a_name(heading: str) -> str:
+    """Equal for "Presenter's first name" and "Presenter's last name"."""
+    return re.sub(_HALF_A_NAME, "", plain(heading))
 
 
 def is_for_comments(heading: str) -> bool:

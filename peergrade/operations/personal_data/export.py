@@ -17,6 +17,7 @@ from peergrade.courses.queries.reviews.answers import Said, answers_of, criteria
 from peergrade.courses.queries.reviews.feedback import feedback_for
 from peergrade.courses.queries.reviews.inline_comments import as_stored
 from peergrade.courses.queries.reviews.order import in_reviewers_order
+from peergrade.courses.queries.reviews.writing import own_note
 from peergrade.courses.queries.submissions.authors import days_late_for
 from peergrade.courses.queries.teams.contributions import ratings_by
 from peergrade.lti.models import Member
@@ -106,7 +107,8 @@ def _teamwork(submission: Submission, student: Enrolment) -> dict[str, Any]:
 def _review(review: Assessment) -> dict[str, Any]:
     return {
         "assignment": review.assignment.title,
-        **_pick(review, "kind", "status", "comment", "staff_note"),
+        **_pick(review, "kind", "status", "comment"),
+        "staff_note": own_note(review),
         "inline_comments": review.inline_comments or [],
         # To the minute, as the seconds could give away the order in which a program sent reviews.
         "submitted_at": review.submitted_at and review.submitted_at.replace(second=0, microsecond=0),

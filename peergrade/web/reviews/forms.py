@@ -20,6 +20,7 @@ from peergrade.courses.queries.reviews.answers import (
     level_field,
 )
 from peergrade.courses.queries.reviews.inline_comments import inline_comments_in
+from peergrade.courses.queries.reviews.writing import own_note
 from peergrade.web.forms.students import StudentField, StudentsForm, reason_field
 from peergrade.web.reviews.inline_field import InlineCommentsField
 
@@ -61,7 +62,7 @@ class RubricForm(forms.Form):
         if is_peers:
             self.fields["staff_note"] = _comment_box(rows=2, is_markdown=False)
         if assessment:
-            initial: dict[str, Any] = {"comment": assessment.comment, "staff_note": assessment.staff_note}
+            initial: dict[str, Any] = {"comment": assessment.comment, "staff_note": own_note(assessment)}
             initial["inline_comments"] = inline_comments_in(assessment.inline_comments)
             for pk, choice in answers_of(assessment).items():
                 initial |= {level_field(pk): choice.level, comment_field(pk): choice.comment}

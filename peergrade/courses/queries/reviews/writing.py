@@ -37,6 +37,11 @@ def may_see_work(assessment: Assessment) -> bool:
     return assessment.status in (*Assessment.OPEN, *Assessment.DONE)
 
 
+def own_note(review: Assessment) -> str:
+    """The note for staff, as its reviewer may read it. In a review from elsewhere it may be a teacher's own."""
+    return "" if review.staff_note and review.assignment.imported else review.staff_note
+
+
 def graded_samples(assignment: Assignment) -> QuerySet[Submission]:
     """A sample is offered for practice once staff have graded it."""
     return assignment.submissions.filter(is_sample=True, assessments__kind=Kind.STAFF).order_by("pk")

@@ -124,6 +124,10 @@ def _out_of_step(table: Table, names: list[str], found: list[dict[int, str]], st
         shifted = own and numbers and own != numbers and len({a - b for a, b in zip(own, numbers, strict=False)}) == 1
         if shifted or len(copies) < len(names):
             odd += copies.values()
+        # After "Comments 1" and "Comments 2", a bare "Comments" may be about everyone.
+        *earlier, last = copies.values()
+        if not COUNTER.search(last) and all(map(COUNTER.search, earlier)):
+            odd.append(last)
     return [each for each in odd if not questions.is_not_a_rating(each)]
 
 
