@@ -182,3 +182,12 @@ def test_staff_are_told_that_a_second_import_leaves_the_comments_as_they_were(fi
     assert "has other comments" not in reply.text
     reply = answer(reply, preview="", **{field_of(reply, "Feedback"): "staff_note"})
     assert "has other comments for 18 reviews" in reply.text
+
+
+def test_losing_many_rows_as_repeats_is_asked_about_for_each_copy_of_the_form(files, upload):
+    def two_weeks(seed):
+        first, second = (sheets.rows(sheets.simulated(seed=seed + week)) for week in (0, 1))
+        return files.text(first + second[1:])
+
+    assert answer(upload(two_weeks(0), assignment="Week 1"), trusted="on").context["record"].state == "imported"
+    assert "earlier copies of a later review" in upload(two_weeks(2), assignment="Week 2").text

@@ -10,6 +10,7 @@ from peergrade.exchange.importing.report import Report
 from peergrade.exchange.models import Import
 from peergrade.exchange.problems import FileError, quoted
 from peergrade.exchange.reviews import Choices
+from peergrade.exchange.reviews.doubts import REPEATS
 
 Source = TypeVar("Source")
 
@@ -32,7 +33,8 @@ def recognised(
     earlier = record.course.imports.filter(kind=record.kind, form_key=key, outcome=Import.Outcome.IMPORTED).first()
     if earlier is None or choices.columns or choices.shape:
         return source
-    answers = {name: said for name in _REMEMBERED if (said := earlier.choices.get(name)) and not getattr(choices, name)}
+    given = earlier.choices | {"trusted": [key for key in earlier.choices.get("trusted", ()) if key != REPEATS]}
+    answers = {name: said for name in _REMEMBERED if (said := given.get(name)) and not getattr(choices, name)}
     if not answers:
         return source
     try:

@@ -18,6 +18,7 @@ from peergrade.exchange.reviews.result import determines
 from peergrade.exchange.reviews.shapes.layout import Layout
 from peergrade.exchange.tables.columns import Codes
 
+REPEATS = "repeats"
 # Fewer rows than this show no pattern.
 _FEWEST = 3
 
@@ -172,4 +173,4 @@ def of_repeats(rows: Codes, replaced: Bools) -> list[ReadingDoubt]:
         f"{lost:,} of {every:,} rows would be left out, as earlier copies of a later review. "
         "A column that tells them apart, such as the assignment or whose work it is, may have been missed."
     )
-    return [ReadingDoubt("repeats", message)]
+    return [ReadingDoubt(REPEATS, message)]
