@@ -2,11 +2,14 @@
 
 from django.urls import reverse
 
+from peergrade.courses.actions.assignments.assignment_settings import save_assignment
 from peergrade.courses.actions.courses.copying import copy_course
 from peergrade.courses.actions.courses.deleting import delete_assignment
 from peergrade.courses.actions.people.erasing import erase
 from peergrade.courses.actions.release.releasing import take_back
+from peergrade.courses.actions.sections.membership import set_sections
 from peergrade.courses.models import Talk
+from peergrade.courses.queries.assignments.deadlines import phase_now
 from peergrade.exchange.exports import EXPORTS
 from peergrade.operations.recompute import Recomputer
 from tests.support import builders
@@ -65,3 +68,18 @@ def test_exports_copies_and_erasure(day, talks, course, instructor, students, te
     take_back(day, instructor)
     delete_assignment(day, instructor)
     assert not Talk.objects.exists()
+
+
+def test_a_copy_has_no_hidden_deadline_for_work(day, talks, course, instructor, clock):
+    give(talks[:1])
+    me = copy_course(course, instructor.user, "Next term", starts_on=clock.after(days=90).date())
+    again = me.course.assignments.get()
+    save_assignment(me.course, me, again, opens_at=clock.after(days=100))
+    assert phase_now(again, clock.after(days=101)) == "submitting"
+
+
+def test_no_student_or_section_is_given_a_date_for_work(day, course, instructor, students):
+    set_sections(course, None, {students[8]: ["Evening"]})
+    for path, item in (("section-dates", {"section": "Evening"}), ("extensions", {"student": students[8].key})):
+        items = [item | {"submit_due": "2100-01-01T00:00:00Z", "review_due": "2100-01-02T00:00:00Z"}]
+        assert places(Api(instructor).post(f"assignments/{day.pk}/{path}/", 400, items=items)) == [(0, "submit_due")]

@@ -12,6 +12,7 @@ from peergrade.courses.actions.assignments.phases import catch_up
 from peergrade.courses.actions.assignments.rescheduling import recount_lateness
 from peergrade.courses.actions.marks.scoring import note_change
 from peergrade.courses.actions.reviews.corrections import clean_reason
+from peergrade.courses.actions.talks.settings import RULED_OUT
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Assignment, Course, Enrolment, Extension
 from peergrade.courses.models.assignment import DueDates
@@ -124,6 +125,8 @@ def check_dates(assignment: Assignment, dates: DueDates, changed: list[str], sec
     """For one student's dates, beside those of their `section`, or for a section's own."""
     if assignment.imported:
         raise Refused("This assignment was run in another tool, so it has no deadlines here.")
+    if assignment.live and dates.submit_due and "submit_due" in changed:
+        raise Refused(RULED_OUT["submit_due"], "submit_due")
     submit_due, review_due = dates.or_later(section or DueDates())
     for field in changed:
         date, shared = getattr(dates, field), getattr(assignment, field)

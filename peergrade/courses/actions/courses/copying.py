@@ -55,6 +55,9 @@ def _copy_assignment(
     new_id = {was.pk: now.pk for was, now in zip(old.rubric.criteria.all(), rubric.criteria.all(), strict=True)}
     values = {name: getattr(old, name) for name in (*SETTINGS, "mechanism")}
     values |= {name: moved(values[name]) for name in DATES} | {"rubric": rubric, "external_id": ""}
+    if old.live:
+        # It holds the moment at which the first talk was opened, and no page can change it.
+        values["submit_due"] = None
     values["team_set"] = old.team_set and rubric.course.team_sets.get(name=old.team_set.name)
     # The seed is drawn afresh: last term's students must not be able to predict this term's draws.
     copy = Assignment.objects.create(
