@@ -1,3 +1,5 @@
+from functools import partial
+
 from django.db import transaction
 from django.shortcuts import get_object_or_404
 from rest_framework.request import Request
@@ -10,7 +12,7 @@ from peergrade.api.schema import operation, page_of
 from peergrade.api.serializers import teams as shapes
 from peergrade.api.serializers.base import PageQuery, batch_of
 from peergrade.api.views.base import Endpoint, Values
-from peergrade.courses.access import INSTRUCTORS, STAFF, STUDENTS, Roles
+from peergrade.courses.access import INSTRUCTORS, STAFF, STUDENTS, Roles, Scope
 from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.actions.teams import contributing, forming
 from peergrade.courses.errors import Refused
@@ -64,9 +66,10 @@ class Contributions(Endpoint):
     @operation(TAG, "List teams' contribution ratings", page_of(shapes.TeamContributions), query=PageQuery)
     def get(self, request: Request, assignment_id: int) -> Response:
         """A row for each team's work. The ratings are confidential, and never enter a payment."""
-        assignment = self.enter_assignment(assignment_id, STAFF)[1]
+        me, assignment = self.enter_assignment(assignment_id, STAFF)
         work = dated_contributions(listing.rated_work(assignment))
-        return self.page(work, shapes.TeamContributions, self.query(PageQuery), prepare=_with_members)
+        prepare = partial(_with_members, Scope(me).known_people(me.course_id))
+        return self.page(work, shapes.TeamContributions, self.query(PageQuery), prepare=prepare)
 
     @operation(TAG, "Set members' factors", body=batch_of(shapes.FactorInput), statuses=(204,))
     def post(self, request: Request, assignment_id: int) -> Response:
@@ -100,12 +103,12 @@ def _by_student(me: Enrolment, items: list[Values]) -> dict[Enrolment, Values]:
     return found
 
 
-def _with_members(work: list[Submission]) -> list[Values]:
+def _with_members(known: set[int] | None, work: list[Submission]) -> list[Values]:
     return [
         {
             "submission": one.key,
             "team": one.team,
-            "members": contributions.members_of_work(one),
+            "members": contributions.members_of_work(one, known),
             "updated_at": changed_at(one),
         }
         for one in work

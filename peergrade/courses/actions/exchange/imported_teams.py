@@ -19,9 +19,14 @@ def moving(journal: Journal) -> Iterator[None]:
     places = _memberships(journal).values_list("pk", "team_set", "enrolment", "team")
     before = {(team_set, who): {"id": pk, "team_id": team} for pk, team_set, who, team in places.all()}
     # Before reviewing, shares follow the teams back by themselves.
-    shares = _shares(journal).filter(assignment__phase=Assignment.Phase.REVIEWING)
-    with _watching(journal), journal.watching(shares, "submission_id"), _leaving_unedited(journal):
+    shares = _shares(journal).filter(assignment__phase__in=(Assignment.Phase.REVIEWING, Assignment.Phase.CLOSED))
+    sharers = set(shares.values_list("assignment", "enrolment"))
+    with _watching(journal), _leaving_unedited(journal):
         yield
+    # So does one that replaced another, for as long as it may.
+    held = shares.values_list("pk", "assignment", "enrolment", "submission")
+    new = [(pk, None, {"submission_id": work}) for pk, task, who, work in held if (task, who) not in sharers]
+    journal.note(Authorship, new)
     now = ((pk, before.get((team_set, who), {"team_id": None}), team) for pk, team_set, who, team in places.all())
     journal.note(Membership, [(pk, old, {"team_id": new}) for pk, old, new in now if old["team_id"] != new])
 

@@ -57,10 +57,11 @@ def erase(student: Enrolment, actor: Enrolment | None) -> None:
 
 
 def _work_of(student: Enrolment, details: Details) -> QuerySet[Submission]:
-    """A team's work stays for as long as one of its authors does."""
+    """A team's work stays for as long as one of its authors does. Work that they left behind may have none."""
     work = Submission.objects.filter(assignment__course=student.course_id)
     others = models.Authorship.objects.filter(assignment__course=student.course_id, enrolment__erased_ids=None)
-    theirs = Q(authors=student) & ~Q(pk__in=others.exclude(enrolment=student).values("submission"))
+    made = Q(authors=student) | Q(former_authors=student)
+    theirs = made & ~Q(pk__in=others.exclude(enrolment=student).values("submission"))
     # Imported work may have no author, and still go by its author's id. A short one is more likely a coincidence.
     named_after_them = Q(authors=None, is_sample=False, external_id__in=details.distinctive)
     return work.filter(theirs | named_after_them)

@@ -2,7 +2,8 @@
 
 Until reviewing starts, the authors are the team's members. From then on a student who moves keeps the work that they
 helped with, and only a student with no work joins their new team's. Once reviewing closes, only staff change who is
-named, and once results are released nobody does.
+named, and once results are released nobody does. A section with later deadlines goes by its own, and a talk is settled
+only once it is opened.
 """
 
 from collections.abc import Mapping
@@ -21,7 +22,7 @@ from peergrade.courses.actions.marks.scoring import note_change
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Assignment, Authorship, Enrolment, Override, Submission, TeamSet
 from peergrade.courses.queries.allocation.pairs import OPEN, peer_reviews
-from peergrade.courses.queries.assignments.deadlines import phase_now, reviewing_has_begun
+from peergrade.courses.queries.assignments.deadlines import deadlines_for, phase_now, reviewing_has_begun
 from peergrade.courses.queries.submissions.authors import CURRENT, is_author, work_by
 
 Phase, Status = Assignment.Phase, Assessment.Status
@@ -29,20 +30,33 @@ Phase, Status = Assignment.Phase, Assessment.Status
 
 def follow_moves(team_set: TeamSet, teams: Mapping[int, int | None], actor: Enrolment | None) -> None:
     """Call once the students in `teams` are in those teams. The caller holds the course's lock."""
-    for assignment in team_set.assignments.exclude(phase__in=(Phase.CLOSED, Phase.RELEASED)):
+    for assignment in team_set.assignments.exclude(phase=Phase.RELEASED):
         lock_assignment(assignment)
-        # A draft has no work, unless it is a list of talks.
-        if phase_now(assignment) not in (Phase.DRAFT, Phase.SUBMITTING, Phase.REVIEWING):
+        phase = phase_now(assignment)
+        later = set(assignment.extensions.from_sections().values_list("enrolment", flat=True))
+        if phase == Phase.CLOSED and later.isdisjoint(teams):
             continue
         handed_in = dict(assignment.submissions.exclude(team=None).values_list("team", "pk"))
         has = dict(assignment.authorships.values_list("enrolment", "submission"))
-        begun = reviewing_has_begun(assignment)
         gone = set(team_set.memberships.exclude(CURRENT).values_list("enrolment", flat=True))
         for student, team in teams.items():
             old, new = has.get(student), None if student in gone else handed_in.get(team or 0)
-            if old != new and not (old and begun):
+            if old == new:
+                continue
+            theirs = deadlines_for(assignment, Enrolment.objects.get(pk=student)).phase if student in later else phase
+            if _follows_team(assignment, theirs, old, new):
                 _move(assignment, student, old, new)
         _take_from_members(assignment, actor)
+
+
+def _follows_team(assignment: Assignment, phase: str, old: int | None, new: int | None) -> bool:
+    """Whether a student who is in `phase` gives up their `old` work for the `new`."""
+    if phase != Phase.REVIEWING:
+        # A draft has no work, unless it is a list of talks.
+        return phase in (Phase.DRAFT, Phase.SUBMITTING)
+    if old and assignment.live:
+        return not assignment.talks.filter(submission__in=[old, new], opened_at__isnull=False).exists()
+    return not old
 
 
 def follow_return(student: Enrolment) -> None:

@@ -195,7 +195,9 @@ def choose(team_set: TeamSet, student: Enrolment, name: str, *, is_new: bool = F
 def forget_team_names(student: Enrolment, details: Iterable[str]) -> None:
     """For erasure. Students name their own teams, sometimes after themselves."""
     words = {word for text in (*details, *student.name.split()) if len(word := text.casefold()) > 2}
-    theirs = Q(memberships__enrolment=student) | Q(submissions__authors=student)
+    theirs = (
+        Q(memberships__enrolment=student) | Q(submissions__authors=student) | Q(submissions__former_authors=student)
+    )
     for team in Team.objects.filter(theirs).distinct():
         if any(word in team.name.casefold() for word in words):
             rename_team(team, None, unused_names(team.team_set, 1)[0])

@@ -26,7 +26,9 @@ def draft_text_for_reviewers(revision: Submission) -> str:
     draft = draft_of(revision) if revision.text else None
     if draft is None or (not revision.assignment.authors_named and places_naming(draft, [])):
         return ""
-    return draft.text
+    # The name of a teammate who has been erased can no longer be searched for.
+    makers = (draft.authors, draft.former_authors) if draft.team_id else ()
+    return "" if any(people.filter(erased_ids__isnull=False).exists() for people in makers) else draft.text
 
 
 def review_of_draft(revision: Submission, reviewer: Enrolment) -> Assessment | None:

@@ -21,6 +21,6 @@ def named_with(student: Enrolment, assignment: Assignment) -> list[Enrolment]:
 
 def places_naming(work: Submission, displays: Sequence[tuple[SubmissionFile, Display]]) -> list[str]:
     """Each file was searched whole when it came in. Its start is searched again, as a class list can change."""
-    names = names_of(work.authors.all())
+    names = names_of([*work.authors.all(), *(work.former_authors.all() if work.team_id else ())])
     files = [file.original_name for file, shown in displays if shown.names_author or names.written_in(file.excerpt)]
     return ["the typed text"] * names.written_in(f"{work.text}\n{work.change_note}") + files

@@ -59,8 +59,8 @@ def too_close(assignment: Assignment, *, students: Any = None, work: Any = None)
         sources += [(Submission.former_authors.through.objects.all(), "submission")]
         sources += [(Membership.objects.all(), "team__submissions")]
         if assignment.follows_id:
-            drafted = Authorship.objects.filter(assignment__in=rounds_before(assignment))
-            sources += [(drafted, "submission__team__submissions")]
+            drafts = {"submission__assignment__in": rounds_before(assignment)}
+            sources += [(rows.filter(**drafts), "submission__team__submissions") for rows, _ in sources[:2]]
     for rows, path in sources:
         wanted = {"enrolment__in": students, f"{path}__in": work, f"{path}__assignment": None if work else assignment}
         given = {lookup: value for lookup, value in wanted.items() if value is not None}

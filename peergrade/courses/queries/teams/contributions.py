@@ -1,6 +1,6 @@
 """What teammates say of each other's contribution, and the factor that it suggests to staff."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
@@ -45,8 +45,8 @@ def with_ratings(work: QuerySet[Submission]) -> QuerySet[Submission]:
     return work.prefetch_related(Prefetch("authorships", parts.prefetch_related(Prefetch("ratings_received", ratings))))
 
 
-def members_of_work(work: Submission) -> list[Member]:
-    """For staff only."""
+def members_of_work(work: Submission, known: Collection[int] | None = None) -> list[Member]:
+    """For staff only. With `known`, only the members with those enrolment ids are listed."""
     received = {part: list(part.ratings_received.all()) for part in work.authorships.all()}
     raters = {rating.rater_id for ratings in received.values() for rating in ratings}
     means = {part: fmean(rating.share for rating in ratings) for part, ratings in received.items() if ratings}
@@ -55,6 +55,7 @@ def members_of_work(work: Submission) -> list[Member]:
     return [
         Member(part, ratings, part.pk in raters, means.get(part), factors.get(part))
         for part, ratings in received.items()
+        if known is None or part.enrolment_id in known
     ]
 
 

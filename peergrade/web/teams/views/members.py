@@ -4,7 +4,7 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
-from peergrade.courses.access import INSTRUCTORS, STAFF
+from peergrade.courses.access import INSTRUCTORS, STAFF, Scope
 from peergrade.courses.actions.teams import contributing, crediting
 from peergrade.courses.models import Submission
 from peergrade.courses.queries.marks.scoring import scoring_status
@@ -23,7 +23,8 @@ def team_grades(request: HttpRequest, assignment_id: int) -> HttpResponse:
     """A POST saves the page's factors, or takes one team's suggested ones."""
     me, assignment = enter_assignment(request, assignment_id, INSTRUCTORS if request.method == "POST" else STAFF)
     page = paginate(request, searched_work(request, listing.rated_work(assignment), assignment), TEAMS_A_PAGE)
-    teams = {piece: contributions.members_of_work(piece) for piece in page}
+    known = Scope(me).known_people(me.course_id)
+    teams = {piece: contributions.members_of_work(piece, known) for piece in page}
     form = FactorsForm(request.POST or None, [member.part for members in teams.values() for member in members])
     if form.is_valid():
         chosen = next(
