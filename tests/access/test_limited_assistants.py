@@ -16,7 +16,8 @@ from peergrade.lti import models as lti
 from tests.access.test_routes_and_roles import OTHER_ROWS
 from tests.support.api import Api
 
-PLANTED = "zq7"
+# Long enough never to turn up in a random token.
+PLANTED = "zq7planted"
 
 
 @pytest.fixture
