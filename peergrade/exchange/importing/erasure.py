@@ -3,6 +3,7 @@
 import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
+from copy import deepcopy
 from typing import IO, Any
 
 from django.core.files.storage import default_storage
@@ -16,6 +17,7 @@ from peergrade.exchange.problems import FileError
 from peergrade.exchange.tables import read_table
 
 NAMING_ROLES = (Role.REVIEWER, Role.AUTHOR)
+MAY_NAME = ("notes", "problems", "choices", "file_name")
 
 
 def erase_from_imports(student: Enrolment, details: Details, **_: Any) -> None:
@@ -24,6 +26,7 @@ def erase_from_imports(student: Enrolment, details: Details, **_: Any) -> None:
         if record.uploads and _names_them(record, details):
             record.delete()
             continue
+        before = {name: deepcopy(getattr(record, name)) for name in MAY_NAME}
         record.notes = [note for note in record.notes if not details.are_in(note)]
         record.problems = [problem for problem in record.problems if not details.are_in(problem["message"])]
         names = record.choices.get("names", {})
@@ -31,7 +34,8 @@ def erase_from_imports(student: Enrolment, details: Details, **_: Any) -> None:
             del names[typed]
         if details.are_in(record.file_name.replace(".", " ")) or details.are_in(record.file_name):
             record.file_name = "A file named after an erased student"
-        record.save(update_fields=["notes", "problems", "choices", "file_name"])
+        if changed := [name for name in MAY_NAME if getattr(record, name) != before[name]]:
+            record.save(update_fields=changed)
 
 
 def _names_them(record: Import, details: Details) -> bool:
