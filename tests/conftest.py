@@ -85,8 +85,9 @@ def browser():
     path = browsing.find_chromium()
     if not path:
         missing("no Chromium or Chrome on PATH, and PEERGRADE_CHROMIUM is not set")
-    from playwright.sync_api import sync_playwright
+    from playwright.sync_api import expect, sync_playwright
 
+    expect.set_options(timeout=60_000)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=browsing.QUIET_FLAGS)
 

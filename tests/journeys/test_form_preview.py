@@ -7,6 +7,7 @@ from django.urls import reverse
 from tests.exchange import sheets
 from tests.support import builders
 from tests.support.browser import look, sign_in_as
+from tests.support.visiting import press
 
 
 @pytest.mark.django_db(transaction=True)
@@ -18,7 +19,7 @@ def test_staff_read_the_preview_settle_a_doubt_and_correct_a_class_list(live_ser
         page.set_input_files(
             "[name=file]", {"name": "sheet.csv", "mimeType": "text/csv", "buffer": text.getvalue().encode()}
         )
-        page.get_by_role("button", name="Import", exact=True).click()
+        press(page, "Import")
 
     builders.make_students(course, 6)
     sign_in_as(page, live_server, instructor.user)

@@ -22,8 +22,8 @@ def upload(page, live_server, course, lines, kind):
 
 def press(page, name, role="button"):
     """Then let the worker finish, as the page would wait for it to."""
-    page.get_by_role(role, name=name, exact=role == "button").first.click()
-    page.wait_for_load_state()
+    with page.expect_navigation():
+        page.get_by_role(role, name=name, exact=role == "button").first.click()
     address = page.url
     page.goto("about:blank")
     work(slow=False)

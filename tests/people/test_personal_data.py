@@ -19,7 +19,7 @@ from peergrade.exchange.importing.actions import start_import
 from tests.support import builders
 from tests.support.jobs import work
 
-PLANTED = "zq7"
+PLANTED = "zq7planted"
 
 
 @pytest.fixture
