@@ -1,6 +1,5 @@
 """Appeals against released results, and reports of abusive comments."""
 
-from django.db.models import QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 from rest_framework.request import Request
@@ -11,8 +10,8 @@ from peergrade.api.serializers import appeals as shapes
 from peergrade.api.views.base import Endpoint
 from peergrade.courses.access import EVERYONE, INSTRUCTORS, STAFF, STUDENTS, Roles, Scope
 from peergrade.courses.actions.appeals import appealing
-from peergrade.courses.models import Appeal, Assessment, CommentReport, Enrolment
-from peergrade.courses.queries.appeals.cases import course_appeals, course_reports
+from peergrade.courses.models import Appeal, Assessment, CommentReport
+from peergrade.courses.queries.appeals.cases import appeals_seen_by, course_reports
 from peergrade.web.reviews.addresses import refuse_guesser
 
 TAG = "Appeals and reported comments"
@@ -23,7 +22,7 @@ class Appeals(Endpoint):
     @operation(TAG, "List appeals", page_of(shapes.Appeal), query=shapes.AppealQuery)
     def get(self, request: Request, course_id: int) -> Response:
         """A student gets only their own."""
-        rows = _appeals_for(self.enter_course(course_id, EVERYONE))
+        rows = appeals_seen_by(self.enter_course(course_id, EVERYONE))
         return self.page(rows, shapes.Appeal, self.query(shapes.AppealQuery), filters=FILTERS)
 
 
@@ -49,7 +48,7 @@ class AppealView(Endpoint):
 
     def _enter_appeal(self, appeal_id: int, roles: Roles) -> Appeal:
         me = self.enter_course(get_object_or_404(Appeal, pk=appeal_id).student.course_id, roles)
-        return get_object_or_404(_appeals_for(me), pk=appeal_id)
+        return get_object_or_404(appeals_seen_by(me), pk=appeal_id)
 
 
 class CommentReports(Endpoint):
@@ -81,8 +80,3 @@ class OwnCommentReport(Endpoint):
             raise Http404
         report = appealing.report_comment(review, me, **self.body(shapes.CommentReportInput))
         return Response(shapes.OwnCommentReport(report).data)
-
-
-def _appeals_for(me: Enrolment) -> QuerySet[Appeal]:
-    appeals = course_appeals(me.course)
-    return appeals if me.is_staff else appeals.filter(student=me)

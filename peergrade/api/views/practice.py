@@ -22,7 +22,7 @@ from peergrade.courses.models import Assessment, Enrolment, Submission
 from peergrade.courses.queries.assignments.due import practice_of
 from peergrade.courses.queries.practice.samples import samples_in_full
 from peergrade.courses.queries.reviews.answers import criteria_of
-from peergrade.courses.queries.reviews.writing import graded_samples
+from peergrade.courses.queries.reviews.writing import graded_samples, unscored_reviews_by
 
 TAG, FOR_STUDENTS = "Practice", "For students"
 
@@ -92,7 +92,7 @@ class SelfAssessment(OwnReviews):
     def get(self, request: Request, assignment_id: int) -> Response:
         """Empty until you start it."""
         me, assignment = self.enter_assignment(assignment_id, STUDENTS)
-        started = assignment.assessments.filter(reviewer=me, kind=Assessment.Kind.SELF)
+        started = unscored_reviews_by(me, assignment, Assessment.Kind.SELF)
         return Response({"results": [self.shown(review) for review in started]})
 
     @operation(FOR_STUDENTS, "Start my self-assessment", OwnReview)

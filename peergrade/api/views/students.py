@@ -24,7 +24,7 @@ from peergrade.courses.queries.practice.samples import model_answer_for
 from peergrade.courses.queries.reviews.answers import criteria_of
 from peergrade.courses.queries.reviews.feedback import feedback_for
 from peergrade.courses.queries.reviews.listing import with_answers, with_work
-from peergrade.courses.queries.reviews.writing import may_see_work, own_note, reviews_given_to
+from peergrade.courses.queries.reviews.writing import may_see_work, own_note, reviews_given_to, unscored_reviews_by
 from peergrade.courses.queries.rounds.drafts import draft_text_for_reviewers
 from peergrade.courses.queries.submissions.authors import own_work
 from peergrade.web.reviews.addresses import refuse_guesser
@@ -63,7 +63,7 @@ class OwnReviews(Endpoint):
         refuse_guesser(self.token.user, assessment_id)
         review = get_object_or_404(Assessment, pk=assessment_id)
         me, assignment = self.enter_assignment(review.assignment_id, STUDENTS)
-        unscored = assignment.assessments.filter(reviewer=me, kind__in=(Kind.SELF, Kind.PRACTICE))
+        unscored = unscored_reviews_by(me, assignment, Kind.SELF, Kind.PRACTICE)
         theirs = reviews_given_to(me, assignment) if review.kind == Kind.PEER else unscored
         return get_object_or_404(_loaded(theirs), pk=assessment_id)
 

@@ -60,6 +60,11 @@ def course_appeals(course: Course) -> QuerySet[Appeal]:
     return Appeal.objects.filter(student__course=course).select_related("student", "assignment")
 
 
+def appeals_seen_by(person: Enrolment) -> QuerySet[Appeal]:
+    appeals = course_appeals(person.course)
+    return appeals if person.is_staff else appeals.filter(student=person)
+
+
 def course_reports(course: Course) -> QuerySet[CommentReport]:
     return CommentReport.objects.filter(assessment__assignment__course=course).select_related(
         "assessment__assignment",

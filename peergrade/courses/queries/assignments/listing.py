@@ -21,3 +21,7 @@ def assignment_titles(course: Course) -> QuerySet[Assignment]:
 
 def assignment_known_as(course: Course, external_id: str) -> Assignment | None:
     return course.assignments.filter(external_id=external_id).first() if external_id else None
+
+
+def assignment_numbered(course: Course, pk: int) -> Assignment | None:
+    return course.assignments.filter(pk=pk).first()

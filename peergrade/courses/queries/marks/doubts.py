@@ -46,6 +46,11 @@ def doubts_in(course: Course) -> QuerySet[Doubt]:
     return doubts.select_related("assignment", "student")
 
 
+def about_assignment(doubts: QuerySet[Doubt], assignment: Assignment | None) -> QuerySet[Doubt]:
+    """All of them, if none is given."""
+    return doubts.filter(assignment=assignment) if assignment else doubts
+
+
 def waiting_doubts(course: Course, assignments: Iterable[Assignment] | None = None) -> QuerySet[Doubt]:
     waiting = doubts_in(course).filter(status=Doubt.Status.WAITING)
     return waiting if assignments is None else waiting.filter(assignment__in=assignments)

@@ -32,6 +32,11 @@ def reviews_given_to(student: Enrolment, assignment: Assignment) -> QuerySet[Ass
     return in_reviewers_order(reviews.exclude(status=Status.WITHDRAWN))
 
 
+def unscored_reviews_by(student: Enrolment, assignment: Assignment, *kinds: str) -> QuerySet[Assessment]:
+    """Their self-assessment, their practice, or both."""
+    return assignment.assessments.filter(reviewer=student, kind__in=kinds)
+
+
 def may_see_work(assessment: Assessment) -> bool:
     """A reviewer keeps sight of the work that they reviewed, but not of work that went to someone else."""
     return assessment.status in (*Assessment.OPEN, *Assessment.DONE)

@@ -8,7 +8,9 @@ from django.urls import reverse
 from peergrade.courses.access import STAFF, Scope, about_person
 from peergrade.courses.actions.marks import doubt_decisions
 from peergrade.courses.models import Doubt
+from peergrade.courses.queries.assignments.listing import assignment_numbered
 from peergrade.courses.queries.marks.doubts import (
+    about_assignment,
     comparisons,
     doubts_in,
     reviews_in_doubt,
@@ -27,8 +29,8 @@ def doubts(request: HttpRequest, course_id: int) -> HttpResponse:
     decided = "decided" in request.GET
     rows = decided_doubts(doubts_in(me.course)) if decided else waiting_doubts(me.course)
     asked = request.GET.get("assignment", "")
-    only = me.course.assignments.filter(pk=int(asked[:9])).first() if asked.isdecimal() else None
-    page = paginate(request, rows.filter(assignment=only) if only else rows)
+    only = assignment_numbered(me.course, int(asked[:9])) if asked.isdecimal() else None
+    page = paginate(request, about_assignment(rows, only))
     return show(request, "marks/doubts.html", me, tab="course-payments", page=page, decided=decided, only=only)
 
 
