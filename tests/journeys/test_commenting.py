@@ -13,8 +13,6 @@ from tests.support.reading import code_cell, notebook, shown_output
 from tests.support.visiting import press
 from tests.support.work_files import CODE, WORDS, pdf, picture
 
-expect.set_options(timeout=60_000)
-
 
 def four_files():
     formula = paragraph(maths("oMathPara", maths("oMath", maths("f", num="a", den=maths("sSup", e="10", sup="3")))))

@@ -11,8 +11,6 @@ from tests.support import builders, work_files
 from tests.support.browser import PHONE, look, sign_in_as
 from tests.support.flow import answers_at, close_and_release, finish, in_review, live
 
-expect.set_options(timeout=60_000)
-
 
 @pytest.fixture
 def visit(live_server, page):
