@@ -111,12 +111,13 @@ def test_from_an_empty_site_to_an_answered_appeal(page, tmp_path):
         page.goto(overview)
         press(page, "Close reviewing now")
         release_page = site.url + page.get_by_role("link", name="Check and release").get_attribute("href")
-        wait_until_shown(page, release_page, r'name="assignment" value="\d+" checked>')
+        wait_until_shown(page, release_page, r'name="marks"\s+value="\d+"\s+checked')
 
         sign_in(page, site, email(checked))
         assert page.goto(f"{overview}my-feedback/").status == 404
         sign_in(page, site, "instructor@example.edu")
         page.goto(release_page)
+        page.get_by_role("checkbox", name="Grades").check()
         press(page, "Release to students")
 
         sign_in(page, site, email(checked))
