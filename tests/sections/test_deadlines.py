@@ -1,5 +1,6 @@
 """Deadlines that differ by section, beside personal extensions."""
 
+from collections import Counter
 from datetime import date, timedelta
 from unittest.mock import ANY
 
@@ -8,6 +9,7 @@ from django.urls import reverse
 
 from peergrade.courses.actions.assignments import extensions
 from peergrade.courses.actions.courses.copying import copy_course
+from peergrade.courses.actions.people import roster
 from peergrade.courses.actions.release.releasing import why_not_releasable
 from peergrade.courses.actions.sections.membership import set_sections
 from peergrade.courses.actions.sections.section_dates import set_section_dates
@@ -62,6 +64,22 @@ def test_a_later_section_runs_its_own_week_after_the_class_has_closed(weekly, cl
     assert not deadlines_for(weekly, later[1]).may_review
     assert weekly.assessments.filter(status="missed").count() == 21
     assert why_not_releasable(weekly) == ""
+
+
+def test_a_later_section_mends_itself_when_a_student_leaves_after_the_class_has_closed(
+    weekly, clock, students, sectioned
+):
+    later = sectioned["Section 10"]
+    builders.make_submissions(weekly, students)
+    for days in (1, 2, 1):
+        pass_days(clock, weekly, days)
+    assert weekly.phase == "closed"
+    others = pairs(weekly, reviewer__in=set(students) - set(later))
+    roster.drop(later[0], None)
+    mended = pairs(weekly, reviewer__in=later)
+    for side in zip(*mended, strict=True):
+        assert Counter(side) == {one.pk: 3 for one in later[1:]}
+    assert pairs(weekly, reviewer__in=set(students) - set(later)) == others
 
 
 def test_a_later_section_joins_a_class_whose_reviews_cross_sections(weekly, clock, course, students):

@@ -39,7 +39,7 @@ def mend(pool: Pool, give: Mapping[int, int], get: Mapping[int, int], *, swappin
         spare = spares.spare_work(pool, len(repair.givers), repair.gains())
         repair.learn(_sole_work(assignment, (), spare[:REACH]))
         repair.lean_on_work(spare)
-    if repair.getters and assignment.phase == Assignment.Phase.REVIEWING:
+    if repair.getters and (assignment.phase == Assignment.Phase.REVIEWING or spares.runs_late(pool)):
         # An even share is not worth anyone's extra work. The quota is.
         short, gains = Counter(repair.getters), repair.gains()
         coming = spares.reviews_coming(pool, short)

@@ -105,12 +105,13 @@ def withdraw(assignment: Assignment, *reviews: QuerySet[Assessment]) -> int:
     pairs = {pair for rows in reviews for pair in rows.values_list("reviewer", "submission")}
     for rows in reviews:
         pair_storage.end(rows, Status.WITHDRAWN, Ended.MOVED)
-    if pairs and {assignment.phase, phase_now(assignment)} == {Phase.REVIEWING}:
+    is_reviewing = {assignment.phase, phase_now(assignment)} == {Phase.REVIEWING}
+    if pairs and (is_reviewing or assignment.phase == Phase.CLOSED):
         gave, got = (Counter(side) for side in zip(*pairs, strict=True))
         for pool in pools_in(assignment):
             give = {pk: gave[pk] for pk in pool.reviewers.filter(pk__in=gave).values_list("pk", flat=True)}
             get = {pk: got[pk] for pk in pool.work.filter(pk__in=got).values_list("pk", flat=True)}
-            if give or get:
+            if (give or get) and (is_reviewing or spares.runs_late(pool)):
                 repair = mending.mend(pool, give, get, swapping=True)
                 notices.tell_of_new_review(assignment, mending.asked_for_more(repair) - give.keys())
     return len(pairs)

@@ -5,7 +5,7 @@ from random import Random
 
 from django.db.models import Count, Exists, Max, Min, OuterRef, Q, QuerySet
 
-from peergrade.courses.models import Assessment
+from peergrade.courses.models import Assessment, Assignment
 from peergrade.courses.planning import Pair
 from peergrade.courses.queries.allocation.pairs import (
     DONE,
@@ -18,7 +18,15 @@ from peergrade.courses.queries.allocation.pairs import (
     reviews_of,
 )
 from peergrade.courses.queries.allocation.pools import Pool
+from peergrade.courses.queries.assignments.deadlines import may_still_review
 from peergrade.courses.repairing import REACH
+
+
+def runs_late(pool: Pool) -> bool:
+    """The class has closed, but all of this pool's reviewers still have time, as a later section's do."""
+    if pool.assignment.phase != Assignment.Phase.CLOSED:
+        return False
+    return not pool.reviewers.exclude(pk__in=may_still_review(pool.assignment, pool.reviewers)).exists()
 
 
 def movable_pairs(pool: Pool, rng: Random) -> list[Pair]:
