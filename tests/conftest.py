@@ -9,7 +9,12 @@ from tests.support import builders
 from tests.support.jobs import work
 from tests.support.needs import missing
 
-pytest_plugins = ["tests.support.database", "tests.support.fixtures", "tests.support.rulebook"]
+pytest_plugins = [
+    "tests.support.database",
+    "tests.support.fixtures",
+    "tests.support.live_requests",
+    "tests.support.rulebook",
+]
 SLOW_FOLDERS = {"access", "faults", "journeys", "operations", "scale", "stateful", "uploads"}
 
 
