@@ -7,6 +7,7 @@ from django.urls import reverse
 from peergrade.courses.actions.people import lms_people, roster
 from peergrade.courses.actions.people.roster_matching import Person
 from peergrade.courses.actions.release.releasing import release
+from tests.support import builders
 from tests.support.flow import text_of
 
 IN_ORDER = ["émile", "Eve", "Øyvind", "r9", "r10", "Student 2", "student 03", "Student 10", "Student 10b", "Zed"]
@@ -52,3 +53,18 @@ def test_staff_can_tell_two_with_one_name_apart_and_no_student_sees_the_id(
     feedback = text_of(client_of(author), "my-feedback", scored.pk)
     assert first.name in feedback
     assert first.external_id not in feedback
+
+
+def test_emails_and_sections_sort_as_people_count_and_follow_a_change(course, instructor, client_of):
+    people = [Person(f"N{n}", f"s{n}x@example.edu", f"id{n}", section=f"Lab {n}A") for n in (10, 2, 9)]
+    roster.upsert_people(course, instructor, people)
+    staff = client_of(instructor)
+    orders = (("people", "email"), ("people", "section"), ("gradebook", "section"))
+    builders.make_assignment(course)
+    course.assignments.update(phase="submitting")
+    for route, column in orders:
+        assert listed(staff, route, course.pk, sort=column) == ["N2", "N9", "N10"], (route, column)
+
+    roster.upsert_people(course, instructor, [Person("N2", "s11x@example.edu", "id2", section="lab 11A")])
+    for route, column in orders:
+        assert listed(staff, route, course.pk, sort=column) == ["N9", "N10", "N2"], (route, column)

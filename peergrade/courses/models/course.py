@@ -52,7 +52,7 @@ class Course(Record):
 class SortNameField(models.CharField):
     """What a person prints as, in a form that both databases sort alike. `save` and `bulk_create` work it out."""
 
-    FROM = ("name", "external_id", "email")
+    FROM: tuple[str, ...] = ("name", "external_id", "email")
 
     def pre_save(self, model_instance: models.Model, add: bool) -> str:
         key = self.key_for(*(getattr(model_instance, name) for name in self.FROM))
@@ -64,8 +64,17 @@ class SortNameField(models.CharField):
         return super().db_parameters(connection) | {"collation": "C" if connection.vendor == "postgresql" else None}
 
     @staticmethod
-    def key_for(name: str, external_id: str, email: str) -> str:
-        return sort_key(name or external_id or email)
+    def key_for(*texts: str) -> str:
+        """From the first that is not empty."""
+        return sort_key(next(filter(None, texts), ""))
+
+
+class SortEmailField(SortNameField):
+    FROM = ("email",)
+
+
+class SortSectionField(SortNameField):
+    FROM = ("section",)
 
 
 class Enrolment(Record):
@@ -85,10 +94,12 @@ class Enrolment(Record):
     sort_name = SortNameField(max_length=LONGEST_SORT_KEY, blank=True, editable=False)
     # Lower case.
     email = models.EmailField(blank=True)
+    sort_email = SortEmailField(max_length=LONGEST_SORT_KEY, blank=True, editable=False)
     sections = models.ManyToManyField("courses.Section", through="courses.SectionMember", related_name="members")
     # Both follow `sections`, and only actions/sections writes them: their names, and the one that a student reviews in.
     section = models.TextField(blank=True)
     review_section = models.ForeignKey("courses.Section", models.SET_NULL, null=True, blank=True, related_name="+")
+    sort_section = SortSectionField(max_length=LONGEST_SORT_KEY, blank=True, editable=False)
     # For an assistant: they see only the students of their own sections.
     sections_only = models.BooleanField(default=False, db_default=False)
     # What a Canvas gradebook calls "ID" and "SIS Login ID"; external_id is the student's id in files.
@@ -118,7 +129,7 @@ class Enrolment(Record):
 
     def save(self, *args: Any, **kwargs: Any) -> None:
         if set(kwargs.get("update_fields") or ()).intersection(SortNameField.FROM):
-            kwargs["update_fields"] = [*kwargs["update_fields"], "sort_name"]
+            kwargs["update_fields"] = [*kwargs["update_fields"], "sort_name", "sort_email"]
         super().save(*args, **kwargs)
 
     @property

@@ -10,6 +10,7 @@ from peergrade.accounts.models import User
 from peergrade.courses.actions.exchange.journal import Journal
 from peergrade.courses.models import Enrolment
 from peergrade.courses.models.course import SortNameField
+from peergrade.courses.names import sort_key
 
 
 class Stranger(NamedTuple):
@@ -29,6 +30,11 @@ def enrol_strangers(journal: Journal, people: Sequence[Stranger]) -> dict[str, i
     outsiders = User.objects.exclude(enrolments__course=course).only("email")
     users = outsiders.in_bulk([person.email for person in people if person.email], field_name="email")
     accounts = {email: user.pk for email, user in users.items()}
-    rows = ((*person, person.sort_name, course.pk, accounts.get(person.email), stamp, stamp) for person in people)
-    insert_rows(Enrolment, [*Stranger._fields, "sort_name", "course", "user", "created_at", "updated_at"], rows)
+    rows = (
+        (*person, person.sort_name, sort_key(person.email), course.pk, accounts.get(person.email), stamp, stamp)
+        for person in people
+    )
+    insert_rows(
+        Enrolment, [*Stranger._fields, "sort_name", "sort_email", "course", "user", "created_at", "updated_at"], rows
+    )
     return dict(course.enrolments.filter(created_at=journal.stamp).values_list("external_id", "pk"))

@@ -220,7 +220,7 @@ def store_people(new: list[Enrolment], changed: list[Enrolment]) -> None:
             500,
             update_conflicts=True,
             unique_fields=["id"],
-            update_fields=[*STORED, "sort_name", "updated_at"],
+            update_fields=[*STORED, "sort_name", "sort_email", "updated_at"],
         )
         Enrolment.objects.bulk_create(new, 500)
     except IntegrityError as error:

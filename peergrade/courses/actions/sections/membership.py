@@ -14,6 +14,7 @@ from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.actions.sections.section_dates import follow_sections
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Course, Enrolment, Section, SectionMember
+from peergrade.courses.names import sort_key
 from peergrade.courses.queries.sections.names import JOIN, SectionNames, joined, natural
 
 MOST_SECTIONS = 10_000
@@ -109,7 +110,9 @@ def settle(course: Course, people: Collection[Enrolment]) -> None:
     for (label, review_section), pks in changes.items():
         for batch in batches(pks):
             changing = Enrolment.objects.filter(pk__in=batch)
-            changing.update(section=label, review_section=review_section, updated_at=timezone.now())
+            changing.update(
+                section=label, sort_section=sort_key(label), review_section=review_section, updated_at=timezone.now()
+            )
     follow_sections(course, list(given))
 
 

@@ -21,7 +21,7 @@ from peergrade.web.tables import ordered, searched
 from peergrade.web.templatetags.ui import result_as
 
 PARTS = {"grades": "Submission grades", "completion": "Completion", "marks": "Reviewing marks"}
-COLUMNS = {"name": ("sort_name",), "section": ("section", "sort_name")}
+COLUMNS = {"name": ("sort_name",), "section": ("sort_section", "sort_name")}
 
 
 def gradebook(request: HttpRequest, course_id: int) -> HttpResponse:

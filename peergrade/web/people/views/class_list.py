@@ -21,7 +21,7 @@ from peergrade.web.tables import ordered, scope_of, searched
 from peergrade.web.templatetags.ui import count_of
 
 NOTES_SHOWN = 5
-COLUMNS = {"name": ("sort_name",), "email": ("email",), "section": ("section", "sort_name")}
+COLUMNS = {"name": ("sort_name",), "email": ("sort_email",), "section": ("sort_section", "sort_name")}
 
 
 def listing(request: HttpRequest, course_id: int) -> HttpResponse:
