@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from itertools import chain, islice, repeat
+from operator import add
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,6 +12,7 @@ from django.db import connection
 from django.db.models import Field, Model, QuerySet
 
 from mechanisms.core.arrays import Floats, Ints
+from mechanisms.foreign_keys import Rows, checked_together
 
 _Item = TypeVar("_Item")
 BATCH = 500
@@ -43,46 +45,42 @@ def update_rows(model: type[Model], fields: Sequence[str], rows: Sequence[Sequen
         cursor.executemany(statement, [(*map(prepared, values), pk) for pk, *values in rows])
 
 
-def insert_rows(model: type[Model], fields: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """Insert rows of plain values (numbers, text, bytes, None). Other fields get their default, once."""
-    filled, rows = _with_defaults(model, fields, rows)
-    insert_prepared(model._meta.db_table, [str(field.column) for field in filled], rows)
+def insert_rows(model: type[Model], fields: Sequence[str], rows: Rows, **shared: Any) -> None:
+    """Insert rows of plain values (numbers, text, bytes, None).
+
+    `shared` is the same in every row, and may hold times. Other fields get their default, once.
+    """
+    filled, same = _with_defaults(model, fields, shared)
+    table, columns = model._meta.db_table, [str(field.column) for field in filled]
+    if connection.vendor != "postgresql":
+        _insert_values(table, columns, rows, same)
+        return
+    printed = tuple(value.isoformat() if isinstance(value, datetime) else value for value in same)
+    with checked_together(table, columns, _followed_by(rows, printed)) as checked:
+        added = _copy(table, columns, checked)
+    _update_statistics(table, added)
 
 
-def insert_prepared(table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """Insert values that are already in the database's own form."""
-    target = _target(table, columns)
-    with connection.cursor() as cursor, connection.wrap_database_errors:
-        if connection.vendor == "postgresql":
-            with cursor.cursor.copy(f"COPY {target} FROM STDIN") as copy:
-                for row in rows:
-                    copy.write_row(row)
-            _update_statistics(table, cursor.rowcount)
-            return
-        # SQLite notes the table's last id after each statement, so many rows share one.
-        marks, rest = f"({', '.join('?' * len(columns))})", iter(rows)
-        while some := list(islice(rest, SQLITE_VALUES // len(columns))):
-            statement = f"INSERT INTO {target} VALUES {', '.join([marks] * len(some))}"
-            connection.connection.execute(statement, list(chain.from_iterable(some)))
+def insert_prepared(table: str, columns: Sequence[str], rows: Rows) -> None:
+    """Insert values that are already in the database's own form. They may point at rows that are yet to come."""
+    if connection.vendor == "postgresql":
+        _update_statistics(table, _copy(table, columns, rows))
+    else:
+        _insert_values(table, columns, rows)
 
 
 def insert_columns(model: type[Model], columns: Mapping[str, Column], **shared: int) -> None:
     """Insert equally long columns of numbers (NaN for NULL) or bytes. `shared` is the same in every row."""
     values = [nullable(column) if isinstance(column, np.ndarray) else column for column in columns.values()]
-    fields, rows = _with_defaults(model, [*columns, *shared], zip(*values, *map(repeat, shared.values()), strict=False))
+    rows = zip(*values, strict=False)
     if connection.vendor != "postgresql":
-        insert_prepared(model._meta.db_table, [str(field.column) for field in fields], rows)
+        insert_rows(model, list(columns), rows, **shared)
         return
-    # Binary spares both sides the printing and parsing of numbers, and halves the size of bytes.
-    target = _target(model._meta.db_table, [str(field.column) for field in fields])
-    with (
-        connection.cursor() as cursor,
-        connection.wrap_database_errors,
-        cursor.cursor.copy(f"COPY {target} FROM STDIN (FORMAT binary)") as copy,
-    ):
-        copy.set_types([field.db_type(connection) for field in fields])
-        for row in rows:
-            copy.write_row(row)
+    fields, same = _with_defaults(model, list(columns), shared)
+    table, names = model._meta.db_table, [str(field.column) for field in fields]
+    with checked_together(table, names, _followed_by(rows, same)) as checked:
+        # Binary spares both sides the printing and parsing of numbers, and halves the size of bytes.
+        _copy(table, names, checked, binary_types=[str(field.db_type(connection)) for field in fields])
 
 
 def read_numbers(query: QuerySet[Any], *fields: str) -> Floats:
@@ -145,13 +143,40 @@ def _read_packed(sql: str, parameters: Sequence[Any], width: int) -> Floats:
 
 
 def _with_defaults(
-    model: type[Model], names: Sequence[str], rows: Iterable[Sequence[Any]]
-) -> tuple[list["Field[Any, Any]"], Iterable[Sequence[Any]]]:
-    given = [next(f for f in model._meta.fields if name in (f.name, f.attname)) for name in names]
+    model: type[Model], names: Sequence[str], shared: Mapping[str, Any]
+) -> tuple[list["Field[Any, Any]"], tuple[Any, ...]]:
+    """Every field to fill, and the values of those after `names`."""
+    given = [next(f for f in model._meta.fields if name in (f.name, f.attname)) for name in (*names, *shared)]
     blank = model()
     rest = [f for f in model._meta.fields if f not in given and not f.primary_key and not f.has_db_default()]
-    defaults = tuple(field.get_db_prep_save(field.pre_save(blank, add=True), connection) for field in rest)
-    return [*given, *rest], ((*row, *defaults) for row in rows) if defaults else rows
+    defaults = (field.get_db_prep_save(field.pre_save(blank, add=True), connection) for field in rest)
+    return [*given, *rest], (*map(prepared, shared.values()), *defaults)
+
+
+def _followed_by(rows: Rows, same: tuple[Any, ...]) -> Rows:
+    return map(add, map(tuple, rows), repeat(same)) if same else rows
+
+
+def _copy(table: str, columns: Sequence[str], rows: Rows, binary_types: Sequence[str] = ()) -> int:
+    statement = f"COPY {_target(table, columns)} FROM STDIN (FORMAT {'binary' if binary_types else 'text'})"
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        with cursor.cursor.copy(statement) as copy:
+            if binary_types:
+                copy.set_types(binary_types)
+            for row in rows:
+                copy.write_row(row)
+        return int(cursor.rowcount)
+
+
+def _insert_values(table: str, columns: Sequence[str], rows: Rows, same: Sequence[Any] = ()) -> None:
+    """For SQLite. It notes the table's last id after each statement, so many rows share one, and bind `same` once."""
+    width, rest = len(columns) - len(same), iter(rows)
+    start, marks = f"INSERT INTO {_target(table, columns)} SELECT *{', ?' * len(same)}", f"({', '.join('?' * width)})"
+    connection.ensure_connection()
+    with connection.wrap_database_errors:
+        while some := list(islice(rest, (SQLITE_VALUES - len(same)) // width)):
+            statement = f"{start} FROM (VALUES {', '.join([marks] * len(some))})"
+            connection.connection.execute(statement, [*same, *chain.from_iterable(some)])
 
 
 def _target(table: str, columns: Sequence[str]) -> str:

@@ -73,7 +73,9 @@ def test_scenario_13_a_bad_row_saves_nothing(course, bring):
 def test_a_failure_half_way_saves_nothing(bring, class_rows, monkeypatch):
     before, insert = contents(), review_storage.insert_rows
     monkeypatch.setattr(
-        review_storage, "insert_rows", lambda model, *rest: 1 / 0 if model is Answer else insert(model, *rest)
+        review_storage,
+        "insert_rows",
+        lambda model, *rest, **shared: 1 / 0 if model is Answer else insert(model, *rest, **shared),
     )
     record = bring(class_rows)
     assert (record.state, contents()) == ("working", before)

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from django.db import connection
-
 from mechanisms.bulk import insert_rows
 from peergrade.accounts.models import User
 from peergrade.courses.actions.exchange.journal import Journal
@@ -26,15 +24,11 @@ class Stranger(NamedTuple):
 
 def enrol_strangers(journal: Journal, people: Sequence[Stranger]) -> dict[str, int]:
     """As students, in the order given. An address that has an account is linked to it. Returns their ids."""
-    course, stamp = journal.course, connection.ops.adapt_datetimefield_value(journal.stamp)
+    course, stamp = journal.course, journal.stamp
     outsiders = User.objects.exclude(enrolments__course=course).only("email")
     users = outsiders.in_bulk([person.email for person in people if person.email], field_name="email")
     accounts = {email: user.pk for email, user in users.items()}
-    rows = (
-        (*person, person.sort_name, sort_key(person.email), course.pk, accounts.get(person.email), stamp, stamp)
-        for person in people
-    )
-    insert_rows(
-        Enrolment, [*Stranger._fields, "sort_name", "sort_email", "course", "user", "created_at", "updated_at"], rows
-    )
-    return dict(course.enrolments.filter(created_at=journal.stamp).values_list("external_id", "pk"))
+    rows = ((*person, person.sort_name, sort_key(person.email), accounts.get(person.email)) for person in people)
+    fields = [*Stranger._fields, "sort_name", "sort_email", "user"]
+    insert_rows(Enrolment, fields, rows, course=course.pk, created_at=stamp, updated_at=stamp)
+    return dict(course.enrolments.filter(created_at=stamp).values_list("external_id", "pk"))

@@ -4,14 +4,13 @@ import json
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
-from itertools import repeat
 from typing import Any
 
 import numpy as np
 from django.db.models import Case, F, Value, When
 from django.utils import timezone
 
-from mechanisms.bulk import batches, insert_rows, nullable, prepared, update_rows
+from mechanisms.bulk import batches, insert_rows, nullable, update_rows
 from mechanisms.core.arrays import Ints
 from peergrade.courses.actions import audit
 from peergrade.courses.actions.exchange.journal import Journal
@@ -86,14 +85,12 @@ def _add(plan: Plan, places: Ints, shared: dict[str, Any]) -> Ints:
     batch = plan.batch
     same = {name: value for name, value in shared.items() if name != "reviewer_id"}
     same |= {"assignment": plan.assignment.pk, "kind": str(batch.kind), "status": str(shared["status"])}
-    same["submitted_at"] = prepared(shared.get("submitted_at"))
     reviewers = [reviewer or shared.get("reviewer_id") for reviewer in batch.reviewer[places].tolist()]
     columns: dict[str, Iterable[Any]] = {"submission": batch.submission[places].tolist(), "reviewer": reviewers}
     columns["comment"] = batch.overall_comment(places)
     if batch.staff_note:
         columns["staff_note"] = batch.staff_note(places)
-    rows = zip(*columns.values(), *map(repeat, same.values()), strict=False)
-    insert_rows(Assessment, [*columns, *same], rows)
+    insert_rows(Assessment, list(columns), zip(*columns.values(), strict=True), **same)
     held = held_ids(plan.assignment, batch)
     if batch.whole:
         _set_own_columns(plan, places[[batch.whole[n].extras != NO_EXTRAS for n in places]], held)

@@ -134,11 +134,13 @@ def _rewrite(changes: dict[int, Values]) -> None:
 def _add(assignment: Assignment, pieces: list[Work], journal: Journal | None) -> list[int]:
     if not pieces:
         return []
-    now = prepared(journal.stamp if journal else timezone.now())
-    usual: Values = {name: Submission._meta.get_field(name).get_default() for name in set().union(*pieces)}  # type: ignore[union-attr]
-    usual |= {"assignment_id": assignment.pk, "created_at": now, "submitted_at": now, "receipt": ""}
+    now = journal.stamp if journal else timezone.now()
+    usual: Values = {"assignment_id": assignment.pk, "created_at": now, "submitted_at": now, "receipt": ""}
     usual["import_id"] = journal.import_id if journal else None
-    rows = ((usual | {name: prepared(value) for name, value in piece.items()}).values() for piece in pieces)
-    insert_rows(Submission, list(usual), map(tuple, rows))
+    columns = {}
+    for name in sorted({"external_id"}.union(*pieces)):
+        default = usual.pop(name) if name in usual else Submission._meta.get_field(name).get_default()  # type: ignore[union-attr]
+        columns[name] = [prepared(piece.get(name, default)) for piece in pieces]
+    insert_rows(Submission, list(columns), zip(*columns.values(), strict=True), **usual)
     # Nobody else adds to the assignment while its lock is held.
     return list(assignment.submissions.order_by("-pk").values_list("pk", flat=True)[: len(pieces)])[::-1]
