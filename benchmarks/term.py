@@ -11,7 +11,7 @@ from django.utils import timezone
 from benchmarks import simulated, simulated_teams
 from mechanisms import jobs
 from mechanisms.bulk import insert_rows
-from peergrade.accounts.models import User
+from peergrade.accounts.models import OutgoingEmail, User
 from peergrade.api import models as api
 from peergrade.api.actions.tokens import create_token
 from peergrade.courses.actions.diagnostics.diagnosing import try_options
@@ -125,6 +125,8 @@ def make_term(students: int) -> Term:
 
 
 def _do_jobs() -> None:
+    # Sending everyone's emails, a job each, would take longer than all the rest.
+    OutgoingEmail.objects.update(status=OutgoingEmail.Status.DONE)
     while due := [(model, pk) for model in jobs.handlers for pk in jobs.due(model).values_list("pk", flat=True)]:
         for model, pk in due:
             jobs.perform(model, pk)
