@@ -62,6 +62,27 @@ def test_importing_twice_doubles_nothing(course, bring, class_rows):
     assert course.assignments.get().scorings.count() == scorings
 
 
+def test_staff_are_told_of_a_criterion_comment_that_changed_beside_the_same_score(course, instructor, bring):
+    def rows(*comments, score=2):
+        return "assignment,reviewer,author,criterion,score,comment\n" + (
+            "A,a,b,Ideas,1,{}\nA,a,b,Style,2,{}\nA,b,a,Ideas,{score},{}\nA,b,a,Style,1,\nA,c,a,Ideas,2,\n"
+        ).format(*comments, score=score)
+
+    def told(record):
+        assert record.state == "imported"
+        return [note.partition(" already")[0] for note in record.notes if "other comments" in note]
+
+    def comments():
+        return set(Answer.objects.values_list("comment", flat=True)) - {""}
+
+    assert told(bring(rows("Thin", "", "Bold"))) == told(bring(rows("Thin", "", ""))) == []
+    assert told(bring(rows("Vague", "Neat", "Bold"))) == ["The file has other comments for 1 review"]
+    assert told(bring(rows("Thin", "Neat", "Daring"))) == ["The file has other comments for 2 reviews"]
+    assert comments() == {"Thin", "Bold"}
+    assert told(bring(rows("Thin", "", "Timid", score=1))) == []
+    assert comments() == {"Thin", "Timid"}
+
+
 def test_scenario_13_a_bad_row_saves_nothing(course, bring):
     builders.make_assignment(course, "Essay", builders.make_rubric(course, ["Overall"]))
     before = contents()

@@ -46,7 +46,7 @@ class Directory:
         return frozenset(self._by_name)
 
     def is_shared_name(self, key: str) -> bool:
-        return key not in self._by_id and len(self._by_name.get(name_key(key), [])) > 1
+        return bool(self._by_name) and key not in self._by_id and len(self._by_name.get(name_key(key), [])) > 1
 
     def aliases(self, keys: Collection[str], usernames: Mapping[str, str]) -> dict[str, str]:
         """Where the file calls one person several things: each of those → the one to use."""

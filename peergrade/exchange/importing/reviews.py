@@ -26,7 +26,7 @@ from peergrade.exchange.problems import FileError, Findings, Problem, counted, i
 from peergrade.exchange.reviews import Reviews, canvas, recognise
 from peergrade.exchange.reviews.people import Known
 from peergrade.exchange.reviews.reading import read_despite_doubts, refuse_if_in_doubt
-from peergrade.exchange.reviews.result import DEFAULT_ASSIGNMENT, Scores, combined
+from peergrade.exchange.reviews.result import DEFAULT_ASSIGNMENT, Scores
 from peergrade.exchange.rubrics import Rubrics
 
 
@@ -127,13 +127,9 @@ def _write_assignment(
     rows = _rows(scores, reviews.level[places], reviews.points[places], stored, work, people)
     plan = answers.plan(assignment, Assessment.Kind.PEER, rows)
     _note_changes(change, name, scores, plan, report)
-    if kept := answers.count_reworded(plan):
-        report.notes.append(
-            f"The file has other comments for {counted(kept, 'review')} already in the course. The earlier ones stay, "
-            "and so does who reads them. To use this file's, undo the earlier import first."
-        )
+    answers.note_kept_comments(plan, "review", report)
     report.counts["submissions"] += len(work)
-    report.counts["reviews"] += len(np.unique(combined(scores.reviewer, scores.submission)))
+    report.counts["reviews"] += len(plan.held)
 
     def advance(share: float) -> None:
         record.advance(55 + 44 * (report.counts["scores"] + share * len(scores)) / len(reviews.scores))

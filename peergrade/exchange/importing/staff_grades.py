@@ -99,6 +99,7 @@ def write(change: Change, scores: Scores, points: Floats, work: Mapping[str, int
         replaced = counted(len(np.unique(rows.submission[plan.changed])), "staff grade")
         where = in_rows(rows.scores.rows[plan.changed])
         report.notes.append(f"The file replaces {replaced} in {quoted(change.assignment.title)} ({where}).")
+    answers.note_kept_comments(plan, "staff grade", report)
     if not plan.changes_anything:
         return False
     store_reviews(plan, change.source.actor, journal=change.source.journal)
