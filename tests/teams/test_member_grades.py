@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from peergrade.courses.actions.appeals import appealing
 from peergrade.courses.actions.assignments import extensions, phases
+from peergrade.courses.actions.assignments.assignment_settings import save_assignment
 from peergrade.courses.actions.courses.copying import copy_course
 from peergrade.courses.actions.courses.deleting import delete_course
 from peergrade.courses.actions.marks.mark_rules import set_override
@@ -19,6 +20,7 @@ from peergrade.courses.actions.people import roster
 from peergrade.courses.actions.people.erasing import erase
 from peergrade.courses.actions.people.person_details import link
 from peergrade.courses.actions.release.releasing import release
+from peergrade.courses.actions.reviews.review_writing import save_staff_grade
 from peergrade.courses.actions.submissions.handing_in import submit
 from peergrade.courses.actions.teams import contributing, crediting, forming
 from peergrade.courses.errors import Refused
@@ -27,7 +29,8 @@ from peergrade.courses.queries.assignments.deadlines import deadlines_for
 from peergrade.courses.queries.marks.sheets import provisional_sheet
 from peergrade.courses.queries.teams import contributions
 from peergrade.courses.queries.teams.membership import team_of
-from tests.support.flow import close_and_release, finish, live, text_of
+from tests.support.api import Api
+from tests.support.flow import answers_at, close_and_release, finish, live, text_of
 from tests.support.jobs import work
 from tests.support.teams import grades_of, in_teams, team_project, work_of
 
@@ -130,6 +133,36 @@ def test_a_hand_in_extension_is_the_teams_unless_staff_excuse_one_member(course,
     assert grades_of(assignment, work_of(assignment, excused[0]).authors.all()) == [50] * 5
 
 
+def test_a_teams_extension_shrinks_and_goes_for_the_whole_team(course, instructor, teacher, teams):
+    now, team = timezone.now(), teams[3]
+    day = [now + timedelta(days=n) for n in range(8)]
+    project = team_project(course.team_sets.get(), teams[:3], "submitting", submit_due=day[1], review_due=day[3])
+
+    def dates():
+        theirs = (deadlines_for(project, one) for one in team)
+        return [(day.index(one.submit_due), day.index(one.review_due)) for one in theirs]
+
+    def remove(student):
+        return teacher.post(reverse("extension-remove", args=[project.pk, student.pk]), follow=True).text
+
+    extensions.grant(project, team[3], None, review_due=day[7])
+    extensions.grant(project, team[0], None, submit_due=day[5], review_due=day[6])
+    extensions.grant(project, team[0], None, submit_due=day[4])
+    assert dates() == [(4, 6)] * 3 + [(4, 7)]
+    assert "and their team" in remove(team[1])
+    assert dates() == [(1, 3)] * 3 + [(1, 7)]
+
+    for member in team[:2]:
+        extensions.grant(project, member, None, submit_due=day[2], whole_team=False)
+    assert "and their team" not in remove(team[0])
+    assert dates() == [(1, 3), (2, 3), (1, 3), (1, 7)]
+
+    extensions.grant(project, team[0], None, submit_due=day[2])
+    address = f"assignments/{project.pk}/extensions/"
+    Api(instructor).post(address, 204, items=[{"student": team[0].key, "submit_due": None, "whole_team": False}])
+    assert dates() == [(1, 3), (2, 3), (2, 3), (2, 7)]
+
+
 @pytest.mark.parametrize(
     ("means", "factors"),
     [([3, 3, 3], [1, 1, 1]), ([5, 5], [1, 1]), ([3, 3.1, 2.9], [1, 1, 1]), ([4, 4, 3, 1], [1.1, 1.1, 1, 0.33])],
@@ -158,6 +191,16 @@ def test_ratings_change_nothing_until_staff_decide_and_never_a_payment(project, 
     assert "× 0.31" in text_of(client_of(team[3]), "my-feedback", project.pk)
     with pytest.raises(Refused, match="can no longer change"):
         rate_all(project, team, lambda one: 3)
+
+
+def test_a_members_grade_stops_at_100_before_their_late_penalty(project, instructor, teams):
+    team, piece = teams[0], work_of(project, teams[0][0])
+    save_staff_grade(piece, instructor, answers_at(project, 2))
+    project.submissions.filter(pk=piece.pk).update(days_late=1)
+    save_assignment(project.course, instructor, project, late_penalty=10)
+    contributing.set_factors(project, instructor, {team[0]: 2, team[1]: 0.5})
+    work(slow=False)
+    assert grades_of(project, team, "provisional") == [90, 40, 90, 90]
 
 
 def test_only_ones_own_teammates_are_rated_and_one_rating_suggests_nothing(project, teams):

@@ -92,7 +92,7 @@ class Extensions(Endpoint):
                     if item.get("submit_due") or item.get("review_due"):
                         extensions.grant(assignment, student, me, **item)
                     elif old := extension_for(assignment, student):
-                        extensions.revoke(old, me)
+                        extensions.revoke(old, me, whole_team=item["whole_team"])
             faults.refuse_if_any()
         return Response(status=204)
 

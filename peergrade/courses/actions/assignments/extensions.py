@@ -1,4 +1,4 @@
-"""One student's own deadlines. Nobody else's dates move."""
+"""One student's own deadlines. Only a date for a team's work reaches anyone else."""
 
 from datetime import datetime
 from typing import TypedDict, Unpack
@@ -18,8 +18,11 @@ from peergrade.courses.models import Assessment, Assignment, Course, Enrolment, 
 from peergrade.courses.models.assignment import DueDates
 from peergrade.courses.queries.allocation.pairs import peer_reviews
 from peergrade.courses.queries.assignments.deadlines import deadlines_for, in_words
+from peergrade.courses.queries.assignments.extensions import shared_with_team
 from peergrade.courses.queries.submissions.authors import work_by
 from peergrade.courses.queries.teams.membership import working_with
+
+TOGETHER = "The team hands in together."
 
 
 class Dates(TypedDict, total=False):
@@ -50,6 +53,8 @@ def grant(
     if any(extension.own_dates) and not changed:
         return extension
     _check(extension, own, changed)
+    if whole_team and "submit_due" in changed:
+        _shorten_for_team(extension, own.submit_due, actor)
     extension.combine(own, extension.section_dates)
     extension.save()
     dates, review_due = describe(own, assignment.course), own.review_due
@@ -80,15 +85,31 @@ def share(extension: Extension, teammate: Enrolment, actor: Enrolment | None) ->
         reviews_end, dates = theirs.review_due or assignment.review_due, Dates(submit_due=due)
         if reviews_end and reviews_end <= due:
             dates["review_due"] = extension.review_due
-        grant(assignment, teammate, actor, reason="The team hands in together.", whole_team=False, **dates)
+        grant(assignment, teammate, actor, reason=TOGETHER, whole_team=False, **dates)
+
+
+def _shorten_for_team(extension: Extension, due: datetime | None, actor: Enrolment | None) -> None:
+    """Call before its date for the work becomes `due`. What `share` gave the teammates shrinks or goes with it."""
+    assignment, (was_due, reviews_were_due) = extension.assignment, extension.own_dates
+    if not was_due or (due and due >= was_due):
+        return
+    reviews_came_too = assignment.review_due and assignment.review_due <= was_due
+    for theirs in shared_with_team(extension):
+        review_due = theirs.own_dates.review_due
+        if due or (review_due and not (reviews_came_too and review_due == reviews_were_due)):
+            grant(assignment, theirs.enrolment, actor, reason=TOGETHER, whole_team=False, submit_due=due)
+        else:
+            revoke(theirs, actor, whole_team=False)
 
 
 @transaction.atomic
-def revoke(extension: Extension, actor: Enrolment | None) -> None:
+def revoke(extension: Extension, actor: Enrolment | None, *, whole_team: bool = True) -> None:
     """The class's dates, or their section's, apply again. The sweep closes any review that is now out of time."""
     assignment, enrolment = extension.assignment, extension.enrolment
     catch_up(assignment)
     if stored := Extension.objects.personal().filter(pk=extension.pk).first():
+        if whole_team:
+            _shorten_for_team(stored, None, actor)
         stored.combine(DueDates(), stored.section_dates)
         if any(stored.dates):
             stored.save()

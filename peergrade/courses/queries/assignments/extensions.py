@@ -3,6 +3,7 @@
 from django.db.models import QuerySet
 
 from peergrade.courses.models import Assignment, Enrolment, Extension, Section, SectionDates
+from peergrade.courses.queries.teams.membership import working_with
 
 
 def extensions_in(assignment: Assignment) -> QuerySet[Extension]:
@@ -16,6 +17,16 @@ def extension_for(assignment: Assignment, student: Enrolment, *, personal: bool 
         .filter(enrolment=student)
         .first()
     )
+
+
+def shared_with_team(extension: Extension) -> list[Extension]:
+    """The teammates' extensions that have its date for the work. None unless the whole team has at least that long."""
+    due = extension.own_dates.submit_due
+    teammates = working_with(extension.assignment, extension.enrolment)[1] if due else []
+    if not due or not teammates:
+        return []
+    theirs = list(extension.assignment.extensions.filter(enrolment__in=teammates, submit_due__gte=due))
+    return [one for one in theirs if one.own_dates.submit_due == due] if len(theirs) == len(teammates) else []
 
 
 def dates_of_sections(assignment: Assignment, sections: QuerySet[Section]) -> QuerySet[SectionDates]:

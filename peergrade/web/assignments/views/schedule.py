@@ -18,7 +18,7 @@ from peergrade.courses.queries.assignments.deadlines import (
     results_were_seen,
     reviewing_has_begun,
 )
-from peergrade.courses.queries.assignments.extensions import extension_for, extensions_in
+from peergrade.courses.queries.assignments.extensions import extension_for, extensions_in, shared_with_team
 from peergrade.courses.queries.people.class_list import person_numbered
 from peergrade.web.assignments.forms import ExtensionForm, GoBackForm
 from peergrade.web.forms.base import refusals
@@ -82,11 +82,12 @@ def extensions(request: HttpRequest, assignment_id: int) -> HttpResponse:
     if form.is_valid():
         with refusals(form):
             student = form.cleaned_data["student"]
-            shared = form.cleaned_data.get("whole_team", False) and bool(form.cleaned_data["submit_due"])
+            shared = form.cleaned_data.get("whole_team", False) and "submit_due" in form.dates()
             reason = form.cleaned_data["reason"]
             extending.grant(assignment, student, me, reason=reason, whole_team=shared, **form.dates())
-            others = "Their teammates have as long for the work" if shared else "Nobody else's dates have changed"
-            messages.success(request, f"{student} has an extension. {others}.")
+            others = " Their teammates have as long for the work." if form.cleaned_data["submit_due"] else ""
+            others = others if shared else " Nobody else's dates have changed."
+            messages.success(request, f"{student} has an extension.{others}")
             if is_ahead(form.cleaned_data["submit_due"], timezone.now()):
                 _warn_if_stuck(request, assignment, student)
             return redirect("extensions", assignment.pk)
@@ -106,9 +107,10 @@ def extensions(request: HttpRequest, assignment_id: int) -> HttpResponse:
 def remove_extension(request: HttpRequest, assignment_id: int, enrolment_id: int) -> HttpResponse:
     me, assignment = enter_assignment(request, assignment_id, STAFF)
     extension = get_object_or_404(assignment.extensions.personal(), enrolment=enrolment_id)
+    who = f"{extension.enrolment} and their team" if shared_with_team(extension) else extension.enrolment
     extending.revoke(extension, me)
     whose = "section" if any(extension.section_dates) else "class"
-    messages.success(request, f"The {whose}'s deadlines apply to {extension.enrolment} again.")
+    messages.success(request, f"The {whose}'s deadlines apply to {who} again.")
     return redirect("extensions", assignment.pk)
 
 
