@@ -1,6 +1,10 @@
 """Files that go with the instructions."""
 
+import errno
+from unittest import mock
+
 import pytest
+from django.core.files.storage import FileSystemStorage
 from django.urls import reverse
 
 from peergrade.courses.actions.assignments import phases
@@ -8,6 +12,7 @@ from peergrade.courses.actions.assignments.attaching import MOST_ATTACHMENTS, ch
 from peergrade.courses.actions.courses.copying import copy_course
 from peergrade.courses.actions.courses.deleting import delete_course
 from peergrade.courses.actions.rounds.adding import add_round
+from peergrade.courses.models import Course
 from tests.support import builders
 from tests.support.api import Api, text_file
 from tests.support.flow import text_of
@@ -56,3 +61,33 @@ def test_copies_have_files_of_their_own(course, instructor, uploads_folder, djan
         delete_course(course)
     assert [one.attachments.get().file.read() for one in copy.assignments.all()] == [b"The brief."] * 2
     assert len(list(uploads_folder.glob("attachments/*"))) == 2
+
+
+def room_for_one_file():
+    save, room = FileSystemStorage.save, iter([True])
+
+    def save_or_refuse(*arguments):
+        if not next(room, False):
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return save(*arguments)
+
+    return mock.patch.object(FileSystemStorage, "save", save_or_refuse)
+
+
+def test_a_course_copy_that_fails_late_leaves_no_files(course, instructor, uploads_folder):
+    for title in ("Essay 1", "Essay 2"):
+        change_attachments(builders.make_assignment(course, title), instructor, [text_file("The brief.", "brief.txt")])
+    before = set(uploads_folder.glob("attachments/*"))
+    with room_for_one_file(), pytest.raises(OSError, match="No space"):
+        copy_course(course, instructor.user, "Next term")
+    assert not Course.objects.filter(name="Next term").exists()
+    assert set(uploads_folder.glob("attachments/*")) == before
+
+
+def test_a_second_round_that_fails_leaves_no_file_of_the_first(course, teacher, uploads_folder):
+    teacher.raise_request_exception = False
+    form = FORM | {"then_revise": "on", "attachments": [text_file("The brief.", "brief.txt")]}
+    with room_for_one_file():
+        assert teacher.post(reverse("assignment-new", args=[course.pk]), form).status_code == 507
+    assert not course.assignments.exists()
+    assert not list(uploads_folder.glob("attachments/*"))

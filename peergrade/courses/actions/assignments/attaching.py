@@ -3,6 +3,7 @@
 import secrets
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import partial
 from typing import Any
 
@@ -19,6 +20,24 @@ from peergrade.courses.uploads.types import LARGEST_TOTAL, MEGABYTE
 
 MOST_ATTACHMENTS = 20
 LIMITS = f"Up to {MOST_ATTACHMENTS} files of any type, and {LARGEST_TOTAL // MEGABYTE} MB in all."
+_stored: ContextVar[list[str]] = ContextVar("stored_attachments")
+
+
+@contextmanager
+def no_files_left_on_failure() -> Iterator[None]:
+    """Goes round any transaction that attaches files, as rolling it back removes only their rows."""
+    stored: list[str] = []
+    token = _stored.set(stored)
+    try:
+        yield
+    except BaseException:
+        for name in stored:
+            default_storage.delete(name)
+        raise
+    finally:
+        _stored.reset(token)
+    # A transaction further out may yet fail.
+    _stored.get([]).extend(stored)
 
 
 def change_attachments(
@@ -28,7 +47,7 @@ def change_attachments(
     if not (add or remove):
         return
     new = {name_of(upload) or "file": upload for upload in add}
-    with _undone_on_failure() as stored, transaction.atomic():
+    with no_files_left_on_failure(), transaction.atomic():
         lock_assignment(assignment)
         held = list(assignment.attachments.all())
         gone = [one for one in held if one.pk in remove or one.name in new]
@@ -37,7 +56,7 @@ def change_attachments(
             transaction.on_commit(partial(default_storage.delete, one.file.name or ""), robust=True)
             one.delete()
         for name, upload in new.items():
-            _store(assignment, name, upload, stored)
+            _store(assignment, name, upload)
         changes = [
             *(f"Removed “{one.name}”." for one in gone if one.name not in new),
             *(f"Attached “{n}”." for n in new),
@@ -49,11 +68,11 @@ def change_attachments(
 
 def copy_attachments(old: Assignment, new: Assignment) -> None:
     """Each gets files of its own, so that deleting one leaves the other whole."""
-    with _undone_on_failure() as stored:
+    with no_files_left_on_failure():
         for one in old.attachments.all():
             if default_storage.exists(one.file.name or ""):
                 with one.file.open("rb") as content:
-                    _store(new, one.name, content, stored)
+                    _store(new, one.name, content)
 
 
 def _check(new: dict[str, File[Any]], kept: list[Attachment]) -> None:
@@ -67,18 +86,8 @@ def _check(new: dict[str, File[Any]], kept: list[Attachment]) -> None:
         raise Refused(f"Together the files are over the limit of {LARGEST_TOTAL // MEGABYTE} MB.", "files")
 
 
-def _store(assignment: Assignment, name: str, content: File[Any], stored: list[str]) -> None:
+def _store(assignment: Assignment, name: str, content: File[Any]) -> None:
     size = content.size
-    stored.append(default_storage.save(f"attachments/{secrets.token_hex(16)}", content))
-    assignment.attachments.create(name=name, file=stored[-1], size=size)
-
-
-@contextmanager
-def _undone_on_failure() -> Iterator[list[str]]:
-    stored: list[str] = []
-    try:
-        yield stored
-    except BaseException:
-        for name in stored:
-            default_storage.delete(name)
-        raise
+    stored = default_storage.save(f"attachments/{secrets.token_hex(16)}", content)
+    _stored.get().append(stored)
+    assignment.attachments.create(name=name, file=stored, size=size)

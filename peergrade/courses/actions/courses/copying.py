@@ -6,7 +6,7 @@ from django.db import transaction
 
 from peergrade.accounts.models import User
 from peergrade.courses.actions.assignments.assignment_settings import DATES, SETTINGS, YEARS
-from peergrade.courses.actions.assignments.attaching import copy_attachments
+from peergrade.courses.actions.assignments.attaching import copy_attachments, no_files_left_on_failure
 from peergrade.courses.actions.courses.course_settings import create_course
 from peergrade.courses.actions.rubrics import rubric_editing
 from peergrade.courses.actions.sections.copying import copy_section_dates, copy_sections
@@ -20,6 +20,7 @@ def first_date(course: Course) -> date | None:
     return min((moment.astimezone(course.zone).date() for row in rows for moment in row if moment), default=None)
 
 
+@no_files_left_on_failure()
 @transaction.atomic
 def copy_course(course: Course, user: User, name: str, *, starts_on: date | None = None) -> Enrolment:
     """Rubrics, the mark scale and assignments as drafts; no people, teams or work. The first date moves to `starts_on`

@@ -6,7 +6,7 @@ from django.db import transaction
 
 from peergrade.courses.actions import audit
 from peergrade.courses.actions.assignments.assignment_settings import DATES, SETTINGS, save_assignment
-from peergrade.courses.actions.assignments.attaching import copy_attachments
+from peergrade.courses.actions.assignments.attaching import copy_attachments, no_files_left_on_failure
 from peergrade.courses.actions.locks import lock_assignment, lock_course
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment, Enrolment
@@ -16,6 +16,7 @@ NOT_INHERITED = (*DATES, "title", "external_id", "feedback_only")
 SCORING = ("mechanism", "excluded_criteria", "known_signs")
 
 
+@no_files_left_on_failure()
 @transaction.atomic
 def add_round(earlier: Assignment, actor: Enrolment | None, **settings: Any) -> Assignment:
     """A graded draft with no dates, and otherwise like `earlier`. `settings` are as for `save_assignment`."""

@@ -7,7 +7,7 @@ from django.shortcuts import redirect
 
 from peergrade.courses.access import INSTRUCTORS
 from peergrade.courses.actions.assignments.assignment_settings import save_assignment
-from peergrade.courses.actions.assignments.attaching import change_attachments
+from peergrade.courses.actions.assignments.attaching import change_attachments, no_files_left_on_failure
 from peergrade.courses.actions.courses import deleting
 from peergrade.courses.actions.rounds.adding import add_round
 from peergrade.courses.actions.rubrics.rubric_editing import save_rubric
@@ -43,7 +43,7 @@ def _editor(request: HttpRequest, me: Enrolment, assignment: Assignment | None) 
     if is_live := form.initial["live"]:
         fit_to_talks(form)
     if form.is_valid():
-        with refusals(form), transaction.atomic():
+        with refusals(form), no_files_left_on_failure(), transaction.atomic():
             values = form.values() | {"live": is_live}
             if key := values.get("rubric"):
                 values["rubric"] = form.rubrics.get(key) or save_rubric(me.course, me, STARTERS[key])
