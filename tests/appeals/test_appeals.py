@@ -87,3 +87,16 @@ def test_the_report_page_never_shows_a_rewritten_review_before_it_is_released(cl
     page = client_of(review.submission.author).get(reverse("report-comment", args=[review.pk])).text
     assert "Released words" in page
     assert "Unreleased words" not in page
+
+
+def test_instructors_hear_of_the_first_in_each_queue(instructor, students, released):
+    review = released.assessments.first()
+    review.answers.update(comment="Unkind words")
+    appealing.report_comment(review, review.submission.author)
+    for student in students[:2]:
+        appealing.file_appeal(student, released, kind="grade", text="Why?")
+    subjects = OutgoingEmail.objects.filter(to=instructor.email).order_by("pk").values_list("subject", flat=True)
+    assert [one.partition(": ")[2] for one in subjects] == [
+        "a student has reported a comment",
+        "a student has appealed",
+    ]

@@ -10,7 +10,7 @@ from peergrade.courses.actions.locks import lock_course
 from peergrade.courses.actions.marks.mark_rules import set_override
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Appeal, Assessment, Assignment, CommentReport, Course, Enrolment, Override
-from peergrade.courses.queries.appeals.cases import appealable, course_reports, waiting_disputes
+from peergrade.courses.queries.appeals.cases import appealable, course_appeals, course_reports
 from peergrade.courses.queries.reviews.feedback import feedback_for
 from peergrade.courses.queries.submissions.authors import authors_of
 
@@ -31,7 +31,7 @@ def file_appeal(student: Enrolment, assignment: Assignment, *, kind: str, text: 
         raise Refused("Your appeal about this is already waiting for an answer.", "kind")
     if earlier.count() >= APPEALS_PER_RESULT:
         raise Refused(f"You have appealed about this {APPEALS_PER_RESULT} times. Speak to your instructor.", "kind")
-    if not waiting_disputes(student.course):
+    if not course_appeals(student.course).filter(status=Appeal.Status.OPEN).exists():
         _tell_instructors(student.course, "a student has appealed")
     audit.record(
         assignment, student, "appeal", f"Appealed against the {Override.Kind(kind).label.lower()}.", student=student
