@@ -151,6 +151,6 @@ class JoinForm(forms.Form):
     name = forms.CharField(
         label="Your name",
         max_length=200,
-        help_text="Staff see it. Classmates never do.",
+        help_text="Staff see it. Classmates see it only in teams, talks and assignments that show names.",
         widget=forms.TextInput(attrs={"autocomplete": "name"}),
     )

@@ -77,7 +77,7 @@ def remind(
 def _send(assignment: Assignment, students: list[int], reviews: int) -> None:
     if reviews:
         left = "1 review" if reviews == 1 else f"{reviews} reviews"
-        news = f"You have {left} left to do. Each one left undone lowers your reviewing mark."
+        news = f"You have {left} left to do. Your reviewing mark is scaled by the share that you do."
         notices.tell(assignment, students, f"{left} left to do", news, "review_due")
     else:
         news = "You have not handed in your work yet. You are given work to review only once you have."
