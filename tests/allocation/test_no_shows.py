@@ -116,3 +116,10 @@ def test_reminders_reach_those_behind_once_and_name_no_peer(course, students, cl
     clock.advance(days=3)
     with pytest.raises(Refused, match="nobody to remind"):
         reminders.remind(assignment)
+
+
+def test_nobody_is_offered_more_than_two_beyond_their_share(reviewing, students, teacher):
+    finish(live(reviewing, reviewer=students[0]))
+    for _ in range(2):
+        teacher.post(reverse("find-reviewers", args=[reviewing.pk]))
+    assert live(reviewing, reviewer=students[0]).count() == reviewing.reviews_per_student + 2

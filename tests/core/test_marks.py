@@ -25,6 +25,10 @@ def test_marks_are_linear_and_clipped_once():
     np.testing.assert_allclose(reviewing_marks(payment, share), [60, 80, 100, 100, 0, np.nan, 0, 70])
 
 
+def test_under_the_linear_rule_a_high_payment_makes_up_for_undone_reviews():
+    np.testing.assert_allclose(reviewing_marks(np.array([0.1, 0.2]), 0.75), [75, 100])
+
+
 def test_nine_in_ten_intervals_hold_the_true_payment():
     earned = simulated_term(np.random.default_rng(0), students=1000)
     # Everyone is equally honest, so everyone's true payment is the class mean.

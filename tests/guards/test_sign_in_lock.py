@@ -1,6 +1,7 @@
 from ipaddress import ip_network
 
 import pytest
+from django.core.management import call_command
 from django.test import Client, RequestFactory
 
 from peergrade.accounts.actions import create_instructor
@@ -26,6 +27,14 @@ def test_trying_during_the_lock_does_not_lengthen_it(clock):
     clock.advance(minutes=14)
     assert (sign_in(PASSWORD), sign_in("a guess")) == (429, 429)
     clock.advance(minutes=2)
+    assert sign_in(PASSWORD) == 302
+
+
+def test_the_documented_command_lifts_a_lock():
+    for _ in range(10):
+        sign_in("a guess")
+    assert sign_in(PASSWORD) == 429
+    call_command("axes_reset_username", EMAIL)
     assert sign_in(PASSWORD) == 302
 
 

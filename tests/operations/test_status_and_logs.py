@@ -4,8 +4,10 @@ import subprocess
 
 from peergrade.accounts.actions import create_instructor
 from peergrade.accounts.emails import password_link, send_email
-from peergrade.operations import heartbeats
+from peergrade.accounts.models import OutgoingEmail
+from peergrade.operations import heartbeats, tasks
 from peergrade.operations.logs import JsonFormatter
+from tests.support.jobs import work
 from tests.support.site import MANAGE, site_environment
 
 
@@ -46,3 +48,12 @@ def test_a_public_site_passes_the_deployment_checks_with_a_key_of_its_own(tmp_pa
     key = tmp_path / "secret_key"
     assert len(key.read_text()) >= 50
     assert key.stat().st_mode & 0o077 == 0
+
+
+def test_a_sent_email_loses_its_text_at_once_and_goes_after_a_week(db, clock):
+    send_email("student01@example.edu", "Hello", "A link to sign in")
+    work()
+    for days, kept in ((6, [""]), (2, [])):
+        clock.advance(days=days)
+        tasks.tidy()
+        assert list(OutgoingEmail.objects.values_list("body", flat=True)) == kept

@@ -197,3 +197,11 @@ def test_the_settings_say_what_a_date_releases(scored, course, instructor, clien
     assert api.patch(path, release_parts=["marks", "grades", "marks"])["release_parts"] == ["grades", "marks"]
     releasing.release([scored], instructor)
     api.patch(path, 400, release_at="2101-01-01T00:00:00Z")
+
+
+def test_feedback_shows_no_points_until_grades_are_released(scored, instructor, students, me):
+    releasing.release([scored], instructor, ["feedback"])
+    assert " point" not in text_of(me, "my-feedback", scored.pk)
+    assert "points" not in str(Api(students[0]).rows(f"assignments/{scored.pk}/my-feedback/"))
+    releasing.release([scored], instructor, ["grades"])
+    assert "2 points" in text_of(me, "my-feedback", scored.pk)
