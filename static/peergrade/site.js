@@ -52,3 +52,11 @@ const scrollers = new ResizeObserver((entries) => {
   }
 });
 document.querySelectorAll(".table").forEach((table) => scrollers.observe(table));
+
+// On a phone a row of pills folds into one button, which names the choice in force.
+for (const pills of document.querySelectorAll(".pills")) {
+  const button = Object.assign(document.createElement("button"), { type: "button", ariaExpanded: "false" });
+  button.textContent = pills.querySelector("[aria-current]")?.textContent ?? pills.ariaLabel;
+  button.addEventListener("click", () => (button.ariaExpanded = button.ariaExpanded === "false"));
+  pills.prepend(button);
+}

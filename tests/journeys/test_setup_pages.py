@@ -7,7 +7,7 @@ from peergrade.courses.actions.release.releasing import release
 from peergrade.courses.models import Assignment, Enrolment
 from peergrade.courses.queries.rubrics.specs import spec_of
 from tests.support import builders
-from tests.support.browser import look, sign_in_as
+from tests.support.browser import PHONE, look, sign_in_as
 from tests.support.jobs import work
 
 
@@ -95,3 +95,14 @@ def test_the_pages_of_a_running_course_are_accessible_and_fit_a_phone(
         sign_in_as(page, live_server, person.user)
         assert page.goto(f"{live_server.url}{reverse(name, args=[pk])}?show={query}").ok
         look(page, name)
+
+
+def test_on_a_phone_one_button_chooses_what_a_list_shows(live_server, page, course, instructor, students):
+    sign_in_as(page, live_server, instructor.user)
+    page.set_viewport_size(PHONE)
+    page.goto(live_server.url + reverse("people", args=[course.pk]))
+    expect(page.get_by_role("link", name="Staff (1)")).to_be_hidden()
+    page.get_by_role("button", name="Students (20)").click()
+    page.get_by_role("link", name="Staff (1)").click()
+    expect(page.get_by_role("button", name="Staff (1)")).to_have_attribute("aria-expanded", "false")
+    expect(page.get_by_role("rowheader")).to_have_count(1)

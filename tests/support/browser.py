@@ -7,7 +7,8 @@ from django.test import Client
 
 WIDE = {"width": 1280, "height": 900}
 PHONE = {"width": 375, "height": 740}
-MOST_ROWS = {"wide": 2, "phone": 1}
+# On a phone the masthead, with its menu, is the one row.
+MOST_ROWS = {"wide": 2, "phone": 0}
 ROWS_OF_TABS = """new Set([...document.querySelectorAll(":is(.tabs, .subtabs, .pills) a")]
   .filter((tab) => tab.checkVisibility()).map((tab) => tab.offsetTop)).size"""
 QUIET_FLAGS = [
