@@ -95,6 +95,35 @@ def test_the_verdict_on_cheating(lazy, best, words):
     assert words in cheating_verdict(marks)[1]
 
 
+def test_a_gain_by_misreporting_is_called_luck_only_where_it_may_be(diagnosed, teacher):
+    assert "ca" in teacher.get(reverse("cheating", args=[diagnosed.pk])).context["stakes"].unproven
+    marks = {"honest": (88, 88), "random": (70, 60), "constant": (60, 60), "best": (94, 88)}
+    assert "may be luck" in cheating_verdict(marks, unproven=True)[1]
+    assert "may be luck" not in cheating_verdict(marks)[1]
+
+    # Paying only the two far levels as agreeing really does reward a lie.
+    signs = {f"sign-{i}-{j}": -1 for i in range(3) for j in range(i, 3)} | {"sign-0-2": 1}
+    trial = teacher.post(reverse("criterion-signs", args=[diagnosed.pk, diagnosed.rubric.criteria.first().pk]), signs)
+    work()
+    teacher.post(trial.url, {"adopt": ""})
+    work()
+    assert "ca" not in teacher.get(reverse("cheating", args=[diagnosed.pk])).context["stakes"].unproven
+
+
+def test_the_report_gives_one_cost_of_not_reading_for_each_rule(diagnosed, teacher):
+    assert "not reading costs about" in text_of(teacher, "diagnostics", diagnosed.pk)
+    report = text_of(teacher, "diagnostics-report", diagnosed.pk)
+    assert "not reading costs about" not in report
+    assert "Not reading the work costs" in report
+
+
+def test_each_small_map_names_its_axes(diagnosed, teacher):
+    maps = re.findall(r'(?s)class="thumbnail".*?</svg>', text_of(teacher, "diagnostics", diagnosed.pk))
+    assert len(maps) == 2
+    for name in ("One reviewer gave", "Another gave", "Weak"):
+        assert all(name in one for one in maps)
+
+
 def test_level_names_stay_text(diagnosed, instructor, client_of):
     Level.objects.filter(name="Good").update(name="<b>Good")
     page = client_of(instructor).get(reverse("diagnostics-report", args=[diagnosed.pk])).text

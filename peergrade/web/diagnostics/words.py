@@ -13,6 +13,7 @@ from peergrade.web.diagnostics.charts import STRATEGY_NAMES, HeatMap
 
 NOTICEABLE_MARKS = 2
 MOST_PAIRS_NAMED = 3
+MAY_BE_LUCK = "That may be luck: these reviews are too few to tell it from no gain at all."
 
 
 @dataclass(frozen=True)
@@ -56,18 +57,19 @@ def describe_strategy(reports: Sequence[int], one: CriterionReport) -> str:
     return f"give {get_text_list(list(lies), 'and')}" if lies else ""
 
 
-def cheating_verdict(marks: Mapping[str, tuple[float, float]]) -> tuple[bool, str]:
-    """Whether honesty holds up under a rule, in one sentence."""
+def cheating_verdict(marks: Mapping[str, tuple[float, float]], *, unproven: bool = False) -> tuple[bool, str]:
+    """Whether honesty holds up under a rule, in brief. `unproven` says that any gain is within luck."""
     holds, _ = summarise_marks(marks)
     if holds:
         return True, "Reading the work pays, and no way of cutting corners clearly beats honesty."
     if _gain_by_not_reading(marks) > -NOTICEABLE_MARKS:
         return False, "Reading the work earns little or nothing more than not reading it."
     gain = max(marks["best"]) - marks["honest"][0]
-    return False, f"Reading the work pays, though on these reviews the best misreport would gain {gain:.0f} marks."
+    found = f"Reading the work pays, though on these reviews the best misreport would gain {gain:.0f} marks."
+    return False, f"{found} {MAY_BE_LUCK if unproven else 'Luck is unlikely to explain all of that.'}"
 
 
-def summarise_marks(marks: Mapping[str, tuple[float, float]]) -> tuple[bool, str]:
+def summarise_marks(marks: Mapping[str, tuple[float, float]], *, unproven: bool = False) -> tuple[bool, str]:
     """Whether honesty holds up under a rule, and a sentence or two that say how."""
     honest = marks["honest"][0]
     lazy = _gain_by_not_reading(marks)
@@ -93,6 +95,8 @@ def summarise_marks(marks: Mapping[str, tuple[float, float]]) -> tuple[bool, str
         sentences.append(f"A class that colludes could gain {gain:.0f} {way}.")
     else:
         sentences.append(f"With hindsight, one reviewer could gain {gain:.0f} by misreporting.")
+    if unproven and gain >= 1.5 and not is_small:
+        sentences.append("That may be luck.")
     return is_small and -lazy >= NOTICEABLE_MARKS, " ".join(sentences)
 
 

@@ -9,6 +9,7 @@ from django.db.models import Avg
 from mechanisms.core.diagnostics.cheating import Cheating, Outcome, try_strategy
 from mechanisms.core.diagnostics.game import Earning, Rule
 from mechanisms.core.mark_rule import MarkRule
+from mechanisms.core.theory.delta import ROUNDING
 from peergrade.courses.models import Assignment
 from peergrade.courses.queries.diagnostics.findings import CriterionReport, Report
 from peergrade.courses.queries.marks.sheets import provisional_sheet
@@ -25,6 +26,8 @@ class Stakes:
     marks: Results
     reviews: float
     """How many reviews a typical reviewing mark rests on, which decides how much clipping matters."""
+    unproven: frozenset[Rule]
+    """The rules under which any gain by misreporting is within what luck gives on this many reviews."""
 
 
 def stakes(
@@ -37,11 +40,10 @@ def stakes(
 
     `own` is a strategy for `only`: the level to report on seeing each level, or None to answer at random.
     """
-    parts = [
-        (one.weight, _outcomes(evidence.cheating, own))
-        for one in report.paid
-        if (evidence := (only or one).diagnosis.evidence)
+    searches = [
+        (one.weight, evidence.cheating) for one in report.paid if (evidence := (only or one).diagnosis.evidence)
     ]
+    parts = [(weight, _outcomes(cheating, own)) for weight, cheating in searches]
     if not parts:
         return None
     course, reviews = assignment.course, _reviews_per_mark(assignment)
@@ -69,7 +71,23 @@ def stakes(
     for results in marks.values():
         # Clipping can favour a strategy that is not the best in payments.
         results["best"] = (max(one[0] for one in results.values()), max(one[1] for one in results.values()))
-    return Stakes(payments, marks, reviews)
+    # The same criterion, standing in for every one, is no more evidence than it is once.
+    evidence_of_gain = searches[:1] if only else searches
+    unproven = frozenset(
+        rule for rule in marks if rule not in CONSENSUS_RULES and not _gain_is_clear(evidence_of_gain, rule)
+    )
+    return Stakes(payments, marks, reviews, unproven)
+
+
+def _gain_is_clear(searches: Sequence[tuple[float, Cheating]], rule: Rule) -> bool:
+    """Whether the best misreport's 90% interval lies above zero, over these criteria together."""
+    cheats = [(weight, cheating.best_under(rule)) for weight, cheating in searches]
+    for gains in ([(w, one.lone_gain) for w, one in cheats], [(w, one.class_gain) for w, one in cheats]):
+        values = np.array([weight * gain.value for weight, gain in gains if gain])
+        margins = np.array([weight * (gain.value - gain.low) for weight, gain in gains if gain])
+        if values.sum() > np.linalg.norm(margins) + ROUNDING:
+            return True
+    return False
 
 
 def _mark(rule: MarkRule, mine: Earning, theirs: Earning, reviews: float) -> float:

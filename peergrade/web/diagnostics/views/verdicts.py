@@ -68,7 +68,7 @@ def cheating(request: HttpRequest, assignment_id: int) -> HttpResponse:
             "only": only,
             "form": form,
             "stakes": found,
-            "cheating_verdict": words.cheating_verdict(found.marks[report.rule]) if found else None,
+            "cheating_verdict": _cheating_verdict(report, found),
             "in_marks": in_marks,
             "panels": _panels(found, in_marks=in_marks),
             "searches": [_search(one) for one in ([only] if only else report.paid) if one.diagnosis.evidence],
@@ -123,9 +123,15 @@ def _trust(assignment: Assignment, report: Report | None) -> dict[str, Any]:
     return {
         "course_sheet": course_sheet if course_sheet and course_sheet.parts.count() > 1 else None,
         "stakes": found,
-        "cheating_verdict": words.cheating_verdict(found.marks[report.rule]) if report and found else None,
+        "cheating_verdict": _cheating_verdict(report, found),
         "panels": _panels(found, in_marks=True),
     }
+
+
+def _cheating_verdict(report: Report | None, found: Stakes | None) -> tuple[bool, str] | None:
+    if report is None or found is None:
+        return None
+    return words.cheating_verdict(found.marks[report.rule], unproven=report.rule in found.unproven)
 
 
 def _detail(report: Report, one: CriterionReport) -> dict[str, Any]:
@@ -154,7 +160,8 @@ def _panels(found: Stakes | None, *, in_marks: bool) -> list[tuple[charts.Panel,
     panels = []
     for rule, values in results.items():
         axis = (0, 100) if in_marks else (0, 1) if rule in CONSENSUS_RULES else (min(0, *paid), max(0.01, *paid))
-        panels.append((charts.panel(rule, values, *axis), *words.summarise_marks(found.marks[rule])))
+        summary = words.summarise_marks(found.marks[rule], unproven=rule in found.unproven)
+        panels.append((charts.panel(rule, values, *axis), *summary))
     return panels
 
 
