@@ -14,7 +14,7 @@ for (const button of navigator.clipboard ? document.querySelectorAll("[data-copy
 
 // <form data-guard-changes> warns before its unsaved changes are left behind.
 for (const form of document.querySelectorAll("[data-guard-changes]")) {
-  form.addEventListener("input", () => (form.dataset.guardChanges = "changed"));
+  for (const name of ["input", "change"]) form.addEventListener(name, () => (form.dataset.guardChanges = "changed"));
   form.addEventListener("submit", () => (form.dataset.guardChanges = ""));
   window.addEventListener("beforeunload", (event) => form.dataset.guardChanges && event.preventDefault());
   // A browser cannot point at a bad value that is folded away.

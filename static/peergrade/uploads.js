@@ -71,6 +71,12 @@ function acceptDrops(input) {
 function reasonsIn(page, request) {
   page.querySelectorAll("[data-without-script]").forEach((part) => part.remove());
   const said = (selector) => [...page.querySelectorAll(selector)].map((part) => part.textContent.trim());
+  // Here an error is shown away from its field, so it has to name it.
+  for (const error of page.querySelectorAll(".errorlist[id] li")) {
+    const field = page.getElementById(error.parentElement.id.replace(/_error$/, ""));
+    const label = field?.type !== "file" && field?.labels?.[0]?.textContent.replace("(optional)", "").trim();
+    if (label) error.prepend(`${label}: `);
+  }
   const ofForm = said(".errorlist li, .notice.error p");
   if (ofForm.length) return ofForm;
   const ofPage = request.status >= 400 ? said("main > h1, main > p") : [];
@@ -99,6 +105,7 @@ function sendWithProgress(form, submitter) {
 
   function fail(...reasons) {
     setBusy(false);
+    if ("guardChanges" in form.dataset) form.dataset.guardChanges = "changed";
     problem.replaceChildren(...reasons.map((reason) => make("p", {}, reason)));
     problem.hidden = false;
     problem.scrollIntoView({ block: "nearest" });

@@ -73,3 +73,18 @@ def test_an_import_is_dropped_or_sent_without_script(live_server, browser, page,
         plain.set_input_files("[name=file]", {"name": "chosen.csv", "mimeType": "text/csv", "buffer": text.encode()})
         press(plain, "Preview first")
     assert {one.file_name for one in course.imports.all()} == {"dropped.csv", "chosen.csv"}
+
+
+def test_dropped_attachments_survive_a_refused_setting(live_server, page, course, instructor):
+    assignment = builders.make_assignment(course)
+    sign_in_as(page, live_server, instructor.user)
+    page.goto(live_server.url + reverse("assignment-edit", args=[assignment.pk]))
+    drop(page, {"brief.txt": "Read this first."})
+    page.get_by_label("Title").fill(" ")
+    page.get_by_role("button", name="Save").click()
+    expect(page.get_by_role("alert")).to_contain_text("Title: ")
+    assert not assignment.attachments.exists()
+    page.get_by_label("Title").fill("Essay 1")
+    press(page, "Save")
+    expect(page.get_by_text("Saved.")).to_be_visible()
+    assert [file.name for file in assignment.attachments.all()] == ["brief.txt"]
