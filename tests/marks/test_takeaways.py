@@ -30,6 +30,20 @@ def test_neither_page_needs_a_formula_under_any_rule(scored, course, instructor,
             assert len(words.split()) < 200
 
 
+def test_staff_read_one_students_page_in_words_with_the_sums_folded(scored, course, instructor, students, teacher):
+    assert "The mark that they see None yet" in read(teacher, "student", students[0].pk)
+    for rule in ("steady", "linear", "completion"):
+        set_mark_scale(course, instructor, rule=rule)
+        work(slow=False)
+        release([scored], instructor)
+        words = read(teacher, "student", students[0].pk)
+        mark = course.sheets.get(stage="released", assignment=None).marks.get(enrolment=students[0])
+        assert f"The mark that they see {mark.mark:.0f}" in words
+        assert "Where they saw it differently" in words
+        assert not re.search(r"\d\.\d+(?![\d%])|[=÷−]|\b[Yy]our?\b", words)
+        assert f"{abs(mark.payment):.3f}" in text_of(teacher, "student", students[0].pk)
+
+
 def test_each_student_is_told_what_fits_their_own_reviews(course, instructor, students, client_of):
     assignment = builders.make_assignment(course, phase="closed")
     pieces = builders.make_submissions(assignment, students)

@@ -23,7 +23,7 @@ from peergrade.courses.models import (
     StudentGrade,
 )
 from peergrade.courses.queries.marks.scoring import IN_PROGRESS
-from peergrade.courses.queries.marks.sheets import provisional_sheet
+from peergrade.courses.queries.marks.sheets import provisional_sheet, released_sheets
 from peergrade.courses.queries.release.parts import Shown, by_part, parts_offered
 
 # Where no stored sheet has the figure, a thousand people give it closely enough, and keep the page quick.
@@ -91,6 +91,12 @@ def transcript_of(person: Enrolment, sheets: QuerySet[MarkSheet]) -> Transcript:
     ]
     overall = next((result for result in results if result.sheet.assignment_id is None), None)
     return Transcript(overall, [result for result in results if result is not overall])
+
+
+def released_mark(student: Enrolment) -> MarkRow | None:
+    """For the whole course."""
+    sheets = released_sheets(student.course).filter(assignment=None)
+    return MarkRow.objects.filter(sheet__in=sheets, enrolment=student).last()
 
 
 def assignment_states(course: Course) -> list[AssignmentState]:

@@ -7,11 +7,16 @@ from django.http import HttpRequest, HttpResponse
 from peergrade.courses import access
 from peergrade.courses.access import STAFF
 from peergrade.courses.models import MarkSheet
-from peergrade.courses.queries.marks.explanations import explain_reviews
-from peergrade.courses.queries.marks.results import transcript_of
+from peergrade.courses.queries.marks.results import released_mark, transcript_of
 from peergrade.courses.queries.marks.rows import marks_with_people, scored_while_open
 from peergrade.courses.queries.marks.scoring import course_is_scoring, scoring_status
-from peergrade.courses.queries.marks.sheets import provisional_sheet, provisional_sheets, released_sheet
+from peergrade.courses.queries.marks.sheets import (
+    provisional_sheet,
+    provisional_sheets,
+    released_sheet,
+)
+from peergrade.courses.queries.marks.takeaways import takeaways
+from peergrade.courses.queries.marks.working_out import standings
 from peergrade.courses.queries.submissions.listing import work_in_course
 from peergrade.web.marks.histogram import histogram
 from peergrade.web.pages import enter_assignment, enter_course, paginate, show
@@ -55,7 +60,8 @@ def student(request: HttpRequest, enrolment_id: int) -> HttpResponse:
     reviewed = [result for result in transcript.assignments if result.reviewing]
     asked_for = [result for result in reviewed if str(result.sheet.assignment_id) == request.GET.get("assignment")]
     chosen = (asked_for or reviewed)[-1] if reviewed else None
-    reviews = explain_reviews(chosen.sheet.scoring, person) if chosen and chosen.sheet.scoring else []
+    found = takeaways(chosen, person) if chosen else None
+    reviews = found.reviews if found else []
     reviewed_work = work_in_course(me.course, [review.submission_id for review in reviews])
     work = {one.pk: one for one in access.visible(me, reviewed_work)}
     return show(
@@ -65,7 +71,10 @@ def student(request: HttpRequest, enrolment_id: int) -> HttpResponse:
         tab="course-payments",
         person=person,
         transcript=transcript,
+        rows=list(zip(transcript.assignments, standings(transcript.assignments, person), strict=True)),
+        released=released_mark(person),
         chosen=chosen,
+        takeaways=found,
         still_open=scored_while_open(me.course),
         reviews=[(review, work.get(review.submission_id)) for review in reviews],
     )
