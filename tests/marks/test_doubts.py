@@ -3,6 +3,7 @@ from django.urls import reverse
 
 from peergrade.courses.actions.marks.scoring import note_change
 from peergrade.courses.actions.release.releasing import release
+from peergrade.courses.models import Answer
 from peergrade.courses.queries.marks.doubts import waiting_doubts
 from peergrade.courses.queries.marks.sheets import provisional_sheet
 from tests.support import builders
@@ -25,6 +26,18 @@ def test_the_clearest_case_comes_first(doubtful, course):
     found = waiting(course)
     assert found[0] == ("Student 01", ["same_answers", "repeated_comments"])
     assert sorted(found[1:]) == [("Student 02", ["no_comments"]), ("Student 03", ["repeated_comments"])]
+
+
+def test_a_comment_on_a_criterion_is_shown_as_its_author_sees_it(doubtful, course, students, teacher):
+    work(slow=False)
+    doubt = waiting_doubts(course).first()
+    doubtful.assessments.update(is_markdown=False)
+    doubtful.assessments.filter(reviewer=doubt.student).update(is_markdown=True)
+    Answer.objects.filter(assessment__reviewer=doubt.student).update(comment="**Written here**")
+    Answer.objects.exclude(assessment__reviewer=doubt.student).update(comment="**From a file**")
+    page = text_of(teacher, "doubt", doubt.pk)
+    assert "<strong>Written here</strong>" in page
+    assert "**From a file**" in page
 
 
 def test_silence_is_no_sign_where_few_comment(doubtful, course, students):

@@ -37,7 +37,7 @@ class BesidePeers:
 
     review: Assessment
     peers: list[Assessment]
-    rows: list[tuple[Said, ...]]
+    rows: list[tuple[tuple[Said, Assessment], ...]]
 
 
 def doubts_in(course: Course) -> QuerySet[Doubt]:
@@ -89,7 +89,7 @@ def comparisons(doubt: Doubt, seen_by: Enrolment | None = None) -> list[BesidePe
     criteria, found = criteria_of(doubt.assignment), []
     for review in reviews:
         peers = vars(review.submission)["peer_reviews"]
-        columns = (in_rubric_words(criteria, answers_of(one)) for one in (review, *peers))
+        columns = ([(said, one) for said in in_rubric_words(criteria, answers_of(one))] for one in (review, *peers))
         found.append(BesidePeers(review, peers, list(zip(*columns, strict=True))))
     return found
 
