@@ -1,6 +1,7 @@
 """A draft and its revision, on pages, through the API, and in what leaves the site."""
 
 import io
+import re
 import zipfile
 
 import pytest
@@ -21,7 +22,7 @@ from peergrade.exchange.exports import EXPORTS
 from peergrade.operations.recompute import Recomputer
 from tests.support import builders
 from tests.support.api import Api, places, text_file
-from tests.support.flow import close_and_release, finish, in_review, live, text_of
+from tests.support.flow import close_and_release, finish, in_review, live, text_of, typed_at
 from tests.support.jobs import work
 from tests.support.rounds import revision_of
 
@@ -87,6 +88,17 @@ def test_a_name_taken_out_of_the_draft_is_not_shown_as_a_change(draft, authors, 
     review = live(revision_of(draft, authors), submission__author=authors[0])[0]
     assert authors[0].name not in text_of(client_of(review.reviewer), "review", review.pk)
     assert authors[0].name not in str(Api(review.reviewer).rows(f"assignments/{review.assignment_id}/my-reviews/"))
+
+
+def test_staff_give_feedback_and_no_grade_in_a_round_of_feedback(draft, authors, teacher):
+    piece = draft.submissions.get(author=authors[0])
+    listed = text_of(teacher, "progress", draft.pk, show="work")
+    assert "Give feedback" in listed
+    assert "Grade the work" not in listed
+    assert not re.search("[Yy]our grade|Grade the work|grade the next", text_of(teacher, "staff-grade", piece.pk))
+    saved = teacher.post(reverse("staff-grade", args=[piece.pk]), typed_at(draft, 1), follow=True).text
+    assert "Your feedback for the work of" in saved
+    assert not re.search(r"Staff grade|\(\d\)</span>", saved)
 
 
 def test_a_round_of_feedback_has_no_grade_anywhere(draft, authors, course, instructor, teacher, me):
