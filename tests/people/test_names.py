@@ -7,8 +7,12 @@ from django.urls import reverse
 from peergrade.courses.actions.people import lms_people, roster
 from peergrade.courses.actions.people.roster_matching import Person
 from peergrade.courses.actions.release.releasing import release
+from peergrade.courses.actions.submissions.handing_in import submit
+from peergrade.courses.actions.talks import running
 from tests.support import builders
-from tests.support.flow import text_of
+from tests.support.flow import emails_to, text_of
+from tests.support.talks import with_talks
+from tests.support.teams import in_teams, team_project
 
 IN_ORDER = ["émile", "Eve", "Øyvind", "r9", "r10", "Student 2", "student 03", "Student 10", "Student 10b", "Zed"]
 
@@ -68,3 +72,24 @@ def test_emails_and_sections_sort_as_people_count_and_follow_a_change(course, in
     roster.upsert_people(course, instructor, [Person("N2", "s11x@example.edu", "id2", section="lab 11A")])
     for route, column in orders:
         assert listed(staff, route, course.pk, sort=column) == ["N9", "N10", "N2"], (route, column)
+
+
+def test_messages_the_talk_screen_and_receipts_tell_two_with_one_name_apart(course, instructor, students, teacher):
+    roster.upsert_people(course, instructor, [Person(students[0].name, students[1].email, students[1].external_id)])
+    first, second, third = course.enrolments.filter(role="student").order_by("pk")[:3]
+    day, talks = with_talks(course, [second, third])
+    for student, label in ((second, "Student 01 (S0002)"), (third, "Student 03")):
+        page = teacher.post(reverse("excusals", args=[day.pk]), {"student": student.key}, follow=True).text
+        assert f"{label} is excused." in page
+    assert not course.audit_entries.filter(summary__contains="S0002").exists()
+
+    for talk, is_shared in zip(talks, (True, False), strict=True):
+        running.open_talk(talk, None)
+        screen = re.search(r'(?s)aria-label="For the room".*?</section>', text_of(teacher, "talks", day.pk))[0]
+        assert ("S000" in screen) == is_shared
+        assert "S000" not in re.sub("<details.*?</details>", "", screen)
+
+    team_set, _ = in_teams(course, [first, second, third], [3])
+    submit(team_project(team_set, [], "submitting"), second, "Our report.")
+    senders = [re.search("by: (.*)", emails_to(one)[-1].body)[1] for one in (first, second, third)]
+    assert senders == ["the other Student 01", "Student 01 (you)", "Student 01"]

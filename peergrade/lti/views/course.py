@@ -12,6 +12,7 @@ from django.views.decorators.http import require_POST
 
 from peergrade.courses.access import INSTRUCTORS, STAFF, visible
 from peergrade.courses.models import Enrolment
+from peergrade.courses.queries.people.class_list import name_for_staff
 from peergrade.lti import queries
 from peergrade.lti.actions import duplicates, grades, linking, places, roles, roster
 from peergrade.lti.models import CourseLink, Delivery
@@ -81,7 +82,7 @@ def join_duplicates(request: HttpRequest, course_id: int) -> HttpResponse:
 def decide_role(request: HttpRequest, course_id: int) -> HttpResponse:
     me, link = _enter(request, course_id)
     person = roles.decide(link, me, request.POST.get("member", ""), request.POST.get("role", "")).enrolment
-    messages.success(request, f"Saved the role of {person}: {person.role}.")
+    messages.success(request, f"Saved the role of {name_for_staff(me, person)}: {person.role}.")
     return redirect("lti-course" if person != me else "course", course_id)
 
 

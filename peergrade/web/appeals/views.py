@@ -12,6 +12,7 @@ from peergrade.courses.models import Appeal, Assessment, CommentReport
 from peergrade.courses.queries.appeals import cases as find
 from peergrade.courses.queries.appeals.queue import count_waiting, in_queue_order
 from peergrade.courses.queries.grades.gradebook import columns_of, lines_of
+from peergrade.courses.queries.people.class_list import name_for_staff
 from peergrade.courses.queries.submissions.authors import work_by
 from peergrade.web.appeals.forms import AppealForm, DecisionForm, ReportForm
 from peergrade.web.forms.base import refusals
@@ -68,7 +69,7 @@ def appeal(request: HttpRequest, appeal_id: int) -> HttpResponse:
     if form.is_valid():
         with refusals(form):
             appealing.decide_appeal(found, me, **form.cleaned_data)
-            messages.success(request, f"Your answer has gone to {found.student}.")
+            messages.success(request, f"Your answer has gone to {name_for_staff(me, found.student)}.")
             return redirect("appeals", me.course_id)
     columns = [column for column in columns_of(me.course) if column.assignment == found.assignment]
     cell = lines_of([found.student], columns)[0].course if columns else None

@@ -150,7 +150,7 @@ def _send_receipt(
         f"Your work for “{assignment}” in {course} is in.",
         "",
         f"Received: {in_words(submission.submitted_at or timezone.now(), course)}",
-        *([f"Handed in for {submission.team} by: {sender.name or 'a teammate'}"] if submission.team else []),
+        *([f"Handed in for {submission.team} by: {_sender_to(author, sender)}"] if submission.team else []),
         *([f"Days late: {days_late}"] if days_late else []),
         f"Receipt: {submission.receipt}",
         *([f"Words typed: {work_files.count_words(submission.text):,}"] if submission.text else []),
@@ -159,3 +159,12 @@ def _send_receipt(
         f"Check what your reviewers will see at {site_link('my-assignment', assignment.pk)}",
     ]
     send_email(author.email, f"{course}: receipt for {assignment}", "\n".join(lines) + "\n")
+
+
+def _sender_to(reader: Enrolment, sender: Enrolment) -> str:
+    """With no id or address, which a classmate is never shown."""
+    if reader.pk == sender.pk:
+        return f"{sender.name} (you)" if sender.name else "you"
+    if not sender.name:
+        return "a teammate"
+    return f"the other {sender.name}" if sender.sort_name == reader.sort_name else sender.name

@@ -7,6 +7,7 @@ from django.db.models import Count, Exists, Prefetch, Q, QuerySet
 
 from peergrade.courses.access import WHOLE_CLASS, Scope
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Membership, Talk, Team
+from peergrade.courses.names import must_be_told_apart
 from peergrade.courses.queries.allocation.pairs import DONE, HELD, peer_reviews
 from peergrade.courses.queries.allocation.progress import students_of_class
 from peergrade.courses.queries.assignments.deadlines import phase_now
@@ -35,6 +36,10 @@ class Slot:
     @property
     def speakers_for_staff(self) -> str:
         return ", ".join(map(str, self.people))
+
+    @property
+    def has_a_namesake(self) -> bool:
+        return any(one.name and must_be_told_apart(one.sort_name) for one in self.people)
 
 
 @dataclass(frozen=True)

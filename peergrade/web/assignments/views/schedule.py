@@ -19,7 +19,7 @@ from peergrade.courses.queries.assignments.deadlines import (
     reviewing_has_begun,
 )
 from peergrade.courses.queries.assignments.extensions import extension_for, extensions_in, shared_with_team
-from peergrade.courses.queries.people.class_list import person_numbered
+from peergrade.courses.queries.people.class_list import name_for_staff, person_numbered
 from peergrade.web.assignments.forms import ExtensionForm, GoBackForm
 from peergrade.web.forms.base import refusals
 from peergrade.web.pages import enter_assignment, paginate, show
@@ -87,7 +87,7 @@ def extensions(request: HttpRequest, assignment_id: int) -> HttpResponse:
             extending.grant(assignment, student, me, reason=reason, whole_team=shared, **form.dates())
             others = " Their teammates have as long for the work." if form.cleaned_data["submit_due"] else ""
             others = others if shared else " Nobody else's dates have changed."
-            messages.success(request, f"{student} has an extension.{others}")
+            messages.success(request, f"{name_for_staff(me, student)} has an extension.{others}")
             if is_ahead(form.cleaned_data["submit_due"], timezone.now()):
                 _warn_if_stuck(request, assignment, student)
             return redirect("extensions", assignment.pk)
@@ -107,7 +107,7 @@ def extensions(request: HttpRequest, assignment_id: int) -> HttpResponse:
 def remove_extension(request: HttpRequest, assignment_id: int, enrolment_id: int) -> HttpResponse:
     me, assignment = enter_assignment(request, assignment_id, STAFF)
     extension = get_object_or_404(assignment.extensions.personal(), enrolment=enrolment_id)
-    who = f"{extension.enrolment} and their team" if shared_with_team(extension) else extension.enrolment
+    who = name_for_staff(me, extension.enrolment) + (" and their team" if shared_with_team(extension) else "")
     extending.revoke(extension, me)
     whose = "section" if any(extension.section_dates) else "class"
     messages.success(request, f"The {whose}'s deadlines apply to {who} again.")

@@ -15,6 +15,7 @@ from peergrade.courses.queries.grades.random_checks import ROUND, said_to_be_ran
 from peergrade.courses.queries.grades.staff_grades import staff_grade_of
 from peergrade.courses.queries.grades.verdict import verdict_on
 from peergrade.courses.queries.marks.scoring import scoring_status
+from peergrade.courses.queries.people.class_list import name_for_staff
 from peergrade.web.forms.base import refusals
 from peergrade.web.grades.plot import Plot
 from peergrade.web.pages import enter_assignment, show
@@ -69,7 +70,8 @@ def staff_grade(request: HttpRequest, submission_id: int) -> HttpResponse:
             save_staff_grade(
                 submission, me, form.answers(), form.overall(), form.extras(), receipt=request.POST.get("receipt")
             )
-            messages.success(request, f"Your grade for the work of {submission} is saved.")
+            given = "feedback" if assignment.feedback_only else "grade"
+            messages.success(request, f"Your {given} for the work of {name_for_staff(me, submission)} is saved.")
             if "next" not in request.POST:
                 return redirect("submission", submission.pk)
             if following := find.queue_for(assignment, scope_of(request)).after(submission):

@@ -18,6 +18,7 @@ from peergrade.courses.queries.marks.doubts import (
     waiting_doubts,
 )
 from peergrade.courses.queries.marks.rows import decided_doubts
+from peergrade.courses.queries.people.class_list import name_for_staff
 from peergrade.web.forms.base import refusals
 from peergrade.web.marks.forms import NotDoneForm
 from peergrade.web.pages import enter_course, paginate, show
@@ -42,12 +43,15 @@ def doubt(request: HttpRequest, doubt_id: int) -> HttpResponse:
     queue = reverse("doubts", args=[me.course_id], query=only)
     if "accept" in request.POST:
         doubt_decisions.accept(case, me)
-        messages.success(request, f"The reviews by {case.student} count.")
+        messages.success(request, f"The reviews by {name_for_staff(me, case.student)} count.")
         return redirect(queue)
     if form.is_valid():
         with refusals(form):
             doubt_decisions.count_as_not_done(case, me, form.cleaned_data["reason"])
-            messages.success(request, f"The reviews by {case.student} count as not done. Marks and grades will follow.")
+            messages.success(
+                request,
+                f"The reviews by {name_for_staff(me, case.student)} count as not done. Marks and grades will follow.",
+            )
             return redirect(queue)
     found = comparisons(case, me)
     Scope(me).conceal([one.review for one in found])

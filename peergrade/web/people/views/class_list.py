@@ -13,7 +13,7 @@ from peergrade.courses.actions.people import invitations, person_details, roster
 from peergrade.courses.actions.sections.membership import choose_review_section
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Enrolment
-from peergrade.courses.queries.people.class_list import GROUPS, group_sizes, people_in, people_to_invite
+from peergrade.courses.queries.people.class_list import GROUPS, group_sizes, name_for_staff, people_in, people_to_invite
 from peergrade.web.forms.base import refusals
 from peergrade.web.pages import enter_course, paginate, show
 from peergrade.web.people.forms import AddPeopleForm, LinkForm, PersonForm
@@ -104,7 +104,9 @@ def edit(request: HttpRequest, enrolment_id: int) -> HttpResponse:
     if link_form.is_valid():
         with refusals(link_form):
             linked = person_details.link(person, me, link_form.cleaned_data["who"])
-            messages.success(request, f"Linked. {linked} will see these reviews and marks as their own.")
+            messages.success(
+                request, f"Linked. {name_for_staff(me, linked)} will see these reviews and marks as their own."
+            )
             return redirect("person", linked.pk)
     if form.is_valid():
         with refusals(form), transaction.atomic():
@@ -121,7 +123,7 @@ def edit(request: HttpRequest, enrolment_id: int) -> HttpResponse:
 def drop(request: HttpRequest, enrolment_id: int) -> HttpResponse:
     me, person = about_person(request.user, enrolment_id, INSTRUCTORS)
     roster.drop(person, me)
-    messages.success(request, f"{person} is dropped from {me.course}.")
+    messages.success(request, f"{name_for_staff(me, person)} is dropped from {me.course}.")
     return redirect("home") if person == me else redirect("person", person.pk)
 
 
@@ -129,5 +131,5 @@ def drop(request: HttpRequest, enrolment_id: int) -> HttpResponse:
 def restore(request: HttpRequest, enrolment_id: int) -> HttpResponse:
     me, person = about_person(request.user, enrolment_id, INSTRUCTORS)
     roster.restore(person, me)
-    messages.success(request, f"{person} is back in the course.")
+    messages.success(request, f"{name_for_staff(me, person)} is back in the course.")
     return redirect("person", person.pk)

@@ -10,6 +10,7 @@ from peergrade.courses.models import Assessment, Assignment, Enrolment, Submissi
 from peergrade.courses.queries.assignments.deadlines import phase_now, reviewing_has_begun
 from peergrade.courses.queries.grades.rows import grades_by_work
 from peergrade.courses.queries.marks.scoring import scoring_status
+from peergrade.courses.queries.people.class_list import name_for_staff
 from peergrade.courses.queries.reviews.listing import finished_review_of, peer_reviews_of
 from peergrade.web.forms.base import refusals
 from peergrade.web.pages import enter_assignment, paginate, show
@@ -35,7 +36,7 @@ def submission(request: HttpRequest, submission_id: int) -> HttpResponse:
         with refusals(form):
             review = sharing_out.add_reviewer(work, me, form.cleaned_data["reviewer"])
             scope_of(request).conceal([review])
-            messages.success(request, f"{review.reviewer} has been asked to review this work.")
+            messages.success(request, f"{name_for_staff(me, review.reviewer)} has been asked to review this work.")
             return redirect("submission", work.pk)
     staff_grade = finished_review_of(work, Kind.STAFF)
     status = scoring_status(assignment)

@@ -8,6 +8,7 @@ from peergrade.courses.access import INSTRUCTORS, STAFF, Scope
 from peergrade.courses.actions.teams import contributing, crediting
 from peergrade.courses.models import Submission
 from peergrade.courses.queries.marks.scoring import scoring_status
+from peergrade.courses.queries.people.class_list import name_for_staff
 from peergrade.courses.queries.submissions.authors import authors_of
 from peergrade.courses.queries.teams import contributions, listing
 from peergrade.web.forms.base import refusals
@@ -68,13 +69,13 @@ def authors(request: HttpRequest, submission_id: int) -> HttpResponse:
     people = list(authors_of(work))
     if leaver := next((one for one in people if str(one.pk) == request.POST.get("remove")), None):
         crediting.remove_author(work, leaver, me)
-        messages.success(request, f"{leaver} no longer shares this grade.")
+        messages.success(request, f"{name_for_staff(me, leaver)} no longer shares this grade.")
         return redirect("work-authors", work.pk)
     form = AuthorForm(me.course, request.POST if "student" in request.POST else None)
     if form.is_valid():
         with refusals(form):
             crediting.add_author(work, form.cleaned_data["student"], me)
-            messages.success(request, f"{form.cleaned_data['student']} now shares this grade.")
+            messages.success(request, f"{name_for_staff(me, form.cleaned_data['student'])} now shares this grade.")
             return redirect("work-authors", work.pk)
     return show(
         request,
