@@ -42,6 +42,8 @@ def running_site(listener: socket.socket) -> Iterator[dict[str, subprocess.Popen
         "PEERGRADE_URL": settings.SITE_URL,
         "PYTHONPATH": os.pathsep.join(filter(None, [str(settings.PACKAGE_DIR.parent), os.getenv("PYTHONPATH")])),
         "PYTHONUNBUFFERED": "1",
+        # This process has just made them, and they load every page's code.
+        "CELERY_SKIP_CHECKS": "1",
     }
     children = {}
     signal.signal(signal.SIGTERM, signal.default_int_handler)

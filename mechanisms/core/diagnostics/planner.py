@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
 from mechanisms.core.arrays import Floats
@@ -116,6 +115,9 @@ def fit_world(joint: Floats) -> World:
     def excess(correlation: float) -> float:
         above = ndtr((np.sqrt(correlation) * quality[:, None] - cuts) / np.sqrt(1 - correlation))
         return float(np.cov(above @ np.diff(rank), aweights=weight, ddof=0) - rank @ delta_of(joint) @ rank)
+
+    # Imported here, as it would add a tenth to the start of every process.
+    from scipy.optimize import brentq
 
     return World(share, 0.0 if excess(0) >= -1e-12 else 0.95 if excess(0.95) <= 0 else brentq(excess, 0, 0.95))
 

@@ -1,10 +1,12 @@
 """Code in colour. Only tags are added, so its text stays the same to the character."""
 
+import re
+from fnmatch import fnmatchcase
 from html import escape
 from itertools import groupby
 
 from pygments.lexer import Lexer
-from pygments.lexers import find_lexer_class_by_name, find_lexer_class_for_filename
+from pygments.lexers import find_lexer_class_by_name, find_lexer_class_for_filename, get_all_lexers
 from pygments.token import Comment, Generic, Keyword, Literal, Name, Operator, String, _TokenType, is_token_subtype
 from pygments.util import ClassNotFound
 
@@ -43,6 +45,11 @@ def lexer_named(language: str) -> Lexer | None:
 def lexer_for_file(name: str) -> Lexer | None:
     if language := _BY_EXTENSION.get(name.rpartition(".")[2].lower()):
         return lexer_named(language)
+    # Pygments' own search compiles every language's patterns, which takes as long as the rest of reading a file.
+    base = name.rpartition("/")[2]
+    fitting = [aliases for _, aliases, patterns, _ in get_all_lexers(plugins=False) if _fits(base, patterns)]
+    if len(fitting) == 1 and fitting[0]:
+        return lexer_named(fitting[0][0])
     found = find_lexer_class_for_filename(name) or find_lexer_class_for_filename(name.lower())
     return found() if found else None
 
@@ -61,6 +68,10 @@ def coloured_lines(code: str, lexer: Lexer | None) -> list[str]:
                 lines.append([])
             lines[-1].append(f'<span class="{name}">{piece}</span>' if name and piece else piece)
     return ["".join(line) for line in lines[: code.count("\n") + 1]]
+
+
+def _fits(name: str, patterns: tuple[str, ...]) -> bool:
+    return any(name.endswith(re.split(r"[*?\]]", one)[-1]) and fnmatchcase(name, one) for one in patterns)
 
 
 def _class_of(kind: _TokenType) -> str:

@@ -11,7 +11,7 @@ from html import escape
 from pygments.lexer import Lexer
 
 from peergrade.courses import code_pages
-from peergrade.courses.markup import highlighting, markdown
+from peergrade.courses.markup import highlighting
 from peergrade.courses.uploads.display import Reading
 from peergrade.courses.uploads.picture_bytes import words_among
 from peergrade.courses.uploads.types import LONGEST_EXCERPT, Unusable
@@ -34,6 +34,9 @@ def read(content: bytes, extension: str, reading: Reading) -> bytes:
     reading.unseen += embedded_words(text)
     shown = within_limits(text, reading)
     if extension == ".md":
+        # Imported when needed, as each process reads one file.
+        from peergrade.courses.markup import markdown
+
         reading.show("prose", markdown.document_to_html(shown, _picture_elsewhere))
     elif extension == ".txt":
         reading.show("plain", escape(shown, quote=False))
