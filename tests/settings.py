@@ -25,9 +25,12 @@ if _database["ENGINE"].endswith("sqlite3"):
 else:
     _database["TEST"] = {"NAME": f"test_peergrade_{os.getpid()}"}
     _database["CONN_MAX_AGE"] = 0
+    _database.setdefault("OPTIONS", {})["options"] = "-c synchronous_commit=off"
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 # Tests in this process do their jobs with work(). Journeys start a site with its real broker and workers.
 CELERY_BROKER_URL = "memory://localhost/"
 CELERY_BROKER_TRANSPORT_OPTIONS = {}
+# Otherwise each test client lists every static file before its first request.
+WHITENOISE_AUTOREFRESH = True
 MEDIA_URL = "/unused-media/"

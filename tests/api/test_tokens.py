@@ -13,7 +13,7 @@ from django.test import Client
 from peergrade.api import throttling
 from peergrade.api.models import Token
 from tests.support.api import Api
-from tests.support.site import ROOT
+from tests.support.database import ROOT
 
 
 def status_with(secret):

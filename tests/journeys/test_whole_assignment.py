@@ -85,7 +85,7 @@ def payments(page, export):
 
 def test_from_an_empty_site_to_an_answered_appeal(page, tmp_path):
     page.on("dialog", lambda dialog: dialog.accept())
-    with running_site(tmp_path) as site:
+    with running_site(tmp_path, migrated=False) as site:
         overview = set_up_course(page, site)
         for number in NUMBERS:
             hand_in(page, site, number)

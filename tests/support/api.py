@@ -14,7 +14,7 @@ from django.test import Client
 
 from peergrade.api.actions.tokens import create_token
 from peergrade.api.webhooks import destinations
-from tests.support.site import ROOT
+from tests.support.database import ROOT
 
 LOOPBACK = "127.0.0.1"
 _receiving = set()

@@ -11,7 +11,20 @@ PHONE = {"width": 375, "height": 740}
 MOST_ROWS = {"wide": 2, "phone": 0}
 ROWS_OF_TABS = """new Set([...document.querySelectorAll(":is(.tabs, .subtabs, .pills) a")]
   .filter((tab) => tab.checkVisibility()).map((tab) => tab.offsetTop)).size"""
+FEATURES_OFF = (
+    # A window's own toolbar, which costs four times as much to open as the page, and spare processes and frames.
+    "InitialWebUI PreloadTopChromeWebUI WebUIOmniboxAimPopup WebUIOmniboxFullPopup WebUIOmniboxPopup WebUIReloadButton "
+    "RenderDocument SpareRendererForSitePerProcess "
+    # Playwright's list, which this one replaces.
+    "AimEnabled AvoidCorsURLLoaderRestartOnRedirect AvoidUnnecessaryBeforeUnloadCheckSync "
+    "DestroyProfileOnBrowserClose HttpsFirstBalancedModeAutoEnable HttpsUpgrades LensOverlay MediaRouter "
+    "NetworkTimeServiceQuerying OptimizationHints PaintHolding SuppressFullscreenFromUnfocusedView "
+    "TcpPortRandomizationWin ThirdPartyStoragePartitioning"
+)
 QUIET_FLAGS = [
+    f"--disable-features={','.join(FEATURES_OFF.split())}",
+    "--disable-gpu",
+    "--disable-software-rasterizer",
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",

@@ -1,6 +1,7 @@
 """Rows made directly, for tests whose subject is something else."""
 
 import numpy as np
+from django.contrib.auth.hashers import make_password
 from django.utils import timezone
 
 from mechanisms.core import simulate
@@ -37,8 +38,15 @@ def enrol(course, email, name, **fields):
 
 
 def make_students(course, count, first=1):
-    numbers = range(first, first + count)
-    return [enrol(course, f"student{n:02}@example.edu", f"Student {n:02}", external_id=f"S{n:04}") for n in numbers]
+    """As `enrol` makes them, in a few statements."""
+    people = [{"email": f"student{n:02}@example.edu", "name": f"Student {n:02}"} for n in range(first, first + count)]
+    users = User.objects.in_bulk([person["email"] for person in people], field_name="email")
+    new = [User(password=make_password(None), **person) for person in people if person["email"] not in users]
+    users |= {user.email: user for user in User.objects.bulk_create(new)}
+    return Enrolment.objects.bulk_create(
+        Enrolment(course=course, user=users[person["email"]], external_id=f"S{n:04}", **person)
+        for n, person in enumerate(people, first)
+    )
 
 
 def make_rubric(course, criteria=("Ideas", "Style"), n_levels=3):

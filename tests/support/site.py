@@ -1,21 +1,18 @@
 """A whole site in its own processes and its own database, as `peergrade serve` runs it."""
 
 import os
+import shutil
 import socket
 import subprocess
-import sys
 import time
 import uuid
 from contextlib import contextmanager
 from pathlib import Path
-from urllib.parse import urlsplit
 
-import psycopg
 import redis
 import requests
 
-ROOT = Path(__file__).resolve().parents[2]
-MANAGE = [sys.executable, str(ROOT / "manage.py")]
+from tests.support.database import MANAGE, address_of, migrated_file, migrated_template, on_the_server
 
 
 def free_port():
@@ -32,7 +29,7 @@ def wait_for(condition, what, seconds=120):
 
 
 @contextmanager
-def site_environment(data_dir):
+def site_environment(data_dir, *, migrated=False):
     """Variables for a site with nothing in it, on whichever of PostgreSQL and Redis the tests were given."""
     name = f"test_peergrade_{uuid.uuid4().hex[:12]}"
     environment = os.environ | {
@@ -45,22 +42,19 @@ def site_environment(data_dir):
     environment.pop("DJANGO_ALLOW_ASYNC_UNSAFE", None)
     database_url = os.getenv("DATABASE_URL")
     if database_url:
-        _execute(database_url, f"CREATE DATABASE {name}")
-        environment["DATABASE_URL"] = urlsplit(database_url)._replace(path=f"/{name}").geturl()
+        on_the_server(f"CREATE DATABASE {name} TEMPLATE {migrated_template() if migrated else 'DEFAULT'}")
+        environment["DATABASE_URL"] = address_of(name)
+    elif migrated:
+        shutil.copy(migrated_file(), data_dir / "peergrade.sqlite3")
     try:
         yield environment
     finally:
         if database_url:
-            _execute(database_url, f"DROP DATABASE {name} WITH (FORCE)")
+            on_the_server(f"DROP DATABASE {name} WITH (FORCE)")
         if redis_url := os.getenv("REDIS_URL"):
             with redis.from_url(redis_url) as server:
                 for key in server.scan_iter(f"{name}:*"):
                     server.delete(key)
-
-
-def _execute(url, statement):
-    with psycopg.connect(url, autocommit=True) as connection:
-        connection.execute(statement)
 
 
 class Site:
@@ -92,8 +86,9 @@ class Site:
 
 
 @contextmanager
-def running_site(data_dir, command="serve", **variables):
-    with site_environment(data_dir) as environment:
+def running_site(data_dir, command="serve", *, migrated=True, **variables):
+    """With `migrated=False` the database has no tables yet, as at a first start."""
+    with site_environment(data_dir, migrated=migrated) as environment:
         site = Site(environment | variables, command)
         try:
             wait_for(site.is_up, "the site to start", seconds=600)
