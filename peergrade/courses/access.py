@@ -11,10 +11,12 @@ from django.db.models import Model, QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from peergrade.courses.models import Assignment, Enrolment, Section
+from peergrade.courses.models import Assessment, Assignment, Enrolment, Section
 from peergrade.courses.queries.assignments.deadlines import phase_now
+from peergrade.courses.queries.assignments.listing import assignment_with_id
 from peergrade.courses.queries.sections.concealing import conceal_others
 from peergrade.courses.queries.sections.narrowing import Rows, in_section, is_about_people, within_sections
+from peergrade.prepared import Given, Prepared
 
 Visitor = AbstractBaseUser | AnonymousUser
 Roles = Collection[str]
@@ -98,25 +100,44 @@ def has_role(me: Enrolment, roles: Roles) -> bool:
     return (LIMITED_ASSISTANT if me.is_limited else me.role) in roles
 
 
+def current_enrolments(user: int | Given) -> QuerySet[Enrolment]:
+    return Enrolment.objects.filter(user=user, dropped=False).select_related("course")
+
+
 def enrolments_of(user: Visitor, roles: Roles = EVERYONE) -> QuerySet[Enrolment]:
     if user.pk is None:
         return Enrolment.objects.none()
-    mine = Enrolment.objects.filter(user=user.pk, dropped=False, role__in=roles).select_related("course")
+    mine = current_enrolments(user.pk).filter(role__in=roles)
     return mine if LIMITED_ASSISTANT in roles else mine.exclude(role=Enrolment.Role.ASSISTANT, sections_only=True)
 
 
 def in_course(user: Visitor, course_id: int, roles: Roles) -> Enrolment:
     """The visitor's own enrolment, with its course."""
-    return get_object_or_404(enrolments_of(user, roles), course=course_id)
+    me = _enrolment_in.one(user.pk, course_id)
+    if me is None or not has_role(me, roles):
+        raise Http404
+    return me
 
 
 def in_assignment(user: Visitor, assignment_id: int, roles: Roles) -> tuple[Enrolment, Assignment]:
-    assignment = get_object_or_404(Assignment, pk=assignment_id)
+    if (assignment := assignment_with_id.one(assignment_id)) is None:
+        raise Http404
     me = in_course(user, assignment.course_id, roles)
     if phase_now(assignment) == Assignment.Phase.DRAFT and not me.is_staff:
         raise Http404
     assignment.course = me.course
     return me, assignment
+
+
+def in_review(user: Visitor, review_id: int) -> tuple[Enrolment, Assignment, Assessment]:
+    """A review belongs to its reviewer alone."""
+    if (review := _students_review.one(review_id)) is None:
+        raise Http404
+    me, assignment = in_assignment(user, review.assignment_id, STUDENTS)
+    if review.reviewer_id != me.pk:
+        raise Http404
+    review.assignment, review.reviewer = assignment, me
+    return me, assignment, review
 
 
 def about_person(user: Visitor, enrolment_id: int, roles: Roles) -> tuple[Enrolment, Enrolment]:
@@ -126,3 +147,13 @@ def about_person(user: Visitor, enrolment_id: int, roles: Roles) -> tuple[Enrolm
     check_address(me, {"enrolment_id": person.pk})
     person.course = me.course
     return me, person
+
+
+@Prepared
+def _enrolment_in(user: Given, course: Given) -> QuerySet[Enrolment]:
+    return current_enrolments(user).filter(course=course)
+
+
+@Prepared
+def _students_review(review: Given) -> QuerySet[Assessment]:
+    return Assessment.objects.filter(pk=review).exclude(kind=Assessment.Kind.STAFF).select_related("problem_report")

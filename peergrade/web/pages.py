@@ -14,7 +14,7 @@ from django.utils import timezone
 
 from peergrade.courses import access
 from peergrade.courses.access import EVERYONE, INSTRUCTORS, STAFF, STUDENTS, Roles
-from peergrade.courses.models import Assignment, Enrolment
+from peergrade.courses.models import Assessment, Assignment, Enrolment
 from peergrade.courses.names import telling_apart
 from peergrade.courses.queries.people.class_list import shared_names
 from peergrade.web.tables import scope_of
@@ -62,6 +62,11 @@ def enter_course(request: HttpRequest, course_id: int, roles: Roles) -> Enrolmen
 def enter_assignment(request: HttpRequest, assignment_id: int, roles: Roles) -> tuple[Enrolment, Assignment]:
     me, assignment = access.in_assignment(request.user, assignment_id, roles)
     return _enter(request, me), assignment
+
+
+def enter_review(request: HttpRequest, assessment_id: int) -> tuple[Enrolment, Assignment, Assessment]:
+    me, assignment, review = access.in_review(request.user, assessment_id)
+    return _enter(request, me), assignment, review
 
 
 def _enter(request: HttpRequest, me: Enrolment) -> Enrolment:

@@ -18,6 +18,7 @@ from peergrade.courses.queries.reviews.answers import (
     criteria_of,
     in_rubric_words,
     level_field,
+    load_answers,
 )
 from peergrade.courses.queries.reviews.inline_comments import inline_comments_in
 from peergrade.courses.queries.reviews.writing import own_note
@@ -61,7 +62,8 @@ class RubricForm(forms.Form):
         self.fields["inline_comments"] = InlineCommentsField()
         if is_peers:
             self.fields["staff_note"] = _comment_box(rows=2, is_markdown=False)
-        if assessment:
+        if assessment and not self.is_bound:
+            load_answers(assessment)
             initial: dict[str, Any] = {"comment": assessment.comment, "staff_note": own_note(assessment)}
             initial["inline_comments"] = inline_comments_in(assessment.inline_comments)
             for pk, choice in answers_of(assessment).items():

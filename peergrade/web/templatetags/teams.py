@@ -26,8 +26,8 @@ def my_team_card(assignment: Assignment, me: Enrolment) -> dict[str, Any]:
 
 @register.inclusion_tag("teams/my_team_links.html")
 def my_team_links(me: Enrolment) -> dict[str, Any]:
-    sets = list(membership.sets_shown_to_students(me.course))
-    teams = {place.team_set_id: place.team for place in me.memberships.select_related("team")} if sets else {}
+    sets = membership.sets_shown_to_students(me.course)
+    teams = {place.team_set_id: place.team for place in membership.places_of(me)} if sets else {}
     return {"sets": [(team_set, teams.get(team_set.pk)) for team_set in sets]}
 
 

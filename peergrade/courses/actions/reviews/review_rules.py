@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from mechanisms.bulk import batches, read_numbers
@@ -11,9 +12,11 @@ from peergrade.courses.actions.reviews.review_batch import LONGEST_COMMENT, Batc
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Talk
 from peergrade.courses.queries.assignments.deadlines import phase_now, reviewing_has_begun
+from peergrade.courses.queries.assignments.listing import assignment_with_id
 from peergrade.courses.queries.reviews.own_work import among, is_own_work
 from peergrade.courses.queries.reviews.writing import why_closed
 from peergrade.courses.queries.talks.timing import taking_ratings
+from peergrade.prepared import Given, Prepared
 
 Kind = Assessment.Kind
 # Which of the reviews break a rule, and the refusal.
@@ -68,10 +71,24 @@ def overlong_comments(batch: Batch, places: Ints) -> Breach:
 
 def lock_open(assessment: Assessment) -> None:
     """Lock and reload a review that is written on this site, and refuse unless its reviewer may write it now."""
-    assessment.refresh_from_db(from_queryset=Assessment.objects.select_for_update(no_key=True))
+    if (stored := _locked.one(assessment)) is None:
+        raise Refused("This review is no longer open.")
+    vars(assessment).update(vars(stored), _prefetched_objects_cache={})
     # Read afresh, as reviewing may have closed while this waited for the lock.
+    assessment.assignment = assignment_with_id(stored.assignment_id)[0]
+    assessment.reviewer = _person.one(stored.reviewer_id)
     if why := why_closed(assessment):
         raise (AlreadySubmitted if assessment.status in Assessment.DONE else Refused)(why)
+
+
+@Prepared
+def _locked(review: Given) -> QuerySet[Assessment]:
+    return Assessment.objects.filter(pk=review).select_for_update(no_key=True)
+
+
+@Prepared
+def _person(pk: Given) -> QuerySet[Enrolment]:
+    return Enrolment.objects.filter(pk=pk)
 
 
 def _maybe_shut(assignment: Assignment, ids: list[int]) -> Iterator[Assessment]:

@@ -5,6 +5,7 @@ from django.db.models.functions import Coalesce
 
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
 from peergrade.courses.queries.submissions.authors import current_authors
+from peergrade.prepared import Given
 
 Status = Assessment.Status
 
@@ -22,7 +23,7 @@ CREDITED = Q(status=Status.SUBMITTED) | Q(status=Status.EXCLUDED, undone_reason=
 THROWN_OUT = Q(status=Status.EXCLUDED) & ~Q(undone_reason="")
 
 
-def peer_reviews(assignment: Assignment) -> QuerySet[Assessment]:
+def peer_reviews(assignment: Assignment | Given) -> QuerySet[Assessment]:
     return Assessment.objects.filter(assignment=assignment, kind=Assessment.Kind.PEER)
 
 

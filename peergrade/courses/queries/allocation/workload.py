@@ -2,16 +2,25 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, NamedTuple
 
-from django.db.models import Count, Q
+from django.db.models import Count, Q, QuerySet
 
 from mechanisms.core.pools import MIN_SHARED_SUBMISSIONS
-from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
-from peergrade.courses.queries.allocation.pairs import CREDITED, HELD, OPEN, peer_reviews, quota
+from peergrade.courses.models import Assessment, Assignment, Enrolment, Excusal, Submission
+from peergrade.courses.queries.allocation.pairs import OPEN, peer_reviews, quota
 from peergrade.courses.queries.allocation.pools import Pool, pool_of_reviewer
-from peergrade.courses.queries.reviews.quota import reviews_due
+from peergrade.courses.queries.reviews.quota import due_and_done
+from peergrade.prepared import Given, Prepared
 
 Kind, Status = Assessment.Kind, Assessment.Status
+
+
+class _Counts(NamedTuple):
+    due: int = 0
+    done: int = 0
+    open: int = 0
+    expired: int = 0
 
 
 @dataclass(frozen=True)
@@ -31,24 +40,24 @@ class Workload:
 
     @cached_property
     def is_excused(self) -> bool:
-        return self.assignment.excusals.filter(enrolment=self.student).exists()
+        return bool(_excusal_of(self.assignment, self.student))
 
     @property
     def due(self) -> int:
         """As their mark counts it."""
-        return self._counts["done" if self.is_excused else "due"]
+        return self.done if self.is_excused else self._counts.due
 
     @property
     def done(self) -> int:
-        return self._counts["done"]
+        return self._counts.done
 
     @property
     def open(self) -> int:
-        return self._counts["open"]
+        return self._counts.open
 
     @property
     def expired(self) -> int:
-        return self._counts["expired"]
+        return self._counts.expired
 
     @property
     def owed(self) -> int:
@@ -69,20 +78,32 @@ class Workload:
 
     @cached_property
     def awaits_reviews(self) -> bool:
-        counted = Q(status=Status.SUBMITTED, kind__in=(Kind.PEER, Kind.STAFF))
-        return self.work is not None and not self.work.assessments.filter(counted).exists()
+        return self.work is not None and not _a_finished_review_of(self.work)
 
     @cached_property
     def _pool(self) -> Pool:
         return pool_of_reviewer(self.assignment, self.student)
 
     @cached_property
-    def _counts(self) -> dict[str, int]:
-        done = Count("pk", filter=CREDITED)
-        theirs = peer_reviews(self.assignment).filter(reviewer=self.student)
-        return theirs.aggregate(
-            due=reviews_due(Count("pk", filter=HELD), done, self.assignment),
-            done=done,
-            open=Count("pk", filter=OPEN),
-            expired=Count("pk", filter=Q(status=Status.MISSED, ended=Assessment.Ended.EXPIRED)),
-        )
+    def _counts(self) -> _Counts:
+        return _Counts(*_counts_for.one(self.assignment, self.student) or ())
+
+
+@Prepared
+def _counts_for(assignment: Given, student: Given) -> QuerySet[Assessment, Any]:
+    counted = due_and_done(peer_reviews(assignment).filter(reviewer=student)).annotate(
+        open=Count("pk", filter=OPEN),
+        expired=Count("pk", filter=Q(status=Status.MISSED, ended=Assessment.Ended.EXPIRED)),
+    )
+    return counted.values_list(*_Counts._fields)
+
+
+@Prepared
+def _excusal_of(assignment: Given, student: Given) -> QuerySet[Excusal, Any]:
+    return Excusal.objects.filter(assignment=assignment, enrolment=student).values_list("pk")
+
+
+@Prepared
+def _a_finished_review_of(work: Given) -> QuerySet[Assessment, Any]:
+    finished = Assessment.objects.filter(submission=work, status=Status.SUBMITTED, kind__in=(Kind.PEER, Kind.STAFF))
+    return finished.order_by().values_list("pk")[:1]

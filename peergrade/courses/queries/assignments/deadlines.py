@@ -19,8 +19,10 @@ from peergrade.courses.models import (
     Extension,
     MarkSheet,
 )
-from peergrade.courses.queries.submissions.authors import work_by
+from peergrade.courses.queries.allocation.pairs import HELD, peer_reviews
+from peergrade.courses.queries.submissions.authors import work_by, work_without_text
 from peergrade.courses.queries.talks.timing import TALK_IS_OVER, came_too_late
+from peergrade.prepared import Given, Prepared
 
 Phase = Assignment.Phase
 
@@ -187,10 +189,16 @@ def in_words(moment: datetime, course: Course) -> str:
 
 _BEFORE_REVIEWING = (Phase.DRAFT, Phase.SUBMITTING)
 _BEFORE_CLOSING = (*_BEFORE_REVIEWING, Phase.REVIEWING)
+_NO_EXTENSION = Extension()
+
+
+@Prepared
+def _extension_for(assignment: Given, student: Given) -> QuerySet[Extension]:
+    return Extension.objects.filter(assignment=assignment, enrolment=student)
 
 
 def _extension_and_phase(assignment: Assignment, enrolment: Enrolment, now: datetime) -> tuple[Extension, str]:
-    extension = Extension.objects.filter(assignment=assignment, enrolment=enrolment).first() or Extension()
+    extension = _extension_for.one(assignment, enrolment) or _NO_EXTENSION
     return extension, _phase_of_section(extension, phase_now(assignment, now), now)
 
 
@@ -230,7 +238,7 @@ def _why_no_review(
 
 
 def _why_too_late(assignment: Assignment, enrolment: Enrolment, phase: str, in_time: bool) -> str:
-    work = work_by(assignment, enrolment).only("submitted_at").first()
+    work = work_without_text.one(assignment, enrolment)
     over = "Reviewing has started" if assignment.started_by_hand else "The deadline has passed"
     if work and not in_time:
         return f"{over}, so your work can no longer be replaced."
@@ -244,8 +252,8 @@ def _why_too_late(assignment: Assignment, enrolment: Enrolment, phase: str, in_t
             return "Your work has gone to its reviewers, so it can no longer be replaced."
     if in_time:
         return ""
-    theirs = assignment.assessments.filter(reviewer=enrolment, kind=Assessment.Kind.PEER)
-    if assignment.review_without_work and theirs.exclude(status=Assessment.Status.WITHDRAWN).exists():
+    theirs = peer_reviews(assignment).filter(HELD, reviewer=enrolment)
+    if assignment.review_without_work and theirs.exists():
         return "You have been given classmates' work to review, so you can no longer hand in your own."
     if assignment.late_policy == Assignment.LatePolicy.REFUSE:
         return f"{over}, and late work is not accepted. Ask the course staff for an extension."

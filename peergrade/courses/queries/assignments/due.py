@@ -1,10 +1,11 @@
 """Where a student stands in an assignment, and what they should do next."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Extension, MarkSheet, Submission
@@ -12,9 +13,10 @@ from peergrade.courses.queries.allocation.workload import Workload
 from peergrade.courses.queries.assignments.deadlines import Deadlines, deadlines_for, is_ahead
 from peergrade.courses.queries.reviews.order import in_reviewers_order
 from peergrade.courses.queries.reviews.writing import graded_samples, why_closed
-from peergrade.courses.queries.submissions.authors import work_by
+from peergrade.courses.queries.submissions.authors import work_without_text
 from peergrade.courses.queries.talks.timing import still_to_rate
 from peergrade.courses.queries.teams.contributions import ratings_by, why_no_rating
+from peergrade.prepared import Given, Prepared
 
 Kind, Phase, Status = Assessment.Kind, Assignment.Phase, Assessment.Status
 
@@ -52,12 +54,11 @@ class Position:
 
 def position_in(assignment: Assignment, student: Enrolment) -> Position:
     deadlines = deadlines_for(assignment, student)
-    work = work_by(assignment, student).select_related("held").defer("text").first()
-    mine = assignment.assessments.filter(reviewer=student).exclude(status=Status.WITHDRAWN)
+    work = work_without_text.one(assignment, student)
     has_begun = deadlines.phase not in (Phase.DRAFT, Phase.SUBMITTING)
-    everything = list(in_reviewers_order(mine.select_related("rating", "problem_report"))) if has_begun else []
+    everything = _reviews_by(assignment, student) if has_begun else []
     for review in everything:
-        review.reviewer = student
+        review.assignment, review.reviewer = assignment, student
     reviews = [review for review in everything if review.kind == Kind.PEER]
     own = next((review for review in everything if review.kind == Kind.SELF), None)
     writable = [
@@ -85,41 +86,66 @@ def position_in(assignment: Assignment, student: Enrolment) -> Position:
 
 def practice_of(assignment: Assignment, student: Enrolment) -> list[tuple[int, Assessment | None]]:
     """The id of each sample on offer, with the student's try at it."""
-    samples = list(graded_samples(assignment).values_list("pk", flat=True))
-    tries = assignment.assessments.filter(reviewer=student, kind=Kind.PRACTICE) if samples else ()
-    by_sample = {attempt.submission_id: attempt for attempt in tries}
-    return [(pk, by_sample.get(pk)) for pk in samples]
+    samples = [pk for (pk,) in _sample_ids(assignment)]
+    tries = {attempt.submission_id: attempt for attempt in _tries_by(assignment, student)} if samples else {}
+    return [(pk, tries.get(pk)) for pk in samples]
 
 
 def due_next(enrolments: Iterable[Enrolment]) -> list[Task]:
-    """One student's tasks in these courses, soonest first. Only assignments that are still running cost any queries."""
-    now = timezone.now()
-    students = {student.course_id: student for student in enrolments}
-    reopened = Assessment.objects.filter(reviewer__in=students.values(), open_until__gt=now)
-    extended = Extension.objects.filter(Q(submit_due__gt=now) | Q(review_due__gt=now), enrolment__in=students.values())
-    running = Assignment.objects.filter(
-        Q(phase__in=(Phase.SUBMITTING, Phase.REVIEWING))
-        | Q(phase=Phase.DRAFT, opens_at__lte=now)
-        | Q(pk__in=reopened.values("assignment"))
-        | Q(pk__in=extended.values("assignment"), phase=Phase.CLOSED),
-        course__in=students,
-        imported=False,
-    )
-    tasks = []
-    for assignment in running:
-        student = students[assignment.course_id]
-        assignment.course = student.course
+    """One person's tasks in these courses, soonest first. Only assignments that are still running cost any queries."""
+    now, tasks = timezone.now(), []
+    for student, assignment in _in_their_courses(_running_for, enrolments, now):
         tasks += position_in(assignment, student).tasks
     return sorted(tasks, key=lambda task: (task.due is None, task.due or now))
 
 
-def lately_released(enrolments: Iterable[Enrolment]) -> QuerySet[Assignment]:
-    return (
-        Assignment.objects.filter(
-            course__in=[student.course_id for student in enrolments],
-            sheets__stage=MarkSheet.Stage.RELEASED,
-            sheets__created_at__gte=timezone.now() - NEWS,
-        )
-        .select_related("course")
-        .distinct()
+def lately_released(enrolments: Iterable[Enrolment]) -> list[Assignment]:
+    return [assignment for _, assignment in _in_their_courses(_released_for, enrolments, timezone.now() - NEWS)]
+
+
+def _in_their_courses(
+    find: Prepared[Assignment], enrolments: Iterable[Enrolment], moment: datetime
+) -> Iterator[tuple[Enrolment, Assignment]]:
+    """One query for the account, however many courses it is in."""
+    students = {student.course_id: student for student in enrolments}
+    for account in {student.user_id for student in students.values()}:
+        for assignment in find(account, moment):
+            if student := students.get(assignment.course_id):
+                assignment.course = student.course
+                yield student, assignment
+
+
+@Prepared
+def _reviews_by(assignment: Given, student: Given) -> QuerySet[Assessment]:
+    mine = Assessment.objects.filter(assignment=assignment, reviewer=student).exclude(status=Status.WITHDRAWN)
+    return in_reviewers_order(mine.select_related("rating", "problem_report"))
+
+
+@Prepared
+def _sample_ids(assignment: Given) -> QuerySet[Submission, Any]:
+    return graded_samples(assignment).values_list("pk")
+
+
+@Prepared
+def _tries_by(assignment: Given, student: Given) -> QuerySet[Assessment]:
+    return Assessment.objects.filter(assignment=assignment, reviewer=student, kind=Kind.PRACTICE)
+
+
+@Prepared
+def _running_for(user: Given, now: Given) -> QuerySet[Assignment]:
+    reopened = Assessment.objects.filter(reviewer__user=user, open_until__gt=now)
+    extended = Extension.objects.filter(Q(submit_due__gt=now) | Q(review_due__gt=now), enrolment__user=user)
+    return Assignment.objects.filter(
+        Q(phase__in=(Phase.SUBMITTING, Phase.REVIEWING))
+        | Q(phase=Phase.DRAFT, opens_at__lte=now)
+        | Q(pk__in=reopened.values("assignment"))
+        | Q(pk__in=extended.values("assignment"), phase=Phase.CLOSED),
+        course__enrolments__user=user,
+        imported=False,
     )
+
+
+@Prepared
+def _released_for(user: Given, since: Given) -> QuerySet[Assignment]:
+    sheets = MarkSheet.objects.filter(assignment=OuterRef("pk"), stage=MarkSheet.Stage.RELEASED, created_at__gte=since)
+    return Assignment.objects.filter(Exists(sheets), course__enrolments__user=user).only("title", "course")

@@ -2,12 +2,15 @@
 
 from django.db.models import Count, F, QuerySet
 
+from peergrade.courses.access import current_enrolments
 from peergrade.courses.models import Course, Enrolment, Submission
+from peergrade.prepared import Given, Prepared
 
 
-def with_sizes(enrolments: QuerySet[Enrolment]) -> QuerySet[Enrolment]:
+@Prepared
+def enrolments_with_sizes(user: Given) -> QuerySet[Enrolment]:
     """The newest course first, each with its number of `assignments`."""
-    return enrolments.annotate(assignments=Count("course__assignments")).order_by("-course")
+    return current_enrolments(user).annotate(assignments=Count("course__assignments")).order_by("-course")
 
 
 def course_to_join(code: str) -> Course | None:

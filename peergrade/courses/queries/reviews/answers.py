@@ -3,7 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from peergrade.courses.models import Assessment, Assignment, Criterion, Level
+from django.db.models import QuerySet
+
+from peergrade.courses.models import Answer, Assessment, Assignment, Criterion, Level
+from peergrade.prepared import Given, Prepared, attach
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,14 @@ def comment_field(criterion_id: int) -> str:
 
 def criteria_of(assignment: Assignment) -> list[Criterion]:
     """All of them, in order, with their levels loaded."""
-    return list(Criterion.objects.filter(rubric=assignment.rubric_id).prefetch_related("levels"))
+    criteria, levels = _criteria_in(assignment.rubric_id), _levels_in(assignment.rubric_id)
+    for criterion in criteria:
+        attach(criterion, "levels", [level for level in levels if level.criterion_id == criterion.pk])
+    return criteria
+
+
+def load_answers(review: Assessment) -> None:
+    attach(review, "answers", _answers_in(review))
 
 
 def answers_of(assessment: Assessment) -> dict[int, Choice]:
@@ -51,3 +61,18 @@ def in_rubric_words(criteria: list[Criterion], answers: Answers) -> list[Said]:
         level = next((level for level in criterion.levels.all() if level.pk == choice.level), None)
         said.append(Said(criterion, level, choice.comment))
     return said
+
+
+@Prepared
+def _criteria_in(rubric: Given) -> QuerySet[Criterion]:
+    return Criterion.objects.filter(rubric=rubric)
+
+
+@Prepared
+def _levels_in(rubric: Given) -> QuerySet[Level]:
+    return Level.objects.filter(criterion__rubric=rubric)
+
+
+@Prepared
+def _answers_in(review: Given) -> QuerySet[Answer]:
+    return Answer.objects.filter(assessment=review)

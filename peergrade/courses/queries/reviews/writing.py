@@ -5,6 +5,7 @@ from django.db.models import QuerySet
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
 from peergrade.courses.queries.assignments.deadlines import deadlines_for, why_not_writable
 from peergrade.courses.queries.reviews.order import in_reviewers_order
+from peergrade.prepared import Given, Prepared
 
 Kind, Status = Assessment.Kind, Assessment.Status
 
@@ -26,10 +27,16 @@ def why_no_self_assessment(assignment: Assignment, student: Enrolment) -> str:
     return deadlines_for(assignment, student).why_not_review
 
 
-def reviews_given_to(student: Enrolment, assignment: Assignment) -> QuerySet[Assessment]:
+def reviews_given_to(student: Enrolment | Given, assignment: Assignment | Given) -> QuerySet[Assessment]:
     """Their peer reviews in their own order, leaving out those that were taken away."""
     reviews = Assessment.objects.filter(assignment=assignment, reviewer=student, kind=Kind.PEER)
     return in_reviewers_order(reviews.exclude(status=Status.WITHDRAWN))
+
+
+@Prepared
+def review_steps(student: Given, assignment: Given) -> QuerySet[Assessment]:
+    """Enough of each to link to it."""
+    return reviews_given_to(student, assignment).only("status")
 
 
 def unscored_reviews_by(student: Enrolment, assignment: Assignment, *kinds: str) -> QuerySet[Assessment]:
@@ -47,6 +54,6 @@ def own_note(review: Assessment) -> str:
     return "" if review.staff_note and review.assignment.imported else review.staff_note
 
 
-def graded_samples(assignment: Assignment) -> QuerySet[Submission]:
+def graded_samples(assignment: Assignment | Given) -> QuerySet[Submission]:
     """A sample is offered for practice once staff have graded it."""
-    return assignment.submissions.filter(is_sample=True, assessments__kind=Kind.STAFF).order_by("pk")
+    return Submission.objects.filter(assignment=assignment, is_sample=True, assessments__kind=Kind.STAFF).order_by("pk")

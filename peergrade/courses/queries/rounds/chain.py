@@ -1,12 +1,20 @@
 """A round is an assignment that follows another."""
 
+from django.db.models import QuerySet
+
 from peergrade.courses.models import Assignment
+from peergrade.prepared import Given, Prepared
 
 MOST_ROUNDS = 20
 
 
 def next_round(assignment: Assignment) -> Assignment | None:
-    return Assignment.objects.filter(follows=assignment).first() if assignment.pk else None
+    return _following.one(assignment)
+
+
+@Prepared
+def _following(assignment: Given) -> QuerySet[Assignment]:
+    return Assignment.objects.filter(follows=assignment)
 
 
 def rounds_before(assignment: Assignment) -> list[Assignment]:

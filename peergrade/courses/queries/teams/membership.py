@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from peergrade.courses.models import Assignment, Course, Enrolment, Membership, Submission, Team, TeamSet
 from peergrade.courses.queries.submissions.authors import CURRENT, authors_of, work_by
+from peergrade.prepared import Given, Prepared
 
 
 def default_set(course: Course) -> TeamSet | None:
@@ -89,11 +90,21 @@ def settled_teams(team_set: TeamSet) -> set[int]:
     return set(work.values_list("team", flat=True))
 
 
-def sets_shown_to_students(course: Course) -> QuerySet[TeamSet]:
+def sets_shown_to_students(course: Course) -> list[TeamSet]:
     """Staff can work on a set unseen until students choose in it, or an assignment that uses it opens."""
-    opened = Q(opens_at__lte=timezone.now()) | ~Q(phase=Assignment.Phase.DRAFT)
+    return _sets_shown(course, timezone.now())
+
+
+@Prepared
+def places_of(student: Given) -> QuerySet[Membership]:
+    return Membership.objects.filter(enrolment=student).select_related("team")
+
+
+@Prepared
+def _sets_shown(course: Given, now: Given) -> QuerySet[TeamSet]:
+    opened = Q(opens_at__lte=now) | ~Q(phase=Assignment.Phase.DRAFT)
     in_use = Exists(Assignment.objects.filter(opened, team_set=OuterRef("pk")))
-    return course.team_sets.filter(Q(in_use) | Q(students_choose=True))
+    return TeamSet.objects.filter(Q(in_use) | Q(students_choose=True), course=course)
 
 
 def people_with_teams(course_id: int) -> QuerySet[Any]:

@@ -3,9 +3,8 @@
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from peergrade.courses import access
-from peergrade.courses.queries.courses.listing import with_sizes
+from peergrade.courses.queries.courses.listing import enrolments_with_sizes
 
 
 def home(request: HttpRequest) -> HttpResponse:
-    return render(request, "home.html", {"enrolments": with_sizes(access.enrolments_of(request.user))})
+    return render(request, "home.html", {"enrolments": enrolments_with_sizes(request.user.pk)})

@@ -12,14 +12,15 @@ from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Assignment, Enrolment
 from peergrade.courses.queries.assignments.deadlines import deadlines_for
 from peergrade.courses.queries.assignments.due import position_in
+from peergrade.courses.queries.assignments.listing import load_attachments
 from peergrade.courses.queries.practice.samples import model_answer_for
 from peergrade.courses.queries.reviews.answers import answers_of, in_rubric_words
-from peergrade.courses.queries.reviews.writing import may_see_work, reviews_given_to, why_closed
+from peergrade.courses.queries.reviews.writing import may_see_work, review_steps, why_closed
+from peergrade.courses.queries.submissions.listing import reviewed_work
 from peergrade.web.forms.base import refusals
-from peergrade.web.pages import show
+from peergrade.web.pages import enter_review, show
 from peergrade.web.reviews.forms import ProblemForm, RubricForm
 from peergrade.web.submissions.shown_work import work_for_reviewer
-from peergrade.web.submissions.views.work_files import enter_review
 
 Kind = Assessment.Kind
 
@@ -96,7 +97,9 @@ def _after_submitting(request: HttpRequest, me: Enrolment, assignment: Assignmen
 def _page(
     request: HttpRequest, me: Enrolment, assignment: Assignment, review: Assessment, form: RubricForm
 ) -> HttpResponse:
-    siblings = list(reviews_given_to(me, assignment)) if review.kind == Kind.PEER else []
+    siblings = review_steps(me, assignment) if review.kind == Kind.PEER else []
+    review.submission = reviewed_work(review)
+    load_attachments(assignment)
     written = form.as_written(review)
     model = model_answer_for(review)
     pairs = (

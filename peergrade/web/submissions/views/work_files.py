@@ -6,28 +6,18 @@ from django.core.files.storage import default_storage
 from django.http import FileResponse, Http404, HttpRequest
 from django.shortcuts import get_object_or_404
 
-from peergrade.courses.access import EVERYONE, STUDENTS
+from peergrade.courses.access import EVERYONE
 from peergrade.courses.actions.submissions import work_display
 from peergrade.courses.code_pages import CODE_PAGES
-from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission, SubmissionFile
+from peergrade.courses.models import Submission, SubmissionFile
 from peergrade.courses.queries.reviews.writing import may_see_work
 from peergrade.courses.queries.submissions.authors import is_author
 from peergrade.courses.queries.submissions.listing import files_of
 from peergrade.courses.uploads.types import CONTENT_TYPES, TEXT_KINDS, Unusable, extension_of
-from peergrade.web.pages import enter_assignment
+from peergrade.web.pages import enter_assignment, enter_review
 
 PLAIN_TEXT = "text/plain; charset=utf-8"
 INERT = "default-src 'none'; img-src 'self' data:; style-src 'unsafe-inline'; frame-ancestors 'self'; sandbox"
-
-
-def enter_review(request: HttpRequest, assessment_id: int) -> tuple[Enrolment, Assignment, Assessment]:
-    """A review belongs to its reviewer alone."""
-    review = get_object_or_404(Assessment.objects.exclude(kind=Assessment.Kind.STAFF), pk=assessment_id)
-    me, assignment = enter_assignment(request, review.assignment_id, STUDENTS)
-    if review.reviewer_id != me.pk:
-        raise Http404
-    review.assignment, review.reviewer = assignment, me
-    return me, assignment, review
 
 
 def review_file(request: HttpRequest, assessment_id: int, number: int) -> FileResponse:

@@ -20,9 +20,8 @@ from peergrade.courses.queries.reviews.writing import why_closed
 from peergrade.courses.queries.talks.audience import rating_due_now, seats_of, talks_heard_by
 from peergrade.courses.queries.talks.running_order import moment, on_now, slot_of, tallies
 from peergrade.web.forms.base import refusals
-from peergrade.web.pages import enter_assignment, show
+from peergrade.web.pages import enter_assignment, enter_review, show
 from peergrade.web.reviews.forms import RubricForm
-from peergrade.web.submissions.views.work_files import enter_review
 
 
 @require_safe

@@ -1,0 +1,160 @@
+"""Queries that are turned into SQL once, and then only run.
+
+Django takes several times longer to build a query than the database to answer it. Those that a whole class makes near
+a deadline are therefore written like this:
+
+    @Prepared
+    def answers_in(review: Given) -> QuerySet[Answer]:
+        return Answer.objects.filter(assessment=review)
+
+    answers_in(review)  # a list, read afresh
+
+The function runs once, on stand-ins for its arguments, so it must not branch on them or read the clock. No row is kept.
+"""
+
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Generic, TypeVar
+
+from django.core.signals import setting_changed
+from django.db import DEFAULT_DB_ALIAS, connections
+from django.db.backends.postgresql.base import ServerBindingCursor
+from django.db.models import BigIntegerField, DateTimeField, Model, QuerySet, Value
+from django.db.models.base import ModelState
+from django.db.models.query import ModelIterable
+from django.db.transaction import TransactionManagementError
+
+_Row = TypeVar("_Row")
+# A row, its id, or a moment.
+Argument = Model | int | datetime | None
+Reader = Callable[[Sequence[Any]], Any]
+
+
+class Given(Value):
+    """Stands in for an argument while the query is built."""
+
+    def __init__(self, place: int, like: Argument) -> None:
+        super().__init__(place, DateTimeField() if isinstance(like, datetime) else BigIntegerField())
+
+    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
+        return "%s", [self]
+
+
+@dataclass(frozen=True)
+class _Statement:
+    sql: str
+    parameters: Sequence[Any]
+    convert: Callable[[list[Any]], Any]
+    read: Reader
+    locks: bool
+
+
+class Prepared(Generic[_Row]):
+    """For a queryset of models, with any `select_related` and annotations, or of `values_list` tuples."""
+
+    def __init__(self, build: Callable[..., QuerySet[Any, _Row]]) -> None:
+        self.build = build
+        self._statement: _Statement | None = None
+        setting_changed.connect(self._forget)
+
+    def __call__(self, *arguments: Argument) -> list[_Row]:
+        given = [one.pk if isinstance(one, Model) else one for one in arguments]
+        if any(isinstance(one, int) and abs(one) > BigIntegerField.MAX_BIGINT for one in given):
+            # An address can hold any number, and no row has this one.
+            return []
+        connection = connections[DEFAULT_DB_ALIAS]
+        statement = self._statement = self._statement or _compiled(self.build, arguments, connection)
+        if statement.locks and connection.get_autocommit():
+            raise TransactionManagementError("Rows can be locked only inside a transaction.")
+        values = [
+            one.output_field.get_db_prep_value(given[one.value], connection) if isinstance(one, Given) else one
+            for one in statement.parameters
+        ]
+        return [statement.read(row) for row in statement.convert(_fetch(statement.sql, values, connection))]
+
+    def one(self, *arguments: Argument) -> _Row | None:
+        return next(iter(self(*arguments)), None)
+
+    def _forget(self, **_: Any) -> None:
+        self._statement = None
+
+
+def attach(owner: Model, name: str, rows: list[Any]) -> None:
+    """Make `rows` what `owner.name.all()` gives, as `prefetch_related` would."""
+    held = vars(owner).setdefault("_prefetched_objects_cache", {})
+    held.pop(name, None)
+    manager = getattr(owner, name)
+    related = held[name] = manager.get_queryset()
+    related._result_cache, related._prefetch_done = rows, True
+    for row in rows:
+        manager.field.set_cached_value(row, owner)
+
+
+def _compiled(build: Callable[..., Any], like: Sequence[Argument], connection: Any) -> _Statement:
+    rows = build(*(Given(place, value) for place, value in enumerate(like)))
+    compiler = rows.query.get_compiler(connection=connection)
+    sql, parameters = compiler.as_sql()
+    if connection.vendor == "postgresql":
+        sql, parameters = _with_constants_written_out(sql, parameters, connection)
+    converters = compiler.get_converters([column for column, _, _ in compiler.select])
+    is_of_models = rows._iterable_class is ModelIterable
+    return _Statement(
+        sql,
+        parameters,
+        convert=lambda found: compiler.apply_converters(found, converters) if converters else found,
+        read=_model_reader(compiler, compiler.klass_info, compiler.annotation_col_map) if is_of_models else tuple,
+        locks=rows.query.select_for_update and connection.features.has_select_for_update,
+    )
+
+
+def _with_constants_written_out(sql: str, parameters: Sequence[Any], connection: Any) -> tuple[str, list[Any]]:
+    """So that the one plan which PostgreSQL keeps can use partial indexes."""
+    places = tuple(
+        "%s" if isinstance(one, Given) else connection.ops.compose_sql("%s", [one]).replace("%", "%%")
+        for one in parameters
+    )
+    return sql.replace("%%", "%%%%") % places, [one for one in parameters if isinstance(one, Given)]
+
+
+class _PlanKeepingCursor(ServerBindingCursor):
+    def execute(self, query: Any, params: Any = None, **_: Any) -> Any:
+        return super().execute(query, params, prepare=True)
+
+
+def _fetch(sql: str, values: list[Any], connection: Any) -> list[Any]:
+    with connection.cursor() as cursor:
+        # A pooler that hands connections round needs this setting, and would lose a kept plan too.
+        if connection.vendor == "postgresql" and not connection.settings_dict.get("DISABLE_SERVER_SIDE_CURSORS"):
+            # Keep plans when asked to, and never unasked.
+            connection.connection.prepare_threshold = sys.maxsize
+            cursor.cursor = _PlanKeepingCursor(connection.connection)
+        cursor.execute(sql, values)
+        rows: list[Any] = cursor.fetchall()
+    return rows
+
+
+def _model_reader(compiler: Any, shape: dict[str, Any], annotations: dict[str, int]) -> Reader:
+    """Fills each instance directly, as unpickling does."""
+    model: type[Model] = shape["model"]
+    places = {compiler.select[place][0].target.attname: place for place in shape["select_fields"]} | annotations
+    own_id = places[model._meta.pk.attname]
+    joined = [
+        (_model_reader(compiler, other, {}), other["local_setter"], other["remote_setter"])
+        for other in shape.get("related_klass_infos", ())
+    ]
+
+    def read(row: Sequence[Any]) -> Model | None:
+        if row[own_id] is None:
+            return None
+        instance, state = model.__new__(model), ModelState()
+        state.adding, state.db = False, DEFAULT_DB_ALIAS
+        vars(instance).update({name: row[place] for name, place in places.items()}, _state=state)
+        for read_other, point_at_other, point_back in joined:
+            point_at_other(instance, other := read_other(row))
+            if other is not None:
+                point_back(other, instance)
+        return instance
+
+    return read
