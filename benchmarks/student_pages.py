@@ -10,6 +10,8 @@ import argparse
 import sys
 from collections.abc import Callable
 from functools import partial
+from itertools import count
+from urllib.parse import urlencode
 
 from benchmarks import scratch  # isort: split
 
@@ -20,37 +22,29 @@ from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
-from benchmarks.addresses import Address
 from benchmarks.pages import clocks, database_process
 from benchmarks.simulated import signed_in
 from benchmarks.term import Term, make_term
-from peergrade.courses.queries.reviews.answers import level_field
+from peergrade.courses.models import Assessment
+from peergrade.courses.queries.reviews.answers import comment_field, level_field
+from peergrade.courses.queries.reviews.questions import questions_of
 
 ALLOWED = 2.0
 # Pages that read nothing but the session and the account. The cheapest is the yardstick.
 LIGHT = ("account", "why-honest")
-PAGES = (
-    Address("home", as_student=True),
-    Address("course", as_student=True),
-    Address("my-assignment", phase="submitting", as_student=True),
-    Address("my-assignment", phase="reviewing", as_student=True),
-    Address("review", phase="reviewing", as_student=True),
-)
 Visit = Callable[[], HttpResponseBase]
 
 
-def draft_saver(client: Client, term: Term) -> Visit:
-    """Each save changes the comment and one answer, as typing and clicking do."""
-    path = reverse("review-draft", args=[term.ids["assessment_id"]])
-    criteria = term.assignments["reviewing"].rubric.criteria.prefetch_related("levels")
-    levels = {level_field(one.pk): [level.pk for level in one.levels.all()] for one in criteria}
-    fields: dict[str, object] = {name: choices[0] for name, choices in levels.items()}
-    first, saves = next(iter(levels)), iter(range(sys.maxsize))
+def draft_saver(client: Client, review: Assessment) -> Visit:
+    """Each save changes one answer, its comment and the overall comment, and is sent as drafts.js sends it."""
+    path, questions = reverse("review-draft", args=[review.pk]), questions_of(review.assignment)
+    fields: dict[str, object] = {level_field(one.pk): one.levels[0].pk for one in questions}
+    first, saves = questions[0], count()
 
     def save() -> HttpResponseBase:
-        count = next(saves)
-        fields.update({first: levels[first][count % 2], "comment": f"A simulated comment, version {count}."})
-        reply = client.post(path, fields)
+        words = f"A simulated comment, version {(number := next(saves))}."
+        fields.update({level_field(first.pk): first.levels[number % 2].pk, comment_field(first.pk): words})
+        reply = client.post(path, urlencode(fields | {"comment": words}), "application/x-www-form-urlencoded")
         fields["version"] = reply.json()["version"]
         return reply
 
@@ -58,13 +52,18 @@ def draft_saver(client: Client, term: Term) -> Visit:
 
 
 def visits_in(term: Term) -> dict[str, Visit]:
-    client = signed_in(term.student)
-    paths = {name: reverse(name) for name in LIGHT} | {str(page): page.path_in(term) for page in PAGES}
-    visits: dict[str, Visit] = {name: partial(client.get, path, follow=True) for name, path in paths.items()}
-    # The review's own address differs from its id, so follow the redirection once only.
-    for name, path in paths.items():
-        visits[name] = partial(client.get, client.get(path, follow=True).request["PATH_INFO"])
-    return visits | {"saving a draft": draft_saver(client, term)}
+    client, assignments = signed_in(term.student), term.assignments
+    untouched, begun = assignments["reviewing"].assessments.filter(reviewer=term.student).order_by("position")[2:]
+    paths = {name: reverse(name) for name in LIGHT} | {
+        "home": reverse("home"),
+        "course": reverse("course", args=[term.student.course_id]),
+        "assignment, handing in": reverse("my-assignment", args=[assignments["submitting"].pk]),
+        "assignment, reviewing": reverse("my-assignment", args=[assignments["reviewing"].pk]),
+        "review, not begun": reverse("review", args=[untouched.pk]),
+        "review, with a new draft": reverse("review", args=[begun.pk]),
+    }
+    visits: dict[str, Visit] = {name: partial(client.get, path) for name, path in paths.items()}
+    return visits | {"saving a draft": draft_saver(client, begun)}
 
 
 def cost(visit: Visit) -> float:

@@ -14,6 +14,7 @@ The function runs once, on stand-ins for its arguments, so it must not branch on
 
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Generic, TypeVar
@@ -124,15 +125,24 @@ class _PlanKeepingCursor(ServerBindingCursor):
 
 
 def _fetch(sql: str, values: list[Any], connection: Any) -> list[Any]:
-    with connection.cursor() as cursor:
-        # A pooler that hands connections round needs this setting, and would lose a kept plan too.
-        if connection.vendor == "postgresql" and not connection.settings_dict.get("DISABLE_SERVER_SIDE_CURSORS"):
-            # Keep plans when asked to, and never unasked.
-            connection.connection.prepare_threshold = sys.maxsize
-            cursor.cursor = _PlanKeepingCursor(connection.connection)
+    # A pooler that hands connections round needs this setting, and would lose a kept plan too.
+    keeps_plans = connection.vendor == "postgresql" and not connection.settings_dict.get("DISABLE_SERVER_SIDE_CURSORS")
+    with nullcontext(_own_cursor(sql, connection)) if keeps_plans else connection.cursor() as cursor:
         cursor.execute(sql, values)
         rows: list[Any] = cursor.fetchall()
     return rows
+
+
+def _own_cursor(sql: str, connection: Any) -> Any:
+    """One for each statement, as a cursor remembers how to read the columns of its last."""
+    connection.close_if_health_check_failed()
+    connection.ensure_connection()
+    cursors = vars(connection).setdefault("cursors_by_statement", {})
+    if sql not in cursors or cursors[sql].connection is not connection.connection:
+        # Keep plans when asked to, and never unasked.
+        connection.connection.prepare_threshold = sys.maxsize
+        cursors[sql] = _PlanKeepingCursor(connection.connection)
+    return (connection.make_debug_cursor if connection.queries_logged else connection.make_cursor)(cursors[sql])
 
 
 def _model_reader(compiler: Any, shape: dict[str, Any], annotations: dict[str, int]) -> Reader:

@@ -92,13 +92,19 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
             ],
-            "builtins": ["django.contrib.humanize.templatetags.humanize", "peergrade.web.templatetags.ui"],
+            "builtins": [
+                "django.contrib.humanize.templatetags.humanize",
+                "peergrade.web.templatetags.kept",
+                "peergrade.web.templatetags.ui",
+            ],
         },
     }
 ]
 FORM_RENDERER = "peergrade.web.forms.base.Renderer"
 
 LANGUAGE_CODE = "en-gb"
+# Pages are in one language, and Django would look it up for every number and address.
+USE_I18N = False
 TIME_ZONE = "UTC"
 USE_TZ = True
 

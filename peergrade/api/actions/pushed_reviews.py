@@ -18,6 +18,7 @@ from peergrade.courses.models import Assessment, Assignment, Enrolment, Submissi
 from peergrade.courses.queries.allocation.pairs import peer_reviews
 from peergrade.courses.queries.people.erased import Erased
 from peergrade.courses.queries.reviews.answers import criteria_of
+from peergrade.courses.queries.reviews.questions import questions_of
 
 Item = Mapping[str, Any]
 Kind, Status = Assessment.Kind, Assessment.Status
@@ -44,11 +45,13 @@ def push_allocations(assignment: Assignment, actor: Enrolment, items: Sequence[I
 def push_reviews(assignment: Assignment, actor: Enrolment, items: Sequence[Item]) -> list[int]:
     """Returns each item's id."""
     names, faults, sent = _Names(assignment, actor, items), Faults(), {}
-    criteria = criteria_of(assignment)
+    criteria, questions = criteria_of(assignment), questions_of(assignment)
     for index, item in enumerate(items):
         with faults.of_item(index), choices_from(item["answers"], criteria) as choices:
             its_work = partial(names.work_of, item)
-            content = written(assignment, criteria, item["kind"], choices, item["comment"], extras_from(item), its_work)
+            content = written(
+                assignment, questions, item["kind"], choices, item["comment"], extras_from(item), its_work
+            )
             work = names.work_of(item).pk
             reviewer = names.reviewer_of(item).pk if item["kind"] == Kind.PEER else 0
             sent[index] = Sent(work, reviewer, content, item.get("external_id", ""))

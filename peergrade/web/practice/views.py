@@ -15,11 +15,11 @@ from peergrade.courses.queries.assignments.deadlines import Deadlines
 from peergrade.courses.queries.assignments.due import Position, Task, practice_of
 from peergrade.courses.queries.grades.staff_grades import staff_grade_of
 from peergrade.courses.queries.practice.samples import samples_of, samples_with_tries
-from peergrade.courses.queries.reviews.answers import criteria_of
+from peergrade.courses.queries.reviews.questions import questions_of
 from peergrade.courses.queries.reviews.writing import graded_samples
 from peergrade.web.forms.base import refusals
 from peergrade.web.pages import enter_assignment, show
-from peergrade.web.reviews.forms import RubricForm
+from peergrade.web.reviews.rubric_form import RubricForm
 from peergrade.web.submissions.forms import WorkForm
 from peergrade.web.submissions.shown_work import typed_work, work_of
 
@@ -79,7 +79,7 @@ def preview(request: HttpRequest, assignment_id: int) -> HttpResponse:
     context: dict[str, Any]
     if page == "hub":
         position = Position(deadlines, tasks=[Task(assignment, "submit", assignment.submit_due)])
-        context = {"position": position, "practice": practice_of(assignment, me), "criteria": criteria_of(assignment)}
+        context = {"position": position, "practice": practice_of(assignment, me), "questions": questions_of(assignment)}
     elif page == "submit":
         revised = bool(assignment.follows_id)
         form = WorkForm(request, text=assignment.accepts_text, files=assignment.accepts_files, revised=revised)

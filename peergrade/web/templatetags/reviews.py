@@ -1,6 +1,15 @@
 from django import template
 
+from peergrade.courses.actions.reviews.inline_comments import LONGEST_INLINE, LONGEST_QUOTE
 from peergrade.courses.review_numbers import number_of
+from peergrade.web.reviews.rubric_form import RubricForm
+from peergrade.web.templatetags.kept import include_kept
 
 register = template.Library()
 register.filter("review_number", number_of)
+
+
+@register.simple_tag
+def inline_tools(form: RubricForm) -> str:
+    limits = {"longest_comment": LONGEST_INLINE, "longest_quote": LONGEST_QUOTE}
+    return include_kept("reviews/inline_tools.html", questions=form.questions, **limits)

@@ -11,9 +11,10 @@ from peergrade.courses.actions.cleaning import check_markdown, clean_prose
 from peergrade.courses.actions.reviews.inline_comments import placed
 from peergrade.courses.comment_length import words_in
 from peergrade.courses.errors import Refused
-from peergrade.courses.models import Assessment, Assignment, Criterion, Submission
+from peergrade.courses.models import Assessment, Assignment, Submission
 from peergrade.courses.queries.reviews.answers import Answers, Choice, comment_field, level_field
 from peergrade.courses.queries.reviews.inline_comments import InlineComment, as_stored
+from peergrade.courses.queries.reviews.questions import Question
 
 LONGEST_COMMENT = 20_000
 # Gives the words at some places of a column, so that a file's need not all be objects at once.
@@ -92,7 +93,7 @@ class Batch:
 
 def written(
     assignment: Assignment,
-    criteria: list[Criterion],
+    criteria: Sequence[Question],
     kind: str,
     answers: Answers,
     comment: str,
@@ -112,12 +113,12 @@ def written(
     commented_on, tidy = {one.criterion_id for one in inline}, {}
     for criterion in criteria:
         choice, field = answers.get(criterion.pk, Choice()), level_field(criterion.pk)
-        levels = [] if criterion.comment_only else [level.pk for level in criterion.levels.all()]
+        levels = [level.pk for level in criterion.options]
         if choice.level is None and levels and not draft:
-            raise Refused(f"Choose a level for “{criterion}”.", field)
+            raise Refused(f"Choose a level for “{criterion.name}”.", field)
         if choice.level is not None and choice.level not in levels:
-            raise Refused(f"{choice.level} is not one of the levels of “{criterion}”.", field)
-        label = f"The comment on “{criterion}”"
+            raise Refused(f"{choice.level} is not one of the levels of “{criterion.name}”.", field)
+        label = f"The comment on “{criterion.name}”"
         required = criterion.comment_only and comments_due and criterion.pk not in commented_on
         text = clean_prose(choice.comment, comment_field(criterion.pk), label, LONGEST_COMMENT, required=required)
         if text or choice.level is not None:

@@ -19,9 +19,9 @@ from peergrade.courses.models import (
 from peergrade.courses.queries.reviews.answers import (
     Answers,
     answers_of,
-    criteria_of,
 )
 from peergrade.courses.queries.reviews.inline_comments import inline_comments_in
+from peergrade.courses.queries.reviews.questions import questions_of
 
 Kind, Status = Assessment.Kind, Assessment.Status
 
@@ -72,13 +72,13 @@ def save_staff_grade(
     lock_assignment(assignment)
     if receipt is not None and not assignment.submissions.filter(pk=submission.pk, receipt=receipt).exists():
         raise Refused("The student has replaced this work since you opened it. Read the new version, then save again.")
-    content = written(assignment, criteria_of(assignment), Kind.STAFF, answers, comment, extras, lambda: submission)
+    content = written(assignment, questions_of(assignment), Kind.STAFF, answers, comment, extras, lambda: submission)
     batch = Batch.of(Kind.STAFF, [(submission.pk, 0, content)])
     return assignment.assessments.get(pk=store_reviews(plan_batch(assignment, batch, again=True), actor)[0])
 
 
 def _content(review: Assessment, answers: Answers, comment: str, extras: Extras, *, draft: bool = False) -> Written:
-    assignment, criteria = review.assignment, criteria_of(review.assignment)
+    assignment, criteria = review.assignment, questions_of(review.assignment)
     if extras.inline_comments is None:
         # Those in the draft count towards what is required.
         extras = replace(extras, inline_comments=inline_comments_in(review.inline_comments))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from django.db.models import Count, Q, QuerySet
 
 from mechanisms.core.pools import MIN_SHARED_SUBMISSIONS
-from peergrade.courses.models import Assessment, Assignment, Enrolment, Excusal, Submission
+from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
 from peergrade.courses.queries.allocation.pairs import OPEN, peer_reviews, quota
 from peergrade.courses.queries.allocation.pools import Pool, pool_of_reviewer
 from peergrade.courses.queries.reviews.quota import due_and_done
@@ -29,6 +29,7 @@ class Workload:
     student: Enrolment
     # Their own or their team's.
     work: Submission | None
+    is_excused: bool
 
     @property
     def handed_in(self) -> bool:
@@ -37,10 +38,6 @@ class Workload:
     @property
     def held_back(self) -> bool:
         return hasattr(self.work, "held")
-
-    @cached_property
-    def is_excused(self) -> bool:
-        return bool(_excusal_of(self.assignment, self.student))
 
     @property
     def due(self) -> int:
@@ -96,11 +93,6 @@ def _counts_for(assignment: Given, student: Given) -> QuerySet[Assessment, Any]:
         expired=Count("pk", filter=Q(status=Status.MISSED, ended=Assessment.Ended.EXPIRED)),
     )
     return counted.values_list(*_Counts._fields)
-
-
-@Prepared
-def _excusal_of(assignment: Given, student: Given) -> QuerySet[Excusal, Any]:
-    return Excusal.objects.filter(assignment=assignment, enrolment=student).values_list("pk")
 
 
 @Prepared

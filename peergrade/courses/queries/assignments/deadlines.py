@@ -18,11 +18,12 @@ from peergrade.courses.models import (
     Enrolment,
     Extension,
     MarkSheet,
+    Submission,
 )
 from peergrade.courses.queries.allocation.pairs import HELD, peer_reviews
-from peergrade.courses.queries.submissions.authors import work_by, work_without_text
+from peergrade.courses.queries.assignments.own_part import OwnPart, own_part
+from peergrade.courses.queries.submissions.authors import work_by
 from peergrade.courses.queries.talks.timing import TALK_IS_OVER, came_too_late
-from peergrade.prepared import Given, Prepared
 
 Phase = Assignment.Phase
 
@@ -78,15 +79,18 @@ def reviewing_has_begun(assignment: Assignment) -> bool:
 
 
 def deadlines_for(assignment: Assignment, enrolment: Enrolment, now: datetime | None = None) -> Deadlines:
-    now = now or timezone.now()
-    extension, phase = _extension_and_phase(assignment, enrolment, now)
+    return deadlines_given(own_part(assignment, enrolment), assignment, enrolment, now or timezone.now())
+
+
+def deadlines_given(own: OwnPart, assignment: Assignment, enrolment: Enrolment, now: datetime) -> Deadlines:
+    extension, phase = own.extension, _phase_of_section(own.extension, phase_now(assignment, now), now)
     submit_due = own_deadline(assignment.submit_due, extension.submit_due, phase in _BEFORE_REVIEWING)
     review_due = own_deadline(assignment.review_due, extension.review_due, phase in _BEFORE_CLOSING)
 
     why_not_submit = _why_shut(assignment, enrolment, phase)
     if not why_not_submit and phase != Phase.SUBMITTING:
         in_time = is_ahead(submit_due if phase == Phase.REVIEWING else extension.submit_due, now)
-        why_not_submit = _why_too_late(assignment, enrolment, phase, in_time)
+        why_not_submit = _why_too_late(assignment, enrolment, own.work, phase, in_time)
     if assignment.live:
         why_not_submit = "Nothing is handed in for live presentations."
     late_from = late_from_for(assignment, extension.submit_due)
@@ -107,7 +111,7 @@ def deadlines_for(assignment: Assignment, enrolment: Enrolment, now: datetime | 
     )
 
 
-def why_not_writable(assessment: Assessment, now: datetime | None = None) -> str:
+def why_not_writable(assessment: Assessment, now: datetime | None = None, own: OwnPart | None = None) -> str:
     """Empty if the reviewer may save or submit this peer review now."""
     now = now or timezone.now()
     if assessment.status in Assessment.DONE:
@@ -115,7 +119,8 @@ def why_not_writable(assessment: Assessment, now: datetime | None = None) -> str
     if assessment.status not in Assessment.OPEN or assessment.reviewer is None:
         why = assessment.get_ended_display()
         return f"This review is no longer open. {why}." if why else "This review is no longer open."
-    extension, phase = _extension_and_phase(assessment.assignment, assessment.reviewer, now)
+    extension = (own or own_part(assessment.assignment, assessment.reviewer)).extension
+    phase = _phase_of_section(extension, phase_now(assessment.assignment, now), now)
     if is_ahead(assessment.open_until, now) and (
         phase == Phase.CLOSED or (phase == Phase.RELEASED and assessment.reopened_after_release)
     ):
@@ -189,17 +194,6 @@ def in_words(moment: datetime, course: Course) -> str:
 
 _BEFORE_REVIEWING = (Phase.DRAFT, Phase.SUBMITTING)
 _BEFORE_CLOSING = (*_BEFORE_REVIEWING, Phase.REVIEWING)
-_NO_EXTENSION = Extension()
-
-
-@Prepared
-def _extension_for(assignment: Given, student: Given) -> QuerySet[Extension]:
-    return Extension.objects.filter(assignment=assignment, enrolment=student)
-
-
-def _extension_and_phase(assignment: Assignment, enrolment: Enrolment, now: datetime) -> tuple[Extension, str]:
-    extension = _extension_for.one(assignment, enrolment) or _NO_EXTENSION
-    return extension, _phase_of_section(extension, phase_now(assignment, now), now)
 
 
 def _phase_of_section(extension: Extension, phase: str, now: datetime) -> str:
@@ -237,8 +231,9 @@ def _why_no_review(
     return "Reviewing has closed." if phase == Phase.CLOSED and not is_ahead(extension.review_due, now) else ""
 
 
-def _why_too_late(assignment: Assignment, enrolment: Enrolment, phase: str, in_time: bool) -> str:
-    work = work_without_text.one(assignment, enrolment)
+def _why_too_late(
+    assignment: Assignment, enrolment: Enrolment, work: Submission | None, phase: str, in_time: bool
+) -> str:
     over = "Reviewing has started" if assignment.started_by_hand else "The deadline has passed"
     if work and not in_time:
         return f"{over}, so your work can no longer be replaced."

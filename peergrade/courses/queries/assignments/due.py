@@ -10,10 +10,10 @@ from django.utils import timezone
 
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Extension, MarkSheet, Submission
 from peergrade.courses.queries.allocation.workload import Workload
-from peergrade.courses.queries.assignments.deadlines import Deadlines, deadlines_for, is_ahead
+from peergrade.courses.queries.assignments.deadlines import Deadlines, deadlines_given, is_ahead
+from peergrade.courses.queries.assignments.own_part import own_part
 from peergrade.courses.queries.reviews.order import in_reviewers_order
 from peergrade.courses.queries.reviews.writing import graded_samples, why_closed
-from peergrade.courses.queries.submissions.authors import work_without_text
 from peergrade.courses.queries.talks.timing import still_to_rate
 from peergrade.courses.queries.teams.contributions import ratings_by, why_no_rating
 from peergrade.prepared import Given, Prepared
@@ -53,8 +53,8 @@ class Position:
 
 
 def position_in(assignment: Assignment, student: Enrolment) -> Position:
-    deadlines = deadlines_for(assignment, student)
-    work = work_without_text.one(assignment, student)
+    part = own_part(assignment, student)
+    deadlines, work = deadlines_given(part, assignment, student, timezone.now()), part.work
     has_begun = deadlines.phase not in (Phase.DRAFT, Phase.SUBMITTING)
     everything = _reviews_by(assignment, student) if has_begun else []
     for review in everything:
@@ -68,7 +68,7 @@ def position_in(assignment: Assignment, student: Enrolment) -> Position:
     ]
     writable = still_to_rate(assignment, writable, timezone.now())
 
-    workload, tasks = Workload(assignment, student, work), []
+    workload, tasks = Workload(assignment, student, work, part.is_excused), []
     if deadlines.may_submit and not work:
         tasks.append(Task(assignment, "submit", deadlines.submit_due))
     if writable and (owed := min(workload.owed, len(writable))):

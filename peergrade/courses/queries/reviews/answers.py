@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from django.db.models import QuerySet
 
 from peergrade.courses.models import Answer, Assessment, Assignment, Criterion, Level
-from peergrade.prepared import Given, Prepared, attach
+from peergrade.prepared import Given, Prepared
 
 
 @dataclass(frozen=True)
@@ -39,14 +40,12 @@ def comment_field(criterion_id: int) -> str:
 
 def criteria_of(assignment: Assignment) -> list[Criterion]:
     """All of them, in order, with their levels loaded."""
-    criteria, levels = _criteria_in(assignment.rubric_id), _levels_in(assignment.rubric_id)
-    for criterion in criteria:
-        attach(criterion, "levels", [level for level in levels if level.criterion_id == criterion.pk])
-    return criteria
+    return list(Criterion.objects.filter(rubric=assignment.rubric_id).prefetch_related("levels"))
 
 
-def load_answers(review: Assessment) -> None:
-    attach(review, "answers", _answers_in(review))
+def stored_answers(review: Assessment) -> dict[int, Choice]:
+    """As `answers_of`, for one review whose answers were not loaded with it."""
+    return {criterion: Choice(level, comment) for criterion, level, comment in _answers_in(review)}
 
 
 def answers_of(assessment: Assessment) -> dict[int, Choice]:
@@ -64,15 +63,5 @@ def in_rubric_words(criteria: list[Criterion], answers: Answers) -> list[Said]:
 
 
 @Prepared
-def _criteria_in(rubric: Given) -> QuerySet[Criterion]:
-    return Criterion.objects.filter(rubric=rubric)
-
-
-@Prepared
-def _levels_in(rubric: Given) -> QuerySet[Level]:
-    return Level.objects.filter(criterion__rubric=rubric)
-
-
-@Prepared
-def _answers_in(review: Given) -> QuerySet[Answer]:
-    return Answer.objects.filter(assessment=review)
+def _answers_in(review: Given) -> QuerySet[Answer, Any]:
+    return Answer.objects.filter(assessment=review).values_list("criterion", "level", "comment")

@@ -4,16 +4,17 @@ from django.db.models import QuerySet
 
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
 from peergrade.courses.queries.assignments.deadlines import deadlines_for, why_not_writable
+from peergrade.courses.queries.assignments.own_part import OwnPart
 from peergrade.courses.queries.reviews.order import in_reviewers_order
 from peergrade.prepared import Given, Prepared
 
 Kind, Status = Assessment.Kind, Assessment.Status
 
 
-def why_closed(assessment: Assessment) -> str:
-    """Empty if its reviewer may save or submit it."""
+def why_closed(assessment: Assessment, own: OwnPart | None = None) -> str:
+    """Empty if its reviewer may save or submit it. Give their `own` part if it has just been read."""
     if assessment.kind == Kind.PEER:
-        return why_not_writable(assessment)
+        return why_not_writable(assessment, own=own)
     if assessment.status in Assessment.DONE:
         return "This review has been submitted."
     if assessment.kind == Kind.SELF and assessment.reviewer:

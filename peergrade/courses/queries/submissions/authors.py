@@ -9,7 +9,7 @@ from django.db.models.functions import Greatest
 from peergrade.courses.models import Assignment, Authorship, Enrolment, Membership, Submission
 from peergrade.courses.planning import Pair
 from peergrade.courses.queries.rounds.chain import rounds_before
-from peergrade.prepared import Given, Prepared
+from peergrade.prepared import Given
 
 CURRENT = Q(enrolment__dropped=False, enrolment__role=Enrolment.Role.STUDENT)
 # For a row of Authorship. A team hands in once, but each member is held to their own deadline.
@@ -19,11 +19,6 @@ OWN_DAYS_LATE = Greatest(F("submission__days_late") - F("days_excused"), 0, outp
 def work_by(assignment: Assignment | Given, student: Enrolment | OuterRef | Given) -> QuerySet[Submission]:
     """Their own work or their team's: one piece at most."""
     return Submission.objects.filter(authorships__assignment=assignment, authorships__enrolment=student)
-
-
-@Prepared
-def work_without_text(assignment: Given, student: Given) -> QuerySet[Submission]:
-    return work_by(assignment, student).select_related("held").defer("text")
 
 
 def authors_of(work: Submission) -> QuerySet[Enrolment]:

@@ -5,7 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from peergrade.courses.access import STUDENTS
 from peergrade.courses.queries.assignments.due import position_in, practice_of
 from peergrade.courses.queries.assignments.listing import load_attachments
-from peergrade.courses.queries.reviews.answers import criteria_of
+from peergrade.courses.queries.reviews.questions import questions_of
 from peergrade.courses.queries.submissions.listing import load_files
 from peergrade.web.pages import enter_assignment, show
 from peergrade.web.talks.views.rating import waiting_page
@@ -26,5 +26,5 @@ def hub(request: HttpRequest, assignment_id: int) -> HttpResponse:
         position=position,
         workload=position.workload,
         practice=practice_of(assignment, me),
-        criteria=criteria_of(assignment),
+        questions=questions_of(assignment),
     )

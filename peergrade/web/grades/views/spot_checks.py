@@ -19,7 +19,7 @@ from peergrade.courses.queries.people.class_list import name_for_staff
 from peergrade.web.forms.base import refusals
 from peergrade.web.grades.plot import Plot
 from peergrade.web.pages import enter_assignment, show
-from peergrade.web.reviews.forms import RubricForm
+from peergrade.web.reviews.rubric_form import RubricForm
 from peergrade.web.submissions.shown_work import work_of
 from peergrade.web.submissions.views.oversight import enter_submission
 from peergrade.web.tables import scope_of

@@ -5,21 +5,24 @@ from contextlib import suppress
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
+from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from peergrade.courses.actions.reviews import problems, review_writing
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Assignment, Enrolment
-from peergrade.courses.queries.assignments.deadlines import deadlines_for
+from peergrade.courses.queries.assignments.deadlines import deadlines_given
 from peergrade.courses.queries.assignments.due import position_in
 from peergrade.courses.queries.assignments.listing import load_attachments
+from peergrade.courses.queries.assignments.own_part import own_part
 from peergrade.courses.queries.practice.samples import model_answer_for
-from peergrade.courses.queries.reviews.answers import answers_of, in_rubric_words
+from peergrade.courses.queries.reviews.answers import answers_of, criteria_of, in_rubric_words
 from peergrade.courses.queries.reviews.writing import may_see_work, review_steps, why_closed
 from peergrade.courses.queries.submissions.listing import reviewed_work
 from peergrade.web.forms.base import refusals
 from peergrade.web.pages import enter_review, show
-from peergrade.web.reviews.forms import ProblemForm, RubricForm
+from peergrade.web.reviews.forms import ProblemForm
+from peergrade.web.reviews.rubric_form import RubricForm
 from peergrade.web.submissions.shown_work import work_for_reviewer
 
 Kind = Assessment.Kind
@@ -100,12 +103,13 @@ def _page(
     siblings = review_steps(me, assignment) if review.kind == Kind.PEER else []
     review.submission = reviewed_work(review)
     load_attachments(assignment)
-    written = form.as_written(review)
+    own = own_part(assignment, me)
+    closed = why_closed(review, own)
+    written = form.as_written(review) if closed else None
     model = model_answer_for(review)
-    pairs = (
-        list(zip(written["answers"], in_rubric_words(form.criteria, answers_of(model)), strict=True)) if model else []
-    )
-    matches = [ours.level == staffs.level for ours, staffs in pairs if staffs.level]
+    staffs = in_rubric_words(criteria_of(assignment), answers_of(model)) if model else []
+    pairs = list(zip(written["answers"], staffs, strict=True)) if written and model else []
+    matches = [ours.level == theirs.level for ours, theirs in pairs if theirs.level]
     return show(
         request,
         "reviews/review.html",
@@ -114,8 +118,8 @@ def _page(
         review=review,
         form=form,
         work=work_for_reviewer(review) if may_see_work(review) else None,
-        why_closed=why_closed(review),
-        due=review.open_until or deadlines_for(assignment, me).review_due,
+        why_closed=closed,
+        due=review.open_until or deadlines_given(own, assignment, me, timezone.now()).review_due,
         siblings=siblings,
         number=siblings.index(review) + 1 if review in siblings else None,
         written=written,

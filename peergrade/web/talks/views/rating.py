@@ -15,13 +15,13 @@ from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Talk
 from peergrade.courses.queries.assignments.deadlines import phase_now
 from peergrade.courses.queries.assignments.due import position_in
-from peergrade.courses.queries.reviews.answers import criteria_of
+from peergrade.courses.queries.reviews.questions import questions_of
 from peergrade.courses.queries.reviews.writing import why_closed
 from peergrade.courses.queries.talks.audience import rating_due_now, seats_of, talks_heard_by
 from peergrade.courses.queries.talks.running_order import moment, on_now, slot_of, tallies
 from peergrade.web.forms.base import refusals
 from peergrade.web.pages import enter_assignment, enter_review, show
-from peergrade.web.reviews.forms import RubricForm
+from peergrade.web.reviews.rubric_form import RubricForm
 
 
 @require_safe
@@ -67,7 +67,7 @@ def waiting_page(request: HttpRequest, me: Enrolment, assignment: Assignment) ->
         submission=any(seat.is_own for seat in seats),
         rates_teammates=assignment.rate_teammates
         and any(task.kind == "teammates" for task in position_in(assignment, me).tasks),
-        criteria=criteria_of(assignment),
+        questions=questions_of(assignment),
     )
 
 
