@@ -45,6 +45,15 @@ def update_rows(model: type[Model], fields: Sequence[str], rows: Sequence[Sequen
         cursor.executemany(statement, [(*map(prepared, values), pk) for pk, *values in rows])
 
 
+def delete_rows(model: type[Model], field: str, values: Iterable[int]) -> None:
+    """For rows that nothing points at: there is no cascade and no signal."""
+    quote, column = connection.ops.quote_name, next(one.column for one in model._meta.fields if one.attname == field)
+    with connection.cursor() as cursor:
+        for some in batches(values):
+            chosen = f"{quote(str(column))} IN ({', '.join(['%s'] * len(some))})"
+            cursor.execute(f"DELETE FROM {quote(model._meta.db_table)} WHERE {chosen}", some)
+
+
 def insert_rows(model: type[Model], fields: Sequence[str], rows: Rows, **shared: Any) -> None:
     """Insert rows of plain values (numbers, text, bytes, None).
 

@@ -82,17 +82,6 @@ class Prepared(Generic[_Row]):
         self._statement = None
 
 
-def attach(owner: Model, name: str, rows: list[Any]) -> None:
-    """Make `rows` what `owner.name.all()` gives, as `prefetch_related` would."""
-    held = vars(owner).setdefault("_prefetched_objects_cache", {})
-    held.pop(name, None)
-    manager = getattr(owner, name)
-    related = held[name] = manager.get_queryset()
-    related._result_cache, related._prefetch_done = rows, True
-    for row in rows:
-        manager.field.set_cached_value(row, owner)
-
-
 def _compiled(build: Callable[..., Any], like: Sequence[Argument], connection: Any) -> _Statement:
     rows = build(*(Given(place, value) for place, value in enumerate(like)))
     compiler = rows.query.get_compiler(connection=connection)

@@ -7,13 +7,12 @@ from typing import Any
 from django.apps import apps
 from django.contrib.auth.base_user import AbstractBaseUser
 from django.contrib.auth.models import AnonymousUser
-from django.db.models import Model, QuerySet
+from django.db.models import F, FilteredRelation, Model, Q, QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Section
 from peergrade.courses.queries.assignments.deadlines import phase_now
-from peergrade.courses.queries.assignments.listing import assignment_with_id
 from peergrade.courses.queries.sections.concealing import conceal_others
 from peergrade.courses.queries.sections.narrowing import Rows, in_section, is_about_people, within_sections
 from peergrade.prepared import Given, Prepared
@@ -113,31 +112,24 @@ def enrolments_of(user: Visitor, roles: Roles = EVERYONE) -> QuerySet[Enrolment]
 
 def in_course(user: Visitor, course_id: int, roles: Roles) -> Enrolment:
     """The visitor's own enrolment, with its course."""
-    me = _enrolment_in.one(user.pk, course_id)
-    if me is None or not has_role(me, roles):
-        raise Http404
-    return me
+    return _with_role(_enrolment_in.one(user.pk, course_id), roles)
 
 
 def in_assignment(user: Visitor, assignment_id: int, roles: Roles) -> tuple[Enrolment, Assignment]:
-    if (assignment := assignment_with_id.one(assignment_id)) is None:
+    if (assignment := _assignment_seen_by.one(user.pk, assignment_id)) is None:
         raise Http404
-    me = in_course(user, assignment.course_id, roles)
-    if phase_now(assignment) == Assignment.Phase.DRAFT and not me.is_staff:
-        raise Http404
-    assignment.course = me.course
-    return me, assignment
+    me = _with_role(vars(assignment).pop("visitor", None), roles)
+    me.course = assignment.course
+    return me, _if_shown_to(me, assignment)
 
 
 def in_review(user: Visitor, review_id: int) -> tuple[Enrolment, Assignment, Assessment]:
     """A review belongs to its reviewer alone."""
-    if (review := _students_review.one(review_id)) is None:
+    if (review := _review_by.one(user.pk, review_id)) is None:
         raise Http404
-    me, assignment = in_assignment(user, review.assignment_id, STUDENTS)
-    if review.reviewer_id != me.pk:
-        raise Http404
-    review.assignment, review.reviewer = assignment, me
-    return me, assignment, review
+    me = _with_role(review.reviewer, STUDENTS)
+    me.course = review.assignment.course
+    return me, _if_shown_to(me, review.assignment), review
 
 
 def about_person(user: Visitor, enrolment_id: int, roles: Roles) -> tuple[Enrolment, Enrolment]:
@@ -149,11 +141,30 @@ def about_person(user: Visitor, enrolment_id: int, roles: Roles) -> tuple[Enrolm
     return me, person
 
 
+def _with_role(me: Enrolment | None, roles: Roles) -> Enrolment:
+    if me is None or me.dropped or not has_role(me, roles):
+        raise Http404
+    return me
+
+
+def _if_shown_to(me: Enrolment, assignment: Assignment) -> Assignment:
+    if phase_now(assignment) == Assignment.Phase.DRAFT and not me.is_staff:
+        raise Http404
+    return assignment
+
+
 @Prepared
 def _enrolment_in(user: Given, course: Given) -> QuerySet[Enrolment]:
     return current_enrolments(user).filter(course=course)
 
 
 @Prepared
-def _students_review(review: Given) -> QuerySet[Assessment]:
-    return Assessment.objects.filter(pk=review).exclude(kind=Assessment.Kind.STAFF).select_related("problem_report")
+def _assignment_seen_by(user: Given, assignment: Given) -> QuerySet[Assignment]:
+    visitor = FilteredRelation("course__enrolments", condition=Q(course__enrolments__user=user))
+    return Assignment.objects.filter(pk=assignment).annotate(visitor=visitor).select_related("course", "visitor")
+
+
+@Prepared
+def _review_by(user: Given, review: Given) -> QuerySet[Assessment]:
+    theirs = Assessment.objects.filter(pk=review, reviewer__user=user, reviewer__course=F("assignment__course"))
+    return theirs.exclude(kind=Assessment.Kind.STAFF).select_related("reviewer", "assignment__course", "problem_report")

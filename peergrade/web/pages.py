@@ -140,9 +140,9 @@ def _assignment_menu(assignment: Assignment) -> Menu:
     return [entry for entry in menu if entry[0] not in absent]
 
 
-def _tabs(menu: Menu, me: Enrolment, pk: int, current: str) -> list[Tab]:
-    return [
+def _tabs(menu: Menu, me: Enrolment, pk: int, current: str) -> tuple[Tab, ...]:
+    return tuple(
         Tab(reverse(name, args=[pk]), label, name == current)
         for name, label, roles in menu
         if access.has_role(me, roles)
-    ]
+    )

@@ -10,6 +10,7 @@ from django.utils.safestring import SafeString, mark_safe
 from peergrade.courses.actions.submissions.work_display import display_of, typed_part
 from peergrade.courses.code_pages import CODE_PAGES
 from peergrade.courses.models import Assessment, Submission, SubmissionFile
+from peergrade.courses.queries.submissions.listing import files_in
 from peergrade.courses.uploads.display import Document, Part
 
 # A zip with more files than this starts with all but its README folded.
@@ -78,7 +79,7 @@ def typed_work(text: str) -> Work:
 
 def _work(submission: Submission, route: str, pk: int) -> Work:
     files = [
-        _file(file, number, reverse(route, args=[pk, number])) for number, file in enumerate(submission.files.all(), 1)
+        _file(file, number, reverse(route, args=[pk, number])) for number, file in enumerate(files_in(submission), 1)
     ]
     return Work(_part(typed_part(submission), "") if submission.text else None, files)
 

@@ -13,11 +13,6 @@ register = template.Library()
 register.filter(in_words)
 
 
-@register.simple_tag
-def tasks_of(student: Enrolment) -> list[due.Task]:
-    return due.due_next([student])
-
-
 @register.inclusion_tag("parts/due_next.html")
 def due_next(enrolments: Iterable[Enrolment]) -> dict[str, Any]:
     """Shows nothing to someone who is a student nowhere."""

@@ -1,4 +1,4 @@
-"""Parts of pages that come out the same for a whole class, and so are made once."""
+"""Parts of pages that come out the same each time, and so are made once."""
 
 from collections.abc import Hashable
 from functools import lru_cache
@@ -10,6 +10,7 @@ from django.core.signals import setting_changed
 from django.db.models import Model
 from django.dispatch import receiver
 from django.template.loader import render_to_string
+from django.urls import get_script_prefix, reverse
 from django.utils.safestring import SafeString, mark_safe
 
 register = template.Library()
@@ -31,6 +32,18 @@ def _made(template_name: str, **values: Hashable) -> SafeString:
     return mark_safe(render_to_string(template_name, values))
 
 
+@register.simple_tag
+def url(route: str, *values: Hashable, **named: Hashable) -> str:
+    """In place of Django's own tag, which works each address out anew."""
+    return _address(get_script_prefix(), route, *values, **named)
+
+
+@lru_cache(maxsize=16_384, typed=True)
+def _address(prefix: str, route: str, *values: Hashable, **named: Hashable) -> str:
+    return reverse(route, args=values, kwargs=named)
+
+
 @receiver(setting_changed)
 def _forget(**_: Any) -> None:
     _made.cache_clear()
+    _address.cache_clear()

@@ -1,6 +1,7 @@
 from django import template
 
 from peergrade.courses.actions.reviews.inline_comments import LONGEST_INLINE, LONGEST_QUOTE
+from peergrade.courses.models import Assessment, ProblemReport
 from peergrade.courses.review_numbers import number_of
 from peergrade.web.reviews.rubric_form import RubricForm
 from peergrade.web.templatetags.kept import include_kept
@@ -13,3 +14,9 @@ register.filter("review_number", number_of)
 def inline_tools(form: RubricForm) -> str:
     limits = {"longest_comment": LONGEST_INLINE, "longest_quote": LONGEST_QUOTE}
     return include_kept("reviews/inline_tools.html", questions=form.questions, **limits)
+
+
+@register.filter
+def reported(review: Assessment | None) -> ProblemReport | None:
+    """A template is slow to find that a relation is empty."""
+    return getattr(review, "problem_report", None)

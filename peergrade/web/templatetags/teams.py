@@ -26,9 +26,7 @@ def my_team_card(assignment: Assignment, me: Enrolment) -> dict[str, Any]:
 
 @register.inclusion_tag("teams/my_team_links.html")
 def my_team_links(me: Enrolment) -> dict[str, Any]:
-    sets = membership.sets_shown_to_students(me.course)
-    teams = {place.team_set_id: place.team for place in membership.places_of(me)} if sets else {}
-    return {"sets": [(team_set, teams.get(team_set.pk)) for team_set in sets]}
+    return {"sets": membership.sets_with_own_team(me)}
 
 
 @register.inclusion_tag("teams/unplaced.html")

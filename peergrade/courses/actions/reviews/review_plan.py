@@ -32,6 +32,8 @@ class Plan:
     # Places among the batch's answers: those that add a score, and those that replace one.
     new: Ints
     changed: Ints
+    # Known to be open, so none of them is one that staff left out.
+    all_open: bool = False
 
     @property
     def changes_anything(self) -> bool:
@@ -58,7 +60,8 @@ def plan_batch(assignment: Assignment, batch: Batch, *, again: bool = False) -> 
 def plan_own(review: Assessment, content: Written) -> Plan:
     """For a review that `lock_open` has let through. It needs no other lock and no query, for the deadline's rush."""
     batch = Batch.of(review.kind, [(review.submission_id, review.reviewer_id or 0, content)])
-    return Plan(review.assignment, batch, np.array([review.pk]), np.array([True]), np.arange(len(batch.review)), _NONE)
+    held, answers = np.array([review.pk]), np.arange(len(batch.review))
+    return Plan(review.assignment, batch, held, np.array([True]), answers, _NONE, all_open=True)
 
 
 def held_ids(assignment: Assignment, batch: Batch) -> Ints:

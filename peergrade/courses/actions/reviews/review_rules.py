@@ -1,6 +1,7 @@
 """Who may review what, and when. Pages, the API and files all come through here."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from django.db.models import QuerySet
@@ -12,7 +13,6 @@ from peergrade.courses.actions.reviews.review_batch import LONGEST_COMMENT, Batc
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Talk
 from peergrade.courses.queries.assignments.deadlines import phase_now, reviewing_has_begun
-from peergrade.courses.queries.assignments.listing import assignment_with_id
 from peergrade.courses.queries.reviews.own_work import among, is_own_work
 from peergrade.courses.queries.reviews.writing import why_closed
 from peergrade.courses.queries.talks.timing import taking_ratings
@@ -71,24 +71,22 @@ def overlong_comments(batch: Batch, places: Ints) -> Breach:
 
 def lock_open(assessment: Assessment) -> None:
     """Lock and reload a review that is written on this site, and refuse unless its reviewer may write it now."""
-    if (stored := _locked.one(assessment)) is None:
+    if not _lock(assessment):
         raise Refused("This review is no longer open.")
-    vars(assessment).update(vars(stored), _prefetched_objects_cache={})
     # Read afresh, as reviewing may have closed while this waited for the lock.
-    assessment.assignment = assignment_with_id(stored.assignment_id)[0]
-    assessment.reviewer = _person.one(stored.reviewer_id)
+    vars(assessment).update(vars(_reloaded(assessment)[0]), _prefetched_objects_cache={})
     if why := why_closed(assessment):
         raise (AlreadySubmitted if assessment.status in Assessment.DONE else Refused)(why)
 
 
 @Prepared
-def _locked(review: Given) -> QuerySet[Assessment]:
-    return Assessment.objects.filter(pk=review).select_for_update(no_key=True)
+def _lock(review: Given) -> QuerySet[Assessment, Any]:
+    return Assessment.objects.filter(pk=review).select_for_update(no_key=True).values_list("pk")
 
 
 @Prepared
-def _person(pk: Given) -> QuerySet[Enrolment]:
-    return Enrolment.objects.filter(pk=pk)
+def _reloaded(review: Given) -> QuerySet[Assessment]:
+    return Assessment.objects.filter(pk=review).select_related("assignment", "reviewer")
 
 
 def _maybe_shut(assignment: Assignment, ids: list[int]) -> Iterator[Assessment]:

@@ -10,7 +10,7 @@ import numpy as np
 from django.db.models import Case, F, Value, When
 from django.utils import timezone
 
-from mechanisms.bulk import batches, insert_rows, nullable, update_rows
+from mechanisms.bulk import batches, delete_rows, insert_rows, nullable, update_rows
 from mechanisms.core.arrays import Ints
 from peergrade.courses.actions import audit
 from peergrade.courses.actions.exchange.journal import Journal
@@ -38,7 +38,7 @@ def store_reviews(
     """Returns each review's id. With a `journal` it can be undone. `advance` hears what share is done."""
     assignment, batch = plan.assignment, plan.batch
     at = journal.stamp if journal else at or timezone.now()
-    shared: dict[str, Any] = {"status": Status.STARTED if draft else Status.SUBMITTED}
+    shared: dict[str, Any] = {"status": str(Status.STARTED if draft else Status.SUBMITTED)}
     shared |= {"import_id": journal.import_id if journal else None} | ({} if draft else {"submitted_at": at})
     if batch.kind == Kind.STAFF and not journal:
         shared["reviewer_id"] = actor.pk if actor else None
@@ -67,24 +67,20 @@ def store_reviews(
 
 
 def _rewrite(plan: Plan, places: Ints, shared: dict[str, Any]) -> None:
+    values, ids = shared | {"ended": "", "expires_at": None}, plan.held[places].tolist()
+    _set_own_columns(plan, places, plan.held, values if plan.all_open else {})
     # Staff who left a review out are not overruled by a new version of it.
-    status = Case(When(status=Status.EXCLUDED, then=F("status")), default=Value(shared["status"]))
-    values = shared | {"status": status, "ended": "", "expires_at": None}
-    ids = plan.held[places].tolist()
-    if plan.batch.whole and len(ids) == 1:
-        values |= plan.batch.whole[places[0]].columns
-    else:
-        _set_own_columns(plan, places, plan.held)
-    for part in batches(ids):
-        Assessment.objects.filter(pk__in=part).update(**values)
-        if plan.batch.whole:
-            Answer.objects.filter(assessment__in=part).delete()
+    for part in () if plan.all_open else batches(ids):
+        status = Case(When(status=Status.EXCLUDED, then=F("status")), default=Value(shared["status"]))
+        Assessment.objects.filter(pk__in=part).update(**values | {"status": status})
+    if plan.batch.whole:
+        delete_rows(Answer, "assessment_id", ids)
 
 
 def _add(plan: Plan, places: Ints, shared: dict[str, Any]) -> Ints:
     batch = plan.batch
     same = {name: value for name, value in shared.items() if name != "reviewer_id"}
-    same |= {"assignment": plan.assignment.pk, "kind": str(batch.kind), "status": str(shared["status"])}
+    same |= {"assignment": plan.assignment.pk, "kind": str(batch.kind)}
     reviewers = [reviewer or shared.get("reviewer_id") for reviewer in batch.reviewer[places].tolist()]
     columns: dict[str, Iterable[Any]] = {"submission": batch.submission[places].tolist(), "reviewer": reviewers}
     columns["comment"] = batch.overall_comment(places)
@@ -93,14 +89,14 @@ def _add(plan: Plan, places: Ints, shared: dict[str, Any]) -> Ints:
     insert_rows(Assessment, list(columns), zip(*columns.values(), strict=True), **same)
     held = held_ids(plan.assignment, batch)
     if batch.whole:
-        _set_own_columns(plan, places[[batch.whole[n].extras != NO_EXTRAS for n in places]], held)
+        _set_own_columns(plan, places[[batch.whole[n].extras != NO_EXTRAS for n in places]], held, {})
     return held
 
 
-def _set_own_columns(plan: Plan, places: Ints, ids: Ints) -> None:
+def _set_own_columns(plan: Plan, places: Ints, ids: Ints, shared: dict[str, Any]) -> None:
     alike = defaultdict(list)
     for place in places.tolist() if plan.batch.whole else ():
-        columns = plan.batch.whole[place].columns
+        columns = shared | plan.batch.whole[place].columns
         values = (json.dumps(value) if isinstance(value, list) else value for value in columns.values())
         alike[tuple(columns)].append((int(ids[place]), *values))
     for names, rows in alike.items():

@@ -1,60 +1,57 @@
-"""What one student may be told about their own reviewing. Each part is looked up when a page first asks for it."""
+"""What one student may be told about their own reviewing."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
 
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, Q, QuerySet, Window
 
 from mechanisms.core.pools import MIN_SHARED_SUBMISSIONS
-from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
-from peergrade.courses.queries.allocation.pairs import OPEN, peer_reviews, quota
+from peergrade.courses.models import Assessment, Assignment, Enrolment
+from peergrade.courses.queries.allocation.pairs import CREDITED, HELD, quota
 from peergrade.courses.queries.allocation.pools import Pool, pool_of_reviewer
-from peergrade.courses.queries.reviews.quota import due_and_done
-from peergrade.prepared import Given, Prepared
+from peergrade.courses.queries.assignments.own_part import OwnPart
+from peergrade.courses.queries.reviews.quota import reviews_due
 
 Kind, Status = Assessment.Kind, Assessment.Status
-
-
-class _Counts(NamedTuple):
-    due: int = 0
-    done: int = 0
-    open: int = 0
-    expired: int = 0
 
 
 @dataclass(frozen=True)
 class Workload:
     assignment: Assignment
     student: Enrolment
-    # Their own or their team's.
-    work: Submission | None
-    is_excused: bool
+    own: OwnPart
+    # The peer reviews that they hold, read through `with_counts`.
+    reviews: Sequence[Assessment]
 
     @property
     def handed_in(self) -> bool:
-        return self.work is not None
+        return self.own.work is not None
 
     @property
     def held_back(self) -> bool:
-        return hasattr(self.work, "held")
+        return hasattr(self.own.work, "held")
+
+    @property
+    def is_excused(self) -> bool:
+        return self.own.is_excused
 
     @property
     def due(self) -> int:
         """As their mark counts it."""
-        return self.done if self.is_excused else self._counts.due
+        return self.done if self.is_excused else self._count("due")
 
     @property
     def done(self) -> int:
-        return self._counts.done
+        return self._count("done")
 
     @property
     def open(self) -> int:
-        return self._counts.open
+        return sum(one.status in Assessment.OPEN for one in self.reviews)
 
     @property
     def expired(self) -> int:
-        return self._counts.expired
+        return sum(one.status == Status.MISSED and one.ended == Assessment.Ended.EXPIRED for one in self.reviews)
 
     @property
     def owed(self) -> int:
@@ -73,29 +70,19 @@ class Workload:
     def section_is_too_small(self) -> bool:
         return self.assignment.within_sections and self._pool.size < MIN_SHARED_SUBMISSIONS
 
-    @cached_property
+    @property
     def awaits_reviews(self) -> bool:
-        return self.work is not None and not _a_finished_review_of(self.work)
+        return self.handed_in and not self.own.work_is_reviewed
 
     @cached_property
     def _pool(self) -> Pool:
         return pool_of_reviewer(self.assignment, self.student)
 
-    @cached_property
-    def _counts(self) -> _Counts:
-        return _Counts(*_counts_for.one(self.assignment, self.student) or ())
+    def _count(self, name: str) -> int:
+        return int(getattr(self.reviews[0], name)) if self.reviews else 0
 
 
-@Prepared
-def _counts_for(assignment: Given, student: Given) -> QuerySet[Assessment, Any]:
-    counted = due_and_done(peer_reviews(assignment).filter(reviewer=student)).annotate(
-        open=Count("pk", filter=OPEN),
-        expired=Count("pk", filter=Q(status=Status.MISSED, ended=Assessment.Ended.EXPIRED)),
-    )
-    return counted.values_list(*_Counts._fields)
-
-
-@Prepared
-def _a_finished_review_of(work: Given) -> QuerySet[Assessment, Any]:
-    finished = Assessment.objects.filter(submission=work, status=Status.SUBMITTED, kind__in=(Kind.PEER, Kind.STAFF))
-    return finished.order_by().values_list("pk")[:1]
+def with_counts(reviews: QuerySet[Assessment]) -> QuerySet[Assessment]:
+    """One student's reviews of one assignment, each with how many peer reviews they have `due` and `done` there."""
+    held, done = (Window(Count("pk", filter=Q(kind=Kind.PEER) & which)) for which in (HELD, CREDITED))
+    return reviews.annotate(done=done, due=reviews_due(held, done, None))

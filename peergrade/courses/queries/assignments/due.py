@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, FilteredRelation, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Extension, MarkSheet, Submission
-from peergrade.courses.queries.allocation.workload import Workload
-from peergrade.courses.queries.assignments.deadlines import Deadlines, deadlines_given, is_ahead
+from peergrade.courses.queries.allocation.workload import Workload, with_counts
+from peergrade.courses.queries.assignments.deadlines import Deadlines, deadlines_given, is_ahead, phase_now
 from peergrade.courses.queries.assignments.own_part import own_part
 from peergrade.courses.queries.reviews.order import in_reviewers_order
 from peergrade.courses.queries.reviews.writing import graded_samples, why_closed
@@ -68,7 +68,7 @@ def position_in(assignment: Assignment, student: Enrolment) -> Position:
     ]
     writable = still_to_rate(assignment, writable, timezone.now())
 
-    workload, tasks = Workload(assignment, student, work, part.is_excused), []
+    workload, tasks = Workload(assignment, student, part, reviews), []
     if deadlines.may_submit and not work:
         tasks.append(Task(assignment, "submit", deadlines.submit_due))
     if writable and (owed := min(workload.owed, len(writable))):
@@ -86,9 +86,17 @@ def position_in(assignment: Assignment, student: Enrolment) -> Position:
 
 def practice_of(assignment: Assignment, student: Enrolment) -> list[tuple[int, Assessment | None]]:
     """The id of each sample on offer, with the student's try at it."""
-    samples = [pk for (pk,) in _sample_ids(assignment)]
-    tries = {attempt.submission_id: attempt for attempt in _tries_by(assignment, student)} if samples else {}
-    return [(pk, tries.get(pk)) for pk in samples]
+    return [(sample.pk, vars(sample).get("attempt")) for sample in _samples_tried(assignment, student)]
+
+
+def agenda_of(student: Enrolment) -> list[tuple[Assignment, list[Task]]]:
+    """Every assignment that has opened in their course, with their tasks in it."""
+    agenda = []
+    for assignment in _assignments_in(student.course_id, student.user_id, timezone.now()):
+        assignment.course = student.course
+        if phase_now(assignment) != Phase.DRAFT:
+            agenda.append((assignment, position_in(assignment, student).tasks if assignment.is_running else []))
+    return agenda
 
 
 def due_next(enrolments: Iterable[Enrolment]) -> list[Task]:
@@ -118,31 +126,36 @@ def _in_their_courses(
 @Prepared
 def _reviews_by(assignment: Given, student: Given) -> QuerySet[Assessment]:
     mine = Assessment.objects.filter(assignment=assignment, reviewer=student).exclude(status=Status.WITHDRAWN)
-    return in_reviewers_order(mine.select_related("rating", "problem_report"))
+    without_words = with_counts(mine).defer("comment", "inline_comments", "staff_note")
+    return in_reviewers_order(without_words.select_related("rating", "problem_report"))
 
 
 @Prepared
-def _sample_ids(assignment: Given) -> QuerySet[Submission, Any]:
-    return graded_samples(assignment).values_list("pk")
+def _samples_tried(assignment: Given, student: Given) -> QuerySet[Submission]:
+    theirs = Q(assessments__reviewer=student, assessments__kind=Kind.PRACTICE)
+    samples = Submission.objects.filter(pk__in=graded_samples(assignment)).order_by("pk").defer("text")
+    return samples.annotate(attempt=FilteredRelation("assessments", condition=theirs)).select_related("attempt")
+
+
+def _is_running(user: Given, now: Given) -> Q:
+    reopened = Assessment.objects.filter(reviewer__user=user, open_until__gt=now)
+    extended = Extension.objects.filter(Q(submit_due__gt=now) | Q(review_due__gt=now), enrolment__user=user)
+    return Q(imported=False) & (
+        Q(phase__in=(Phase.SUBMITTING, Phase.REVIEWING))
+        | Q(phase=Phase.DRAFT, opens_at__lte=now)
+        | Q(pk__in=reopened.values("assignment"))
+        | Q(pk__in=extended.values("assignment"), phase=Phase.CLOSED)
+    )
 
 
 @Prepared
-def _tries_by(assignment: Given, student: Given) -> QuerySet[Assessment]:
-    return Assessment.objects.filter(assignment=assignment, reviewer=student, kind=Kind.PRACTICE)
+def _assignments_in(course: Given, user: Given, now: Given) -> QuerySet[Any]:
+    return Assignment.objects.filter(course=course).annotate(is_running=_is_running(user, now))
 
 
 @Prepared
 def _running_for(user: Given, now: Given) -> QuerySet[Assignment]:
-    reopened = Assessment.objects.filter(reviewer__user=user, open_until__gt=now)
-    extended = Extension.objects.filter(Q(submit_due__gt=now) | Q(review_due__gt=now), enrolment__user=user)
-    return Assignment.objects.filter(
-        Q(phase__in=(Phase.SUBMITTING, Phase.REVIEWING))
-        | Q(phase=Phase.DRAFT, opens_at__lte=now)
-        | Q(pk__in=reopened.values("assignment"))
-        | Q(pk__in=extended.values("assignment"), phase=Phase.CLOSED),
-        course__enrolments__user=user,
-        imported=False,
-    )
+    return Assignment.objects.filter(_is_running(user, now), course__enrolments__user=user)
 
 
 @Prepared

@@ -4,38 +4,20 @@ from django.db.models import QuerySet
 
 from peergrade.courses.models import Assignment, Attachment, Course, Enrolment
 from peergrade.courses.queries.assignments.deadlines import phase_now
-from peergrade.prepared import Given, Prepared, attach
+from peergrade.prepared import Given, Prepared
 
 
 def assignments_for(person: Enrolment) -> QuerySet[Assignment]:
-    """A student sees no draft."""
+    """A student sees no draft. One whose opening time has come is open, though no worker has stored that yet."""
     rows = person.course.assignments.all()
     if person.is_staff:
         return rows
-    return rows.filter(pk__in=[one.pk for one in open_assignments(person.course)])
-
-
-def open_assignments(course: Course) -> list[Assignment]:
-    """One whose opening time has come is open, though no worker has stored that yet."""
-    return [one for one in _assignments_in(course) if phase_now(one) != Assignment.Phase.DRAFT]
+    drafts = rows.filter(phase=Assignment.Phase.DRAFT)
+    return rows.exclude(pk__in=[one.pk for one in drafts if phase_now(one) == Assignment.Phase.DRAFT])
 
 
 @Prepared
-def _assignments_in(course: Given) -> QuerySet[Assignment]:
-    return Assignment.objects.filter(course=course)
-
-
-@Prepared
-def assignment_with_id(pk: Given) -> QuerySet[Assignment]:
-    return Assignment.objects.filter(pk=pk)
-
-
-def load_attachments(assignment: Assignment) -> None:
-    attach(assignment, "attachments", _attachments_of(assignment))
-
-
-@Prepared
-def _attachments_of(assignment: Given) -> QuerySet[Attachment]:
+def attachments_of(assignment: Given) -> QuerySet[Attachment]:
     return Attachment.objects.filter(assignment=assignment)
 
 

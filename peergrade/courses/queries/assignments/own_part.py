@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from django.db.models import Exists, FilteredRelation, Q, QuerySet
+from django.db.models import Exists, FilteredRelation, OuterRef, Q, QuerySet
 
-from peergrade.courses.models import Assignment, Enrolment, Excusal, Extension, Submission
+from peergrade.courses.models import Assessment, Assignment, Enrolment, Excusal, Extension, Submission
 from peergrade.prepared import Given, Prepared
 
 _NO_EXTENSION = Extension()
@@ -17,21 +17,29 @@ class OwnPart:
     # Their own or their team's, without its text.
     work: Submission | None
     is_excused: bool
+    # By a classmate or by staff.
+    work_is_reviewed: bool
 
 
 def own_part(assignment: Assignment, student: Enrolment) -> OwnPart:
-    found = _with_own_part.one(assignment, student)
-    made = getattr(found, "made", None)
-    extension = getattr(found, "extension", _NO_EXTENSION)
-    return OwnPart(extension, made and made.submission, getattr(found, "is_excused", False))
+    found = next(map(vars, _with_own_part(assignment, student)), {})
+    work = found["made"].submission if "made" in found else None
+    extension = found.get("extension", _NO_EXTENSION)
+    return OwnPart(extension, work, found.get("is_excused", False), found.get("work_is_reviewed", False))
 
 
 @Prepared
 def _with_own_part(assignment: Given, student: Given) -> QuerySet[Enrolment]:
+    finished = Assessment.objects.filter(
+        submission=OuterRef("made__submission"),
+        status=Assessment.Status.SUBMITTED,
+        kind__in=(Assessment.Kind.PEER, Assessment.Kind.STAFF),
+    )
     joined = Enrolment.objects.filter(pk=student).annotate(
         extension=FilteredRelation("extensions", condition=Q(extensions__assignment=assignment)),
         made=FilteredRelation("authorships", condition=Q(authorships__assignment=assignment)),
         is_excused=Exists(Excusal.objects.filter(assignment=assignment, enrolment=student)),
+        work_is_reviewed=Exists(finished),
     )
     unused = (field.name for field in Enrolment._meta.fields if not field.primary_key)
     return joined.select_related("extension", "made__submission__held").defer(*unused, "made__submission__text")

@@ -1,14 +1,10 @@
 """Pieces of work, loaded for showing."""
 
-from typing import TypeVar
-
 from django.db.models import QuerySet
 
 from peergrade.courses.models import Assessment, Assignment, Course, Enrolment, Submission, SubmissionFile
 from peergrade.courses.queries.submissions.authors import work_by
-from peergrade.prepared import Given, Prepared, attach
-
-_Work = TypeVar("_Work", Submission, Submission | None)
+from peergrade.prepared import Given, Prepared
 
 
 def work_in(assignment: Assignment, author: Enrolment | None = None) -> QuerySet[Submission]:
@@ -28,21 +24,14 @@ def files_of(submission_id: int) -> list[SubmissionFile]:
 
 
 def own_work(assignment: Assignment, student: Enrolment) -> Submission | None:
-    return load_files(_whole_work_by.one(assignment, student))
+    return _work_by.one(assignment, student)
 
 
 def reviewed_work(review: Assessment) -> Submission:
-    """With its files."""
-    return load_files(_work_with_id(review.submission_id)[0])
+    return _work_with_id(review.submission_id)[0]
 
 
-def load_files(work: _Work) -> _Work:
-    if work:
-        attach(work, "files", _files_in(work))
-    return work
-
-
-_whole_work_by = Prepared(work_by)
+_work_by = Prepared(work_by)
 
 
 @Prepared
@@ -51,5 +40,5 @@ def _work_with_id(pk: Given) -> QuerySet[Submission]:
 
 
 @Prepared
-def _files_in(work: Given) -> QuerySet[SubmissionFile]:
+def files_in(work: Given) -> QuerySet[SubmissionFile]:
     return SubmissionFile.objects.filter(submission=work)

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import Any
 
-from django.db.models import Count, Exists, OuterRef, Prefetch, Q, QuerySet, Subquery, Value
+from django.db.models import Count, Exists, FilteredRelation, OuterRef, Prefetch, Q, QuerySet, Subquery, Value
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
@@ -92,19 +92,21 @@ def settled_teams(team_set: TeamSet) -> set[int]:
 
 def sets_shown_to_students(course: Course) -> list[TeamSet]:
     """Staff can work on a set unseen until students choose in it, or an assignment that uses it opens."""
-    return _sets_shown(course, timezone.now())
+    return _sets_shown(course, None, timezone.now())
+
+
+def sets_with_own_team(student: Enrolment) -> list[tuple[TeamSet, Team | None]]:
+    sets = _sets_shown(student.course_id, student, timezone.now())
+    return [(one, vars(one)["place"].team if "place" in vars(one) else None) for one in sets]
 
 
 @Prepared
-def places_of(student: Given) -> QuerySet[Membership]:
-    return Membership.objects.filter(enrolment=student).select_related("team")
-
-
-@Prepared
-def _sets_shown(course: Given, now: Given) -> QuerySet[TeamSet]:
+def _sets_shown(course: Given, student: Given, now: Given) -> QuerySet[TeamSet]:
     opened = Q(opens_at__lte=now) | ~Q(phase=Assignment.Phase.DRAFT)
     in_use = Exists(Assignment.objects.filter(opened, team_set=OuterRef("pk")))
-    return TeamSet.objects.filter(Q(in_use) | Q(students_choose=True), course=course)
+    shown = TeamSet.objects.filter(Q(in_use) | Q(students_choose=True), course=course)
+    place = FilteredRelation("memberships", condition=Q(memberships__enrolment=student))
+    return shown.annotate(place=place).select_related("place__team")
 
 
 def people_with_teams(course_id: int) -> QuerySet[Any]:

@@ -4,9 +4,7 @@ from django.http import HttpRequest, HttpResponse
 
 from peergrade.courses.access import STUDENTS
 from peergrade.courses.queries.assignments.due import position_in, practice_of
-from peergrade.courses.queries.assignments.listing import load_attachments
 from peergrade.courses.queries.reviews.questions import questions_of
-from peergrade.courses.queries.submissions.listing import load_files
 from peergrade.web.pages import enter_assignment, show
 from peergrade.web.talks.views.rating import waiting_page
 
@@ -16,8 +14,6 @@ def hub(request: HttpRequest, assignment_id: int) -> HttpResponse:
     if assignment.live:
         return waiting_page(request, me, assignment)
     position = position_in(assignment, me)
-    load_files(position.work)
-    load_attachments(assignment)
     return show(
         request,
         "assignments/hub.html",

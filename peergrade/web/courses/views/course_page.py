@@ -4,7 +4,7 @@ from django.http import HttpRequest, HttpResponse
 
 from peergrade.courses.access import EVERYONE
 from peergrade.courses.queries.appeals.cases import waiting_disputes
-from peergrade.courses.queries.assignments.listing import open_assignments
+from peergrade.courses.queries.assignments.due import agenda_of
 from peergrade.courses.queries.courses.first_steps import first_steps
 from peergrade.courses.queries.marks.results import assignment_states
 from peergrade.courses.queries.marks.scoring import course_is_scoring
@@ -15,8 +15,7 @@ from peergrade.web.pages import enter_course, show
 def course(request: HttpRequest, course_id: int) -> HttpResponse:
     me = enter_course(request, course_id, EVERYONE)
     if not me.is_staff:
-        assignments = open_assignments(me.course)
-        return show(request, "courses/student_course.html", me, tab="course", assignments=assignments)
+        return show(request, "courses/student_course.html", me, tab="course", agenda=agenda_of(me))
     return show(
         request,
         "courses/course.html",

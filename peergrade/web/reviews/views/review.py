@@ -13,7 +13,6 @@ from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Assignment, Enrolment
 from peergrade.courses.queries.assignments.deadlines import deadlines_given
 from peergrade.courses.queries.assignments.due import position_in
-from peergrade.courses.queries.assignments.listing import load_attachments
 from peergrade.courses.queries.assignments.own_part import own_part
 from peergrade.courses.queries.practice.samples import model_answer_for
 from peergrade.courses.queries.reviews.answers import answers_of, criteria_of, in_rubric_words
@@ -102,7 +101,6 @@ def _page(
 ) -> HttpResponse:
     siblings = review_steps(me, assignment) if review.kind == Kind.PEER else []
     review.submission = reviewed_work(review)
-    load_attachments(assignment)
     own = own_part(assignment, me)
     closed = why_closed(review, own)
     written = form.as_written(review) if closed else None

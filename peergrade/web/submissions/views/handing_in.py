@@ -10,7 +10,7 @@ from peergrade.courses.actions.submissions.work_display import display_of
 from peergrade.courses.queries.assignments.deadlines import deadlines_for
 from peergrade.courses.queries.rounds.drafts import draft_to_revise
 from peergrade.courses.queries.submissions.anonymity import places_naming
-from peergrade.courses.queries.submissions.listing import own_work
+from peergrade.courses.queries.submissions.listing import files_in, own_work
 from peergrade.web.forms.base import refusals
 from peergrade.web.pages import enter_assignment, show
 from peergrade.web.rounds.carrying import with_carried
@@ -36,7 +36,7 @@ def submit(request: HttpRequest, assignment_id: int) -> HttpResponse:
         },
     )
     carried = request.POST.getlist("carry")
-    held = list(work.files.all()) if work else []
+    held = files_in(work) if work else []
     kept = [file.pk for file in held if not form.is_bound or str(file.pk) in request.POST.getlist("keep")]
     if assignment.authors_named and "told_anonymous" in request.POST:
         form.add_error(None, NOW_NAMED)
@@ -55,6 +55,7 @@ def submit(request: HttpRequest, assignment_id: int) -> HttpResponse:
         assignment,
         form=form,
         submission=work,
+        held=held,
         kept=kept,
         draft=draft,
         carried=carried,
@@ -67,7 +68,7 @@ def my_work(request: HttpRequest, assignment_id: int) -> HttpResponse:
     submission = own_work(assignment, me)
     if submission is None:
         return redirect("my-assignment", assignment.pk)
-    displays = [(file, display_of(file)) for file in submission.files.all()]
+    displays = [(file, display_of(file)) for file in files_in(submission)]
     return show(
         request,
         "submissions/my_work.html",
