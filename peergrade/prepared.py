@@ -28,7 +28,7 @@ from django.db.models.query import ModelIterable
 from django.db.transaction import TransactionManagementError
 
 _Row = TypeVar("_Row")
-# A row, its id, or a moment.
+# A row, a whole number or a moment.
 Argument = Model | int | datetime | None
 Reader = Callable[[Sequence[Any]], Any]
 

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from django.db.models import Count, Q, QuerySet, Window
+from django.db.models import Count, Expression, Q, QuerySet, Window
 
 from mechanisms.core.pools import MIN_SHARED_SUBMISSIONS
 from peergrade.courses.models import Assessment, Assignment, Enrolment
 from peergrade.courses.queries.allocation.pairs import CREDITED, HELD, quota
 from peergrade.courses.queries.allocation.pools import Pool, pool_of_reviewer
 from peergrade.courses.queries.assignments.own_part import OwnPart
-from peergrade.courses.queries.reviews.quota import reviews_due
+from peergrade.courses.queries.reviews.quota import due_within
 
 Kind, Status = Assessment.Kind, Assessment.Status
 
@@ -82,7 +82,7 @@ class Workload:
         return int(getattr(self.reviews[0], name)) if self.reviews else 0
 
 
-def with_counts(reviews: QuerySet[Assessment]) -> QuerySet[Assessment]:
+def with_counts(reviews: QuerySet[Assessment], quota: Expression) -> QuerySet[Assessment]:
     """One student's reviews of one assignment, each with how many peer reviews they have `due` and `done` there."""
     held, done = (Window(Count("pk", filter=Q(kind=Kind.PEER) & which)) for which in (HELD, CREDITED))
-    return reviews.annotate(done=done, due=reviews_due(held, done, None))
+    return reviews.annotate(done=done, due=due_within(quota, held, done))

@@ -56,7 +56,7 @@ def position_in(assignment: Assignment, student: Enrolment) -> Position:
     part = own_part(assignment, student)
     deadlines, work = deadlines_given(part, assignment, student, timezone.now()), part.work
     has_begun = deadlines.phase not in (Phase.DRAFT, Phase.SUBMITTING)
-    everything = _reviews_by(assignment, student) if has_begun else []
+    everything = _reviews_by(assignment, student, assignment.most_reviews_due) if has_begun else []
     for review in everything:
         review.assignment, review.reviewer = assignment, student
     reviews = [review for review in everything if review.kind == Kind.PEER]
@@ -124,9 +124,9 @@ def _in_their_courses(
 
 
 @Prepared
-def _reviews_by(assignment: Given, student: Given) -> QuerySet[Assessment]:
+def _reviews_by(assignment: Given, student: Given, quota: Given) -> QuerySet[Assessment]:
     mine = Assessment.objects.filter(assignment=assignment, reviewer=student).exclude(status=Status.WITHDRAWN)
-    without_words = with_counts(mine).defer("comment", "inline_comments", "staff_note")
+    without_words = with_counts(mine, quota).defer("comment", "inline_comments", "staff_note")
     return in_reviewers_order(without_words.select_related("rating", "problem_report"))
 
 

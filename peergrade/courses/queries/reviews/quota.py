@@ -11,16 +11,17 @@ from peergrade.courses.queries.allocation.pairs import CREDITED, HELD, peer_revi
 
 
 def reviews_due(held: Expression, done: Expression | F, assignment: Assignment | None) -> Greatest:
-    """Taking on a review that someone else missed, or making up for one's own, never raises the quota.
-
-    With no `assignment`, the query is over reviews, and each has its own assignment's quota.
-    """
+    """With no `assignment`, the query is over reviews, and each has its own assignment's quota."""
     its_own = Case(
         When(assignment__live=True, then=MOST_TALKS),
         default=F("assignment__reviews_per_student"),
         output_field=IntegerField(),
     )
-    quota = Value(assignment.most_reviews_due) if assignment else its_own
+    return due_within(Value(assignment.most_reviews_due) if assignment else its_own, held, done)
+
+
+def due_within(quota: Expression, held: Expression, done: Expression | F) -> Greatest:
+    """Taking on a review that someone else missed, or making up for one's own, never raises the quota."""
     return Greatest(done, Least(held, quota, output_field=IntegerField()))
 
 
