@@ -28,6 +28,9 @@ from tests.faults.rig import (
     undisturbed,
 )
 
+# One rig serves the whole file, so its tests stay in one process.
+pytestmark = pytest.mark.xdist_group("scoring faults")
+
 
 @pytest.fixture(scope="module")
 def expected(rig):

@@ -27,7 +27,8 @@ from tests.faults.rig import (
 )
 from tests.support.api import Api
 
-pytestmark = needs_servers
+# One rig serves the whole file, so its tests stay in one process.
+pytestmark = [needs_servers, pytest.mark.xdist_group("web faults")]
 ROWS = "".join(f"r{n},r{(n + step) % 500},{n * step % 3}\n" for n in range(500) for step in (1, 2, 3))
 REVIEWS_FILE = {"file": ("reviews.csv", f"reviewer,submission,score\n{ROWS}".encode())}
 

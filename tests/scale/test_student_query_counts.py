@@ -3,6 +3,8 @@ from django.test.utils import CaptureQueriesContext
 
 from peergrade.courses.actions.assignments import phases
 from peergrade.courses.actions.submissions import handing_in
+from peergrade.courses.uploads import isolated
+from peergrade.courses.uploads.names import Names
 from tests.support import builders
 from tests.support.flow import close_and_release, finish, live, text_of
 from tests.support.work_files import CODE, upload
@@ -35,5 +37,8 @@ def queries_by_page(course, students, client, size):
     return counts
 
 
-def test_a_students_pages_cost_the_same_queries_in_a_larger_assignment(course, students, me):
+def test_a_students_pages_cost_the_same_queries_in_a_larger_assignment(course, students, me, monkeypatch):
+    # All 130 files are the same, and name nobody, so one reading serves.
+    converted = isolated.convert(CODE, ".py", Names())
+    monkeypatch.setattr(isolated, "convert", lambda *_: converted)
     assert queries_by_page(course, students[:5], me, 2) == queries_by_page(course, students, me, 6)
