@@ -92,9 +92,9 @@ def insert_columns(model: type[Model], columns: Mapping[str, Column], **shared: 
         _copy(table, names, checked, binary_types=[str(field.db_type(connection)) for field in fields])
 
 
-def read_numbers(query: QuerySet[Any], *fields: str) -> Floats:
+def read_numbers(query: QuerySet[Any], *fields: str, in_order: bool = False) -> Floats:
     """Numeric columns as a (fields × rows) array, with NaN for NULL. Ids are exact up to 2**53."""
-    sql, parameters = query.order_by().values_list(*fields).query.sql_with_params()
+    sql, parameters = (query if in_order else query.order_by()).values_list(*fields).query.sql_with_params()
     if connection.vendor == "postgresql":
         return _read_packed(sql, parameters, len(fields))
     chunks = [np.empty((0, len(fields)))]

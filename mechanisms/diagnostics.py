@@ -37,7 +37,7 @@ class Results:
     section_names: tuple[str, ...]
     overlap: float | None
     """The correlation between one review's payments on two criteria."""
-    flagged: tuple[Habits, ...]
+    flagged: Sequence[Habits]
     """The reviewers most worth a look, at most FLAGS_KEPT of `flagged_count`."""
     flagged_count: int
 

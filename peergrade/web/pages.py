@@ -120,18 +120,36 @@ def paginate(
     """
     scope = scope_of(request)
     rows, count = scope.narrow(rows), count if scope.is_whole else None
-    asked = request.GET.get("page", "")
-    number = max(int(asked[:9]), 1) if asked.isdecimal() else 1
+    number = _page_asked(request)
     in_all = Window(Count("*")) if count is None else Value(count)
     counted = rows.annotate(rows_in_all=in_all).values_list("pk", "rows_in_all")
+    if count is None and rows.query.order_by:
+        # This changes no order. Without it PostgreSQL plans to stop at the page's end, though it must count them all.
+        counted = counted.order_by("rows_in_all", *rows.query.order_by)
     found = list(counted[(number - 1) * size : number * size])
     if number > 1 and not found:
         number = max(ceil(rows.count() / size), 1)
         found = list(counted[(number - 1) * size : number * size])
-    loaded = (rows if details is None else details).order_by().in_bulk([pk for pk, _ in found])
-    scope.conceal(loaded.values())
     pages: Paginator[Any] = Paginator(range(found[0][1] if found else 0), size)
-    return Page([loaded[pk] for pk, _ in found if pk in loaded], number if found else 1, pages)
+    loaded = _loaded(request, rows if details is None else details, [pk for pk, _ in found])
+    return Page(loaded, number if found else 1, pages)
+
+
+def page_of_ids(request: HttpRequest, ids: Sequence[int], rows: QuerySet[Any]) -> Page[Any]:
+    """As `paginate`, for a list that has already been narrowed to the request's scope and put in order."""
+    page = Paginator(ids, PAGE_SIZE).get_page(_page_asked(request))
+    return Page(_loaded(request, rows, list(page)), page.number, page.paginator)
+
+
+def _page_asked(request: HttpRequest) -> int:
+    asked = request.GET.get("page", "")
+    return max(int(asked[:9]), 1) if asked.isdecimal() else 1
+
+
+def _loaded(request: HttpRequest, rows: QuerySet[Any], ids: list[int]) -> list[Any]:
+    loaded = rows.order_by().in_bulk(ids)
+    scope_of(request).conceal(loaded.values())
+    return [loaded[pk] for pk in ids if pk in loaded]
 
 
 def _assignment_menu(assignment: Assignment) -> Menu:

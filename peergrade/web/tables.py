@@ -1,13 +1,13 @@
 """Sorting, searching and filtering a table from the query string. For parts/search.html and the `sort_heading` tag."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, TypeVar
 
 from django.db.models import F, Q, QuerySet
 from django.http import HttpRequest
 
 from peergrade.courses.access import Scope
-from peergrade.courses.models import Assignment, SectionMember
+from peergrade.courses.models import Assignment, SectionMember, TeamSet
 
 _Rows = TypeVar("_Rows", bound=QuerySet[Any])
 LONGEST_SEARCH = 200
@@ -30,7 +30,7 @@ def scope_of(request: HttpRequest) -> Scope:
     return Scope(me, section_asked(request) if me and me.is_staff else None)
 
 
-def searched(request: HttpRequest, rows: _Rows, person: str = "", also: tuple[str, ...] = ()) -> _Rows:
+def searched(request: HttpRequest, rows: _Rows, person: str = "") -> _Rows:
     """Rows whose person matches `?q=`. `person` is the path to an enrolment; empty if the rows are enrolments."""
     text = search_text(request)
     if not text:
@@ -39,7 +39,9 @@ def searched(request: HttpRequest, rows: _Rows, person: str = "", also: tuple[st
     # A section must be named in full, or "Section 1" would find 10 to 12 as well.
     in_section = SectionMember.objects.filter(section__name__iexact=text).values("enrolment")
     matches = Q(**{f"{prefix}pk__in": in_section})
-    for field in (*(prefix + name for name in ("name", "email", "external_id")), *also):
+    # Addresses are stored in lower case, and changing every row's case would be most of the work.
+    matches |= Q(**{f"{prefix}email__contains": text.lower()})
+    for field in (f"{prefix}name", f"{prefix}external_id"):
         matches |= Q(**{f"{field}__icontains": text})
     return rows.filter(matches)
 
@@ -55,7 +57,16 @@ def searched_work(request: HttpRequest, rows: _Rows, assignment: Assignment, wor
     return rows.filter(Q(_connector=Q.OR, **{prefix + lookup: value for lookup, value in lookups.items()}))
 
 
-def sort_asked(request: HttpRequest, columns: Mapping[str, tuple[str, ...]], default: str) -> str:
+def searched_teams(request: HttpRequest, rows: _Rows, team_set: TeamSet) -> _Rows:
+    """Teams that match `?q=`, by name or by any member."""
+    text = search_text(request)
+    if not text:
+        return rows
+    members = team_set.memberships.filter(enrolment__in=searched(request, team_set.course.enrolments.all()))
+    return rows.filter(Q(name__icontains=text) | Q(pk__in=members.values("team")))
+
+
+def sort_asked(request: HttpRequest, columns: Collection[str], default: str) -> str:
     sort = request.GET.get("sort", default)
     return sort if sort.removeprefix("-") in columns else default
 

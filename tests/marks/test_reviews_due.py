@@ -16,7 +16,8 @@ from peergrade.courses.actions.people.merging import merge
 from peergrade.courses.actions.reviews import corrections
 from peergrade.courses.actions.sections.membership import set_sections
 from peergrade.courses.models import Enrolment, MarkSheet
-from peergrade.courses.queries.allocation.progress import students_in, totals
+from peergrade.courses.queries.allocation.progress import students_in
+from peergrade.courses.queries.allocation.standings import standings
 from peergrade.courses.queries.assignments.due import position_in
 from peergrade.courses.queries.marks.doubts import waiting_doubts
 from peergrade.courses.queries.marks.effort import effort_in
@@ -43,7 +44,8 @@ def test_a_thrown_out_review_is_undone_on_every_page(reviewing, instructor, stud
     corrections.exclude(thrown_out, instructor)
     corrections.exclude(no_fault, instructor, no_fault=True)
     assert counts_everywhere(reviewing, student) == {(1, 3)}
-    assert (totals(reviewing).done, totals(reviewing).reviews) == (1, 36)
+    totals = standings(reviewing).totals
+    assert (totals.done, totals.reviews) == (1, 36)
     remind(reviewing, student)
     assert "1 review left" in emails_to(student)[-1].subject
 

@@ -1,11 +1,17 @@
 """The quick ways of paging and counting, against plain ones."""
 
+from collections import Counter
+
 import numpy as np
 import pytest
+from django.db.models import F
 from django.urls import reverse
 
+from peergrade.courses.access import Scope
+from peergrade.courses.actions.sections.membership import set_sections
 from peergrade.courses.models import Assessment
 from peergrade.courses.queries.allocation import progress
+from peergrade.courses.queries.grades import random_checks
 from peergrade.web.pages import paginate
 from tests.support import builders
 
@@ -33,7 +39,9 @@ def test_the_progress_lists_agree_with_counting_row_by_row(course, instructor, s
     for review in assignment.assessments.order_by("pk"):
         review.status = rng.choice(["submitted", "submitted", *Assessment.Status.values])
         review.save()
-    builders.make_reviews(assignment, [(instructor, progress.lacking_reviews(assignment).first(), [0, 0])], "staff")
+    builders.make_reviews(
+        assignment, [(instructor, progress.work_in(assignment).filter(finished__lt=2).first(), [0, 0])], "staff"
+    )
     course.enrolments.filter(pk=students[0].pk).update(dropped=True)
     client = client_of(instructor)
 
@@ -50,3 +58,59 @@ def test_the_progress_lists_agree_with_counting_row_by_row(course, instructor, s
     assert list(listed(show="lacking")["page"]) == lacking
     searching = listed(q=behind[0].name)
     assert (len(searching["page"]), searching["behind"], searching["lacking"]) == (1, len(behind), len(lacking))
+
+
+@pytest.mark.parametrize("in_section", [False, True])
+def test_every_order_and_total_of_progress_agrees_with_the_database(
+    course, instructor, students, client_of, in_section
+):
+    assignment = builders.reviewed_assignment(course, students[:17], phase="reviewing", reviews_per_student=3)
+    rng = np.random.default_rng(1)
+    for review in assignment.assessments.order_by("pk"):
+        review.status = rng.choice(["submitted", *Assessment.Status.values])
+        review.undone_reason = rng.choice(["", "Unread."]) if review.status == "excluded" else ""
+        review.save()
+    assignment.submissions.filter(author__in=students[3:5]).update(days_late=2)
+    assignment.submissions.create(external_id="unowned")
+    assignment.excusals.create(enrolment=students[18])
+    course.enrolments.filter(pk=students[2].pk).update(dropped=True)
+    set_sections(course, None, {student: ["Lab"] for student in students[::2]})
+    scope = Scope(section=course.sections.get().pk if in_section else None)
+
+    def listed(show, sort):
+        query = {"show": show, "sort": sort, "section": scope.section or ""}
+        return client_of(instructor).get(reverse("progress", args=[assignment.pk]), query).context
+
+    people, work = scope.narrow(progress.students_in(assignment)), scope.narrow(progress.work_in(assignment))
+    for sign, by_author in (("", F("author__sort_name").asc), ("-", F("author__sort_name").desc)):
+        for show, rows, sort, order in (
+            ("students", people, "name", [f"{sign}sort_name"]),
+            ("behind", scope.narrow(progress.behind(assignment)), "done", [f"{sign}done", f"{sign}sort_name"]),
+            ("work", work, "name", [by_author(nulls_last=True)]),
+            ("work", work, "finished", [f"{sign}finished", f"{sign}started"]),
+        ):
+            assert list(listed(show, sign + sort)["page"]) == list(rows.order_by(*order, "pk")) != []
+
+    reviews = assignment.assessments.filter(reviewer__in=people) if in_section else assignment.assessments.all()
+    kinds = Counter("thrown out" if review.undone_reason else review.status for review in reviews)
+    assert vars(listed("behind", "name")["totals"]) == {
+        "students": len(people),
+        "handed_in": len(work),
+        "late": 1 if in_section else 2,
+        "done": kinds["submitted"] + kinds["excluded"],
+        "started": kinds["started"],
+        "not_started": kinds["assigned"],
+        "missed": kinds["missed"],
+        "thrown_out": kinds["thrown out"],
+    }
+    assert min(kinds["thrown out"], kinds["excluded"]) > 0
+
+
+@pytest.mark.parametrize("places", [3, 6, 12])
+def test_a_draw_is_the_same_however_few_places_are_tried_first(course, students, monkeypatch, places):
+    assignment = builders.reviewed_assignment(course, students)
+    course.enrolments.filter(pk__in=[student.pk for student in students[::3]]).update(dropped=True)
+    whole = random_checks.next_draw(assignment, 5)
+    monkeypatch.setattr(random_checks, "FIRST_PLACES", places)
+    assert random_checks.next_draw(assignment, 5) == whole
+    assert len(whole) == 5

@@ -10,6 +10,7 @@ from peergrade.courses.actions.submissions.handing_in import submit
 from peergrade.courses.actions.teams import crediting, forming
 from peergrade.courses.errors import Refused
 from peergrade.courses.queries.allocation import progress
+from peergrade.courses.queries.allocation.standings import standings
 from tests.support import builders
 from tests.support.flow import emails_to, finish, live, text_of
 from tests.support.teams import given, in_teams, received, team_project, work_of
@@ -162,7 +163,7 @@ def test_work_that_every_member_has_left_is_not_reviewed_or_counted(five_teams):
     assignment = team_project(team_set, teams, "submitting")
     forming.place(team_set, None, dict.fromkeys(teams[0], "Team 2"))
     phases.move_to(assignment, None, "reviewing")
-    assert len(received(assignment)) == progress.totals(assignment).handed_in == 4
+    assert len(received(assignment)) == standings(assignment).totals.handed_in == 4
 
 
 def test_who_hands_in_is_fixed_once_there_is_work(course, five_teams, outsider):

@@ -19,6 +19,7 @@ LARGEST_PAGE = 2000
 LARGEST_BATCH = 1000
 LARGEST_ID = 2**53
 YEARS = range(1970, 3000)
+_TIME = s.DateTimeField()
 JSON_TYPES: dict[type, tuple[tuple[type, ...], str]] = {
     s.BooleanField: ((bool,), "true or false"),
     s.CharField: ((str,), "a string, in quotes"),
@@ -130,7 +131,7 @@ class Dated(Shape):
 
     @extend_schema_field(s.DateTimeField)
     def get_updated_at(self, row: Any) -> str:
-        return s.DateTimeField().to_representation(changed_at(row))
+        return _TIME.to_representation(changed_at(row))
 
 
 class Record(Shape):

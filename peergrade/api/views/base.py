@@ -67,19 +67,22 @@ class Endpoint(APIView):
         query: Values,
         *,
         key: str = "pk",
+        leading: str = "",
         filters: Mapping[str, str] | None = None,
         prepare: Callable[[list[Any]], list[Any]] = list,
         **beside: Any,
     ) -> Response:
         """Rows in the order of `key`, from where the last page ended, so none is skipped or repeated.
 
+        Where `key` is worked out, `leading` names an indexed column whose order it follows.
         `filters` gives the lookup for each name in the query. Rows about people are narrowed to the `section` in the
         query, and to those that the caller may see.
         """
         scope = self._scope(query)
         lookups = {**COMMON_FILTERS, "after": f"{key}__gt", **(filters or {})}
         wanted = {lookup: query[name] for name, lookup in lookups.items() if name in query}
-        found = list(dated(scope.narrow(rows)).filter(**wanted).order_by(key)[: query["limit"] + 1])
+        order = [leading, key] if leading else [key]
+        found = list(dated(scope.narrow(rows)).filter(**wanted).order_by(*order)[: query["limit"] + 1])
         shown, following = found[: query["limit"]], None
         if len(found) > len(shown):
             here = self.request.build_absolute_uri()

@@ -77,10 +77,11 @@ class Grades(Endpoint):
         me = self.enter_course(course_id, EVERYONE)
         query = self.query(shapes.GradesQuery)
         return self.page(
-            grades_on(me.course, _sheets(me, query, Part.GRADES), _person(me, query, "author")),
+            grades_on(me.course, _sheets(me, query, Part.GRADES), _person(me, query, "author"), query.get("after", 0)),
             shapes.Grade if me.is_staff else shapes.OwnGrade,
             query,
             key="place",
+            leading="submission_id",
             filters={"assignment": "sheet__assignment"},
             settled=_is_released(me, query) or is_settled(me.course),
         )

@@ -96,7 +96,11 @@ def _diagnostics(me: Enrolment | None, scoring: Scoring | None, limit: int) -> R
     if report := scoring and report_on(scoring):
         found["criteria"] = [as_data(one) for one in report.criteria]
         scope = Scope(me)
-        flagged = with_people(report.scoring.assignment.course, report.results.flagged, scope)
+        course, everyone = report.scoring.assignment.course, report.results.flagged
+        flagged = with_people(course, everyone[:limit]) if scope.is_whole else []
+        # Those of other sections, and those who were erased, leave places to fill.
+        if not scope.is_whole or len(flagged) < len(everyone[:limit]):
+            flagged = with_people(course, everyone, scope)
         found["worth_a_look"] = flagged[:limit]
         found["worth_a_look_count"] = report.results.flagged_count if scope.is_whole else len(flagged)
     return Response(shapes.Diagnostics(found).data)

@@ -30,15 +30,18 @@ class TeamChoice(Endpoint):
         """Empty unless you may choose."""
         me, team_set = self._enter_set(team_set_id)
         teams = listing.other_teams(team_set, membership.team_of(me, team_set), "")
-        settled = membership.settled_teams(team_set)
 
-        def shown(team: Team) -> Values:
+        def shown(page: list[Team]) -> list[Values]:
+            settled = membership.settled_teams(team_set, page)
+            return [described(team, settled) for team in page]
+
+        def described(team: Team, settled: set[int]) -> Values:
             members = [place.enrolment.name or NAMELESS for place in team.memberships.all()]
             is_open = team.pk not in settled and len(members) < team_set.most_members
             return {"name": team.name, "members": members, "is_open": is_open, "updated_at": changed_at(team)}
 
         rows = teams if membership.may_choose_team(me, team_set) else teams.none()
-        return self.page(rows, shapes.TeamToJoin, self.query(PageQuery), prepare=lambda page: list(map(shown, page)))
+        return self.page(rows, shapes.TeamToJoin, self.query(PageQuery), prepare=shown)
 
     @operation(TAG, "Join, start or leave a team", shapes.OwnTeamSet, body=shapes.TeamChoiceInput)
     def put(self, request: Request, team_set_id: int) -> Response:

@@ -85,6 +85,7 @@ class Assessment(Record):
                 condition=models.Q(expires_at__isnull=False),
                 name="assessments_that_expire",
             ),
+            models.Index(fields=["assignment"], condition=~models.Q(staff_note=""), name="assessments_with_notes"),
         ]
         constraints = [
             models.UniqueConstraint(fields=["submission", "reviewer", "kind"], name="one_assessment_per_pair"),

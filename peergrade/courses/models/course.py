@@ -113,7 +113,7 @@ class Enrolment(Record):
     class Meta:
         indexes = [
             models.Index(fields=["course", "dropped", "role"]),
-            models.Index(fields=["course", "name"]),
+            models.Index(fields=["course", "updated_at"]),
             models.Index(fields=["course", "sort_name", "id"]),
         ]
         constraints = [

@@ -25,6 +25,8 @@ class SurveyRow(models.Model):
     survey = models.ForeignKey(ReviewerSurvey, models.CASCADE, related_name="rows", db_index=False)
     # From 0, with the flagged reviewers first.
     place = models.PositiveIntegerField()
+    # The id in `habits`, so that a section's rows are found without reading everyone's.
+    reviewer = models.BigIntegerField(default=0)
     # A mechanisms.core.diagnostics.reviewers.Habits.
     habits = models.JSONField()
 

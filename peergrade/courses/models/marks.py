@@ -209,7 +209,11 @@ class GradeRow(models.Model):
     objects = WorkGrades()
 
     class Meta:
-        indexes = [models.Index(fields=["member"], condition=models.Q(member__isnull=False), name="members_grades")]
+        indexes = [
+            models.Index(fields=["member"], condition=models.Q(member__isnull=False), name="members_grades"),
+            models.Index(fields=["sheet"], condition=models.Q(grade=None), name="missing_grades"),
+            models.Index(fields=["sheet"], condition=models.Q(is_disputed=True), name="disputed_grades"),
+        ]
         constraints = [
             models.UniqueConstraint("sheet", "submission", Coalesce("member", 0), name="one_grade_per_work_or_member")
         ]

@@ -1,10 +1,7 @@
 """How reviewing is going, and what staff can do for the whole class."""
 
-from typing import Any
-
+import numpy as np
 from django.contrib import messages
-from django.core.paginator import Page
-from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -14,18 +11,17 @@ from peergrade.courses.access import STAFF, STUDENTS, UNLIMITED_STAFF
 from peergrade.courses.actions.allocation import expiry, reminders, sharing_out, without_work
 from peergrade.courses.models import Assignment
 from peergrade.courses.queries.allocation import progress as find
-from peergrade.courses.queries.allocation.behind import first_few, students_behind
+from peergrade.courses.queries.allocation.standings import standings
 from peergrade.courses.queries.assignments.deadlines import phase_now, reviewing_has_begun
 from peergrade.web.allocation.forms import ReallocateForm
+from peergrade.web.allocation.tables import student_table, work_table
 from peergrade.web.forms.base import refusals
-from peergrade.web.pages import enter_assignment, paginate, show
-from peergrade.web.tables import ordered, scope_of, search_text, searched, searched_work, sort_asked
+from peergrade.web.pages import enter_assignment, show
+from peergrade.web.tables import scope_of, searched
 from peergrade.web.templatetags.ui import count_of
 
 Phase = Assignment.Phase
 
-STUDENT_COLUMNS = {"name": ("sort_name",), "done": ("done", "sort_name")}
-WORK_COLUMNS = {"name": ("author__sort_name", "team_id", "external_id"), "finished": ("finished", "started")}
 OF_STUDENTS = ("behind", "students")
 PROBLEMS_SHOWN = 20
 
@@ -36,33 +32,33 @@ def progress(request: HttpRequest, assignment_id: int) -> HttpResponse:
         return redirect("talks", assignment.pk)
     phase = phase_now(assignment)
     under_review = reviewing_has_begun(assignment)
-    students = find.students_of_class(assignment)
-    lists = {
-        "behind": students_behind(assignment),
-        "lacking": find.lacking_reviews(assignment),
-        "students": students,
-        "work": find.work_of_class(assignment),
-    }
     scope = scope_of(request)
+    found = standings(assignment, scope)
+    students, work = found.students, found.work
+    lists = {
+        "behind": students.is_behind,
+        "lacking": work.lacks_reviews,
+        "students": np.ones_like(students.is_behind),
+        "work": np.ones_like(work.lacks_reviews),
+    }
     shown = request.GET.get("show", "")
     shown = shown if shown in lists else "behind"
-    page, sort = _table(request, assignment, shown, lists[shown])
-
-    def size_of(name: str) -> int:
-        return page.paginator.count if name == shown and not search_text(request) else scope.narrow(lists[name]).count()
-
-    problems = first_few(scope.narrow(find.reported_work(assignment)), PROBLEMS_SHOWN)
+    if shown in OF_STUDENTS:
+        page, sort = student_table(request, assignment, students, lists[shown])
+    else:
+        page, sort = work_table(request, assignment, work, lists[shown], "finished" if shown == "lacking" else "name")
+    problems = find.first_few(scope.narrow(find.reported_work(assignment)), PROBLEMS_SHOWN)
     return show(
         request,
         "allocation/progress.html",
         me,
         assignment,
         tab="progress",
-        totals=find.totals(assignment, scope),
-        behind=size_of("behind"),
-        lacking=size_of("lacking") if under_review else 0,
+        totals=found.totals,
+        behind=int(students.is_behind.sum()),
+        lacking=int(work.lacks_reviews.sum()) if under_review else 0,
         problems=problems,
-        notes=first_few(scope.narrow(find.notes_for_staff(assignment)), PROBLEMS_SHOWN) if under_review else [],
+        notes=find.first_few(scope.narrow(find.notes_for_staff(assignment)), PROBLEMS_SHOWN) if under_review else [],
         problem_count=problems[0].in_all if problems else 0,
         under_review=under_review,
         is_reviewing=phase == Phase.REVIEWING,
@@ -73,20 +69,6 @@ def progress(request: HttpRequest, assignment_id: int) -> HttpResponse:
         page=page,
         sort=sort,
     )
-
-
-def _table(request: HttpRequest, assignment: Assignment, shown: str, rows: QuerySet[Any]) -> tuple[Page[Any], str]:
-    """Everyone's reviews are counted only if the table is sorted by them."""
-    columns = STUDENT_COLUMNS if shown in OF_STUDENTS else WORK_COLUMNS
-    sort = sort_asked(request, columns, "finished" if shown == "lacking" else "name")
-    by_reviews = sort.removeprefix("-") != "name"
-    if shown in OF_STUDENTS:
-        rows, details = searched(request, rows), find.students_in(assignment)
-        rows = find.with_reviews_done(assignment, rows) if by_reviews else rows
-    else:
-        rows, details = searched_work(request, rows, assignment), find.work_in(assignment)
-        rows = find.with_reviews_received(assignment, rows) if by_reviews else rows
-    return paginate(request, ordered(request, rows, columns, sort)[0], details=details), sort
 
 
 @require_POST
@@ -133,7 +115,13 @@ def reallocate(request: HttpRequest, assignment_id: int) -> HttpResponse:
             messages.success(request, "The reviews have been shared out again, and students have been emailed.")
             return redirect("progress", assignment.pk)
     return show(
-        request, "allocation/reallocate.html", me, assignment, tab="progress", form=form, totals=find.totals(assignment)
+        request,
+        "allocation/reallocate.html",
+        me,
+        assignment,
+        tab="progress",
+        form=form,
+        totals=standings(assignment).totals,
     )
 
 

@@ -26,10 +26,11 @@ def request_survey(course: Course, assignment: Assignment | None) -> None:
 
 def survey(job: ReviewerSurvey) -> None:
     found = reviewers_of(list(Run.objects.filter(pk__in=job.runs).order_by("pk")))
-    rows = [(job.pk, place, json.dumps(to_json(found.habits(row)))) for place, row in enumerate(found.by_concern())]
+    habits = map(found.habits, found.by_concern())
+    rows = [(place, one.reviewer, json.dumps(to_json(one))) for place, one in enumerate(habits)]
     job.reviewers, job.flagged = len(rows), int(found.flagged.sum())
     job.leniency_spread = to_json(found.leniency_spread)
     with jobs.finishing(job):
         job.save(update_fields=["reviewers", "flagged", "leniency_spread"])
-        insert_rows(SurveyRow, ["survey", "place", "habits"], rows)
+        insert_rows(SurveyRow, ["place", "reviewer", "habits"], rows, survey=job.pk)
         surveys_of(job.course, job.assignment).filter(pk__lt=job.pk).exclude(status__in=Job.UNFINISHED).delete()

@@ -1,59 +1,21 @@
 """Who is behind, and what lacks reviews. For staff."""
 
-from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import Case, Count, Exists, F, FilteredRelation, OuterRef, Q, QuerySet, Subquery, When
+from django.db.models import Case, Count, Exists, F, OuterRef, Q, QuerySet, Subquery, When, Window
 from django.db.models.functions import Coalesce
 
-from peergrade.courses.access import WHOLE_CLASS, Scope
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
 from peergrade.courses.queries.allocation import pairs as find
-from peergrade.courses.queries.allocation.pairs import CREDITED, HELD, THROWN_OUT, how_many
+from peergrade.courses.queries.allocation.pairs import CREDITED, HELD, how_many
 from peergrade.courses.queries.marks.effort import has_skipped
+from peergrade.courses.queries.people.class_list import not_current
 from peergrade.courses.queries.reviews.quota import owes_reviews, reviews_due
-from peergrade.courses.queries.submissions.authors import OWN_DAYS_LATE, current_authors
+from peergrade.courses.queries.submissions.authors import OWN_DAYS_LATE
 
 Status = Assessment.Status
 PEER = Assessment.Kind.PEER
 COUNTED = Q(status=Status.SUBMITTED)
-
-
-@dataclass(frozen=True)
-class Totals:
-    students: int
-    handed_in: int
-    late: int
-    done: int
-    started: int
-    not_started: int
-    missed: int
-    thrown_out: int
-
-    @property
-    def reviews(self) -> int:
-        return self.done + self.started + self.not_started + self.missed + self.thrown_out
-
-
-def totals(assignment: Assignment, scope: Scope = WHOLE_CLASS) -> Totals:
-    """A section's reviews are those that its students write."""
-    work = scope.narrow(work_of_class(assignment)).aggregate(
-        all=Count("pk"), late=Count("pk", filter=Q(days_late__gt=0))
-    )
-    students, theirs = scope.narrow(students_of_class(assignment)), find.peer_reviews(assignment)
-    theirs = theirs if scope.is_whole else theirs.filter(reviewer__in=students)
-    reviews = dict(theirs.order_by().values_list("status").annotate(n=Count("*")))
-    thrown_out = theirs.filter(THROWN_OUT).count() if Status.EXCLUDED in reviews else 0
-    return Totals(
-        students=students.count(),
-        handed_in=work["all"],
-        late=work["late"],
-        done=sum(reviews.get(status, 0) for status in Assessment.DONE) - thrown_out,
-        started=reviews.get(Status.STARTED, 0),
-        not_started=reviews.get(Status.ASSIGNED, 0),
-        missed=reviews.get(Status.MISSED, 0),
-        thrown_out=thrown_out,
-    )
 
 
 def students_in(assignment: Assignment) -> QuerySet[Any]:
@@ -82,25 +44,17 @@ def students_in(assignment: Assignment) -> QuerySet[Any]:
     )
 
 
-def is_behind(assignment: Assignment) -> Q:
-    """For students. The reviews are grouped once, which is far quicker than counting each student's own."""
-    owes = owes_reviews(assignment)
-    authors = assignment.authorships.values("enrolment")
-    excused = Q(pk__in=assignment.excusals.values("enrolment"))
-    return (owes if assignment.imported or assignment.live else owes | ~Q(pk__in=authors)) & ~excused
+def must_hand_in(assignment: Assignment) -> bool:
+    """Whether a student with no work is behind."""
+    return not (assignment.imported or assignment.live)
 
 
 def behind(assignment: Assignment) -> QuerySet[Any]:
-    return students_in(assignment).filter(is_behind(assignment))
-
-
-def with_reviews_done(assignment: Assignment, students: QuerySet[Enrolment]) -> QuerySet[Any]:
-    """Adds `done` for sorting a whole class, where a join beats a subquery for each student."""
-    theirs = Q(assessments__assignment=assignment, assessments__kind=PEER, assessments__status__in=Assessment.DONE)
-    theirs &= Q(assessments__status=Status.SUBMITTED) | Q(assessments__undone_reason="")
-    return students.alias(review=FilteredRelation("assessments", condition=theirs)).annotate(
-        done=Count("review__status")
-    )
+    """The reviews are grouped once, which is far quicker than counting each student's own."""
+    owes = owes_reviews(assignment)
+    if must_hand_in(assignment):
+        owes |= ~Q(pk__in=assignment.authorships.values("enrolment"))
+    return students_in(assignment).filter(owes).exclude(pk__in=assignment.excusals.values("enrolment"))
 
 
 def work_in(assignment: Assignment) -> QuerySet[Any]:
@@ -119,26 +73,11 @@ def work_in(assignment: Assignment) -> QuerySet[Any]:
     )
 
 
-def lacking_reviews(assignment: Assignment) -> QuerySet[Any]:
-    """Work with too few finished reviews to compare, and no staff grade."""
-    enough = find.ENOUGH_TO_COMPARE
-    if not assignment.imported:
-        enough = min(enough, max(find.quota(assignment), 1))
-    finished = assignment.assessments.filter(COUNTED).values("submission")
-    reviewed = finished.filter(kind=PEER).alias(reviews=Count("*")).filter(reviews__gte=enough)
-    return (
-        work_of_class(assignment).exclude(pk__in=reviewed).exclude(pk__in=finished.filter(kind=Assessment.Kind.STAFF))
-    )
-
-
-def with_reviews_received(assignment: Assignment, work: QuerySet[Submission]) -> QuerySet[Any]:
-    """Adds `finished` and `started` for sorting a whole class's work."""
-    begun = Q(assessments__assignment=assignment, assessments__kind=PEER)
-    begun &= Q(assessments__status__in=(Status.SUBMITTED, Status.STARTED))
-    return work.alias(review=FilteredRelation("assessments", condition=begun)).annotate(
-        finished=Count("review__status", filter=Q(review__status=Status.SUBMITTED)),
-        started=Count("review__status", filter=Q(review__status=Status.STARTED)),
-    )
+def enough_reviews(assignment: Assignment) -> int:
+    """Work with fewer finished reviews, and no staff grade, lacks some."""
+    if assignment.imported:
+        return find.ENOUGH_TO_COMPARE
+    return min(find.ENOUGH_TO_COMPARE, max(find.quota(assignment), 1))
 
 
 def reported_work(assignment: Assignment) -> QuerySet[Any]:
@@ -162,6 +101,11 @@ def notes_for_staff(assignment: Assignment) -> QuerySet[Any]:
     return noted.prefetch_related("submission__author", "submission__team").order_by("-updated_at", "pk")
 
 
+def first_few(rows: QuerySet[Any], most: int) -> list[Any]:
+    """Each has the number of rows `in_all`, which saves a second query."""
+    return list(rows.annotate(in_all=Window(Count("*")))[:most])
+
+
 def has_staff_grade() -> Exists:
     return Exists(Assessment.objects.filter(COUNTED, submission=OuterRef("pk"), kind=Assessment.Kind.STAFF))
 
@@ -173,4 +117,9 @@ def students_of_class(assignment: Assignment) -> QuerySet[Enrolment]:
 def work_of_class(assignment: Assignment) -> QuerySet[Submission]:
     dropped = Enrolment.objects.filter(course=assignment.course_id, dropped=True)
     work = assignment.submissions.filter(is_sample=False).exclude(author__in=dropped)
-    return work.filter(Q(team=None) | Q(Exists(current_authors()))) if assignment.team_set_id else work
+    return work.filter(Q(team=None) | Q(has_current_author(assignment))) if assignment.team_set_id else work
+
+
+def has_current_author(assignment: Assignment) -> Exists:
+    current = assignment.authorships.exclude(enrolment__in=not_current(assignment.course_id))
+    return Exists(current.filter(submission=OuterRef("pk")))

@@ -1,11 +1,13 @@
 """Appeals, and reports of abusive comments."""
 
 from dataclasses import dataclass
+from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import OuterRef, QuerySet, Subquery
 
 from peergrade.courses.models import (
     Appeal,
+    Assessment,
     Assignment,
     CommentReport,
     Course,
@@ -65,8 +67,11 @@ def appeals_seen_by(person: Enrolment) -> QuerySet[Appeal]:
     return appeals if person.is_staff else appeals.filter(student=person)
 
 
-def course_reports(course: Course) -> QuerySet[CommentReport]:
-    return CommentReport.objects.filter(assessment__assignment__course=course).select_related(
+def course_reports(course: Course) -> QuerySet[Any]:
+    """Each with its `assignment_id`. Reports are rare, so each looks up its review: a join may read every review."""
+    review = Assessment.objects.filter(pk=OuterRef("assessment"))
+    reports = CommentReport.objects.annotate(assignment_id=Subquery(review.values("assignment")))
+    return reports.filter(assignment_id__in=course.assignments.values("pk")).select_related(
         "assessment__assignment",
         "assessment__reviewer",
         "assessment__submission__author",

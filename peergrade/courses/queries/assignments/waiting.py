@@ -24,6 +24,6 @@ def waiting_for(me: Enrolment, assignment: Assignment) -> Waiting:
     return Waiting(
         visible(me, reported_work(assignment)).count() if in_review else 0,
         count_waiting(visible(me, course_appeals(course).filter(assignment=assignment))),
-        count_waiting(visible(me, course_reports(course).filter(assessment__assignment=assignment))),
+        count_waiting(visible(me, course_reports(course).filter(assignment_id=assignment.pk))),
         visible(me, waiting_doubts(course, [assignment])).count(),
     )

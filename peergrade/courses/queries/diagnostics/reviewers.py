@@ -47,10 +47,8 @@ def places_in(survey: ReviewerSurvey, scope: Scope) -> Sequence[int]:
     """Where the scope's reviewers stand in the survey, in order."""
     if scope.is_whole:
         return range(survey.reviewers)
-    people = set(scope.narrow(survey.course.enrolments.all()).values_list("pk", flat=True))
-    return [
-        place for place, who in survey.rows.order_by("place").values_list("place", "habits__reviewer") if who in people
-    ]
+    theirs = survey.rows.filter(reviewer__in=scope.narrow(survey.course.enrolments.all()).values("pk"))
+    return sorted(theirs.values_list("place", flat=True))
 
 
 def surveyed(survey: ReviewerSurvey, places: Iterable[int]) -> list[ReviewerReport]:

@@ -4,10 +4,12 @@ from django.db.models import CharField, Exists, OuterRef, QuerySet, Value
 from django.db.models.functions import MD5, Cast, Concat
 
 from peergrade.courses.models import Appeal, Assessment, Assignment, Override, SpotCheck, Submission
-from peergrade.courses.queries.allocation.progress import has_staff_grade, work_of_class
+from peergrade.courses.queries.allocation.pairs import reviews_of
+from peergrade.courses.queries.allocation.progress import COUNTED, has_staff_grade, work_of_class
 from peergrade.courses.queries.marks.reports import counted_reviews
 
 ROUND = 10
+FIRST_PLACES = 100
 
 
 def gradable_work(assignment: Assignment) -> QuerySet[Submission]:
@@ -43,9 +45,13 @@ def next_draw(assignment: Assignment, count: int = ROUND) -> list[int]:
     appealed = _appeals(assignment).filter(student__authorships__submission=OuterRef("pk"))
     work = gradable_work(assignment).filter(~has_staff_grade(), ~Exists(appealed), spot_check=None)
     if assignment.reviewing_is_over:
-        work = work.filter(pk__in=counted_reviews(assignment).values("submission"))
-    lot = MD5(Concat(Value(f"{assignment.seed}:"), Cast("pk", CharField())))
-    return list(work.order_by(lot).values_list("pk", flat=True)[: max(count, 0)])
+        work = work.filter(Exists(reviews_of("pk").filter(COUNTED)))
+    lot, count = MD5(Concat(Value(f"{assignment.seed}:"), Cast("pk", CharField()))), max(count, 0)
+    in_order = work.order_by(lot).values_list("pk", flat=True)
+    # Most work qualifies, so the first few places nearly always fill the draw, and the rest need no look.
+    first = list(assignment.submissions.order_by(lot).values_list("pk", flat=True)[:FIRST_PLACES])
+    drawn = list(in_order.filter(pk__in=first)[:count])
+    return drawn if len(drawn) == count or len(first) < FIRST_PLACES else list(in_order[:count])
 
 
 def _staff_grades(assignment: Assignment) -> QuerySet[Assessment]:

@@ -24,7 +24,9 @@ def grades_by_work(sheet: MarkSheet | None, submission_ids: Collection[int]) -> 
 
 
 def grades_with_authors(sheet: MarkSheet) -> QuerySet[GradeRow]:
-    return sheet.grades.prefetch_related("submission__author", "submission__team")
+    # Naming the assignment keeps a sort by author from reading other assignments' work.
+    rows = sheet.grades.filter(submission__assignment=sheet.assignment_id)
+    return rows.prefetch_related("submission__author", "submission__team")
 
 
 def graded_for_nobody(course: Course) -> QuerySet[Assignment]:
@@ -41,14 +43,20 @@ def override_for(student: Enrolment, assignment: Assignment | None, kind: str) -
     return student.overrides.filter(assignment=assignment, kind=kind).first()
 
 
-def grades_on(course: Course, sheets: QuerySet[MarkSheet], student: Enrolment | None) -> QuerySet[Any]:
-    """One person's, or everyone's. Each has a `place` in the list, which outlives the row."""
-    rows = StudentGrade.objects.all().filter(sheet__in=sheets, sheet__assignment__feedback_only=False)
+def grades_on(course: Course, sheets: QuerySet[MarkSheet], student: Enrolment | None, after: int = 0) -> QuerySet[Any]:
+    """One person's, or everyone's. Each has a `place` in the list, which outlives the row and follows its submission.
+
+    Rows well before the place `after` are left out.
+    """
+    rows = StudentGrade.objects.all().filter(
+        sheet__in=list(sheets.filter(assignment__feedback_only=False).values_list("pk", flat=True))
+    )
     rows = rows.of(student) if student else rows
     place: Combinable = F("submission_id")
     if course.assignments.exclude(team_set=None).exists():
         # A team's rows share a submission, and its members' ids lie far closer together than this.
         place = F("submission_id") * 2**24 + Coalesce("member", 0) % 2**24
+        rows = rows.filter(submission__gte=after // 2**24)
     loaded = rows.select_related("submission__author", "submission__team", "member").defer("submission__text")
     return loaded.annotate(
         updated_at=F("sheet__updated_at"), out_of=F("sheet__out_of"), place=ExpressionWrapper(place, BigIntegerField())

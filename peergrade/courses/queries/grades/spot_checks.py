@@ -1,21 +1,21 @@
 """Which work staff should grade themselves: a random sample, and whatever needs a look."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass
 
-from django.db.models import Exists, Q, QuerySet
+from django.db.models import Q, QuerySet
 
 from mechanisms.core.diagnostics.unintended import UnintendedSignal
 from peergrade.courses.access import WHOLE_CLASS, Scope
-from peergrade.courses.models import Assignment, Criterion, GradeRow, MarkSheet, Submission
-from peergrade.courses.queries.allocation.progress import has_staff_grade
+from peergrade.courses.models import Assignment, Criterion, Enrolment, GradeRow, HeldWork, MarkSheet, Submission
+from peergrade.courses.queries.allocation.progress import first_few, has_current_author, has_staff_grade
 from peergrade.courses.queries.diagnostics.findings import current_report
 from peergrade.courses.queries.diagnostics.reviewers import worth_a_look
 from peergrade.courses.queries.grades import random_checks
 from peergrade.courses.queries.grades.random_checks import ROUND
 from peergrade.courses.queries.marks.reports import counted_reviews
 from peergrade.courses.queries.marks.sheets import provisional_sheet
-from peergrade.courses.queries.submissions.authors import current_authors
 
 REVIEWERS_SINGLED_OUT = 5
 MOST_PLOTTED = 300
@@ -26,11 +26,9 @@ UNREVIEWED = "Nobody reviewed it, so it has no grade"
 DISAGREED = "Its reviewers disagree widely"
 SINGLED_OUT = "The diagnostics single out one of its reviewers"
 
-# Grade rows that a person should look at, of students who are still in the course.
-_UNSETTLED = Q(staff_grade=None, overridden=False, submission__held=None) & ~Q(submission__author__dropped=True)
-_UNSETTLED &= Q(submission__team=None) | Q(Exists(current_authors("submission")))
-LACKS_GRADE = _UNSETTLED & Q(grade=None)
-DISPUTED = _UNSETTLED & Q(is_disputed=True)
+# Of the `unsettled` rows, those that a person should look at.
+LACKS_GRADE = Q(grade=None)
+DISPUTED = Q(is_disputed=True)
 
 
 @dataclass(frozen=True)
@@ -62,6 +60,21 @@ class Queue:
         return next((check.submission for check in (self.waiting if was_drawn else self.doubtful)), None)
 
 
+def unsettled(rows: QuerySet[GradeRow], assignments: Collection[Assignment]) -> QuerySet[GradeRow]:
+    """Of these assignments' rows, those that staff have not settled, for students who are still in the course."""
+    dropped = Enrolment.objects.filter(course__in={one.course_id for one in assignments}, dropped=True)
+    # Few pieces are left out, so listing them is quicker than joining every row to its work.
+    left_out = [Submission.objects.filter(author__in=dropped).values("pk"), HeldWork.objects.values("submission")]
+    left_out += [
+        one.submissions.filter(~has_current_author(one), team__isnull=False).values("pk")
+        for one in assignments
+        if one.team_set_id
+    ]
+    for work in left_out:
+        rows = rows.exclude(submission__in=work)
+    return rows.filter(staff_grade=None, overridden=False)
+
+
 def queue_for(assignment: Assignment, scope: Scope = WHOLE_CLASS) -> Queue:
     """The draw is always from the whole class. `scope` says how much of it is listed."""
     sheet = provisional_sheet(assignment.course, assignment)
@@ -71,9 +84,12 @@ def queue_for(assignment: Assignment, scope: Scope = WHOLE_CLASS) -> Queue:
     sample = drawn if is_drawn else upcoming
 
     rows = scope.narrow(sheet.grades.all()) if sheet else GradeRow.objects.none()
-    lacking = rows.filter(LACKS_GRADE).order_by("submission") if assignment.reviewing_is_over else rows.none()
-    disputed = rows.filter(DISPUTED).order_by("-spread", "submission")
-    sources = {UNREVIEWED: _first(lacking), DISAGREED: _first(disputed), SINGLED_OUT: _singled_out(assignment)}
+    open_rows = unsettled(rows, [assignment]).only("submission", "sheet")
+    lacking = open_rows.filter(LACKS_GRADE).order_by("submission") if assignment.reviewing_is_over else rows.none()
+    disputed = open_rows.filter(DISPUTED).order_by("-spread", "submission")
+    firsts = {UNREVIEWED: first_few(lacking, ROUND), DISAGREED: first_few(disputed, ROUND)}
+    sources = {reason: [row.submission_id for row in some] for reason, some in firsts.items()}
+    sources[SINGLED_OUT] = _singled_out(assignment)
     reasons: dict[int, list[str]] = defaultdict(list, {pk: [RANDOM] for pk in sample})
     for reason, pks in sources.items():
         for pk in pks:
@@ -88,7 +104,7 @@ def queue_for(assignment: Assignment, scope: Scope = WHOLE_CLASS) -> Queue:
         is_drawn=is_drawn,
         can_draw_more=bool(upcoming),
         doubtful=[check for check in checks if RANDOM not in check.reasons and not check.is_done],
-        more_doubtful=sum(max(one.count() - ROUND, 0) for one in (lacking, disputed)),
+        more_doubtful=sum(some[0].in_all - len(some) for some in firsts.values() if some),
     )
 
 
@@ -108,10 +124,6 @@ def length_signals(assignment: Assignment) -> list[tuple[Criterion, UnintendedSi
         for one in (report.criteria if report else [])
         if one.diagnosis.evidence and one.diagnosis.evidence.unintended
     ]
-
-
-def _first(rows: QuerySet[GradeRow]) -> list[int]:
-    return list(rows.values_list("submission", flat=True)[:ROUND])
 
 
 def _singled_out(assignment: Assignment) -> list[int]:

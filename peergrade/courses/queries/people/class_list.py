@@ -1,6 +1,6 @@
 """Who is in a course."""
 
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, OuterRef, Q, QuerySet
 
 from peergrade.courses.access import visible
 from peergrade.courses.models import Course, Enrolment
@@ -18,6 +18,12 @@ GROUPS = {
 
 def current_students(course: Course) -> QuerySet[Enrolment]:
     return course.enrolments.filter(role=Enrolment.Role.STUDENT, dropped=False)
+
+
+def not_current(course: int | OuterRef) -> QuerySet[Enrolment]:
+    """Everyone but the current students. They are few, so leaving them out is quicker than joining the rest."""
+    staff = Q(dropped=False, role__in=(Enrolment.Role.INSTRUCTOR, Enrolment.Role.ASSISTANT))
+    return Enrolment.objects.filter(Q(staff, course=course) | Q(dropped=True, course=course))
 
 
 def has_students(course: Course) -> bool:

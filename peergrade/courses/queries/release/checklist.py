@@ -7,7 +7,7 @@ from django.db.models import Count
 
 from peergrade.courses.models import Appeal, Assignment, CommentReport, Course, GradeRow, Override, Part
 from peergrade.courses.queries.appeals.cases import course_appeals, course_reports
-from peergrade.courses.queries.grades.spot_checks import DISPUTED, LACKS_GRADE
+from peergrade.courses.queries.grades.spot_checks import DISPUTED, LACKS_GRADE, unsettled
 from peergrade.courses.queries.grades.verdict import Verdict, verdict_on
 from peergrade.courses.queries.marks.doubts import waiting_doubts
 from peergrade.courses.queries.marks.overrides import outdated_course_overrides
@@ -71,11 +71,12 @@ def course_looks(course: Course) -> CourseLooks:
 def checklist(course: Course) -> list[Item]:
     states = [state for state in assignment_states(course) if state.assignment.reviewing_is_over]
     rows = GradeRow.objects.filter(sheet__in=[state.provisional for state in states if state.provisional])
+    rows = unsettled(rows, [state.assignment for state in states])
     waiting = (
         rows.filter(LACKS_GRADE).values_list("sheet__assignment"),
         rows.filter(DISPUTED).values_list("sheet__assignment"),
         course_appeals(course).filter(status=Appeal.Status.OPEN).values_list("assignment"),
-        course_reports(course).filter(status=CommentReport.Status.OPEN).values_list("assessment__assignment"),
+        course_reports(course).filter(status=CommentReport.Status.OPEN).values_list("assignment_id"),
         waiting_doubts(course).values_list("assignment"),
     )
     ungraded, disputed, appeals, reports, unread = (

@@ -2,9 +2,11 @@
 
 from typing import Any
 
+import numpy as np
 from django.db.models import Case, Count, Expression, F, IntegerField, Q, QuerySet, Value, When
 from django.db.models.functions import Greatest, Least
 
+from mechanisms.core.arrays import Bools, Ints
 from peergrade.courses.models import Assessment, Assignment
 from peergrade.courses.models.assignment import MOST_TALKS
 from peergrade.courses.queries.allocation.pairs import CREDITED, HELD, peer_reviews
@@ -23,6 +25,11 @@ def reviews_due(held: Expression, done: Expression | F, assignment: Assignment |
 def due_within(quota: Expression, held: Expression, done: Expression | F) -> Greatest:
     """Taking on a review that someone else missed, or making up for one's own, never raises the quota."""
     return Greatest(done, Least(held, quota, output_field=IntegerField()))
+
+
+def are_owing(held: Ints, done: Ints, assignment: Assignment) -> Bools:
+    """Whether fewer are done than `reviews_due`, for counts that are already in hand."""
+    return done < np.minimum(held, assignment.most_reviews_due)
 
 
 def due_and_done(reviews: QuerySet[Assessment], assignment: Assignment | None = None) -> QuerySet[Any]:

@@ -3,10 +3,12 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, OuterRef, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 
 from peergrade.courses.models import Assignment, Course, Enrolment, Section, SectionMember
 from peergrade.courses.models.assignment import DueDates
+from peergrade.courses.queries.people.class_list import not_current
 from peergrade.courses.queries.sections.names import in_order
 
 Role = Enrolment.Role
@@ -23,8 +25,10 @@ class SectionSummary:
 
 def with_students(sections: QuerySet[Section]) -> QuerySet[Section]:
     """Adds `students`, a count."""
-    current = Q(memberships__enrolment__role=Role.STUDENT, memberships__enrolment__dropped=False)
-    return Section.objects.filter(pk__in=sections).annotate(students=Count("memberships", filter=current))
+    others = not_current(OuterRef(OuterRef("course")))
+    members = SectionMember.objects.filter(section=OuterRef("pk")).exclude(enrolment__in=others)
+    count = Subquery(members.values("section").annotate(n=Count("*")).values("n"))
+    return Section.objects.filter(pk__in=sections).annotate(students=Coalesce(count, 0))
 
 
 def summaries(sections: QuerySet[Section]) -> list[SectionSummary]:

@@ -23,9 +23,8 @@ def set_in(course: Course, pk: int) -> TeamSet | None:
     return course.team_sets.filter(pk=pk).first()
 
 
-def teams_among(team_set: TeamSet, found: QuerySet[Team]) -> QuerySet[Team]:
-    """Each once, however many of its members a search found."""
-    return with_members(team_set.teams.filter(pk__in=found.values("pk")))
+def teams_of(team_set: TeamSet) -> QuerySet[Team]:
+    return with_members(team_set.teams.all())
 
 
 def other_teams(team_set: TeamSet, own: Team | None, name: str) -> QuerySet[Team]:

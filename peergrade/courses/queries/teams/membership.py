@@ -51,7 +51,7 @@ def reviews_within_sections(team_set: TeamSet) -> bool:
 
 def may_choose_team(student: Enrolment, team_set: TeamSet) -> bool:
     own = team_of(student, team_set)
-    return team_set.students_choose and not (own and own.pk in settled_teams(team_set))
+    return team_set.students_choose and not (own and settled_teams(team_set, [own]))
 
 
 def current_students(course_id: int) -> QuerySet[Enrolment]:
@@ -82,11 +82,11 @@ def teams_in(assignment: Assignment, students: Collection[int]) -> dict[int, int
     return dict(places.values_list("enrolment", "team")) | dict(parts.values_list("enrolment", "submission__team"))
 
 
-def settled_teams(team_set: TeamSet) -> set[int]:
+def settled_teams(team_set: TeamSet, among: Collection[Team] | None = None) -> set[int]:
     """Those that students cannot join or leave by themselves. Joining one would show them its work, or its draft."""
     under_way = team_set.assignments.exclude(phase=Assignment.Phase.RELEASED)
     work = Submission.objects.filter(Q(assignment__in=under_way) | Q(assignment__in=under_way.values("follows")))
-    work = work.filter(team__team_set=team_set)
+    work = work.filter(team__team_set=team_set) if among is None else work.filter(team__in=among)
     return set(work.values_list("team", flat=True))
 
 

@@ -15,7 +15,7 @@ from peergrade.courses.queries.teams.membership import current_students, without
 from peergrade.exchange.team_lists import read_teams
 from peergrade.web.forms.base import refusals
 from peergrade.web.pages import enter_course, paginate, show
-from peergrade.web.tables import scope_of, searched
+from peergrade.web.tables import scope_of, searched_teams
 from peergrade.web.teams.forms import MoveForm, NewSetForm, PasteForm, RandomForm, SetForm, TeamNameForm
 from peergrade.web.templatetags.ui import count_of
 
@@ -54,7 +54,8 @@ def one_set(request: HttpRequest, team_set_id: int) -> HttpResponse:
         with refusals(forms[doing]):
             messages.success(request, _carry_out(me, team_set, doing, forms[doing].cleaned_data))
             return redirect("team-set", team_set.pk)
-    found = searched(request, team_set.teams.all(), "memberships__enrolment", also=("name",))
+    teams = listing.teams_of(team_set)
+    found = searched_teams(request, teams, team_set)
     unplaced = scope_of(request).narrow(without_a_team(team_set))
     return show(
         request,
@@ -62,7 +63,7 @@ def one_set(request: HttpRequest, team_set_id: int) -> HttpResponse:
         me,
         tab="people",
         team_set=team_set,
-        page=paginate(request, listing.teams_among(team_set, found), TEAMS_A_PAGE),
+        page=paginate(request, found, TEAMS_A_PAGE, details=teams),
         unplaced=unplaced[:UNPLACED_SHOWN],
         unplaced_count=unplaced.count(),
         assignments=team_set.assignments.all(),
