@@ -13,6 +13,7 @@ from django.db.models import Field, Model, QuerySet
 
 from mechanisms.core.arrays import Floats, Ints
 from mechanisms.foreign_keys import Rows, checked_together
+from mechanisms.prepared import cursor_for
 
 _Item = TypeVar("_Item")
 BATCH = 500
@@ -36,22 +37,17 @@ def prepared(value: Any) -> Any:
 
 def update_rows(model: type[Model], fields: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
     """Each row is an id, then a plain value or a time for each field. Far quicker than `bulk_update`."""
-    if not rows:
-        return
     quote, columns = connection.ops.quote_name, {field.attname: str(field.column) for field in model._meta.fields}
     settings = ", ".join(f"{quote(columns[name])} = %s" for name in fields)
-    with connection.cursor() as cursor:
-        statement = f"UPDATE {quote(model._meta.db_table)} SET {settings} WHERE id = %s"
-        cursor.executemany(statement, [(*map(prepared, values), pk) for pk, *values in rows])
+    statement = f"UPDATE {quote(model._meta.db_table)} SET {settings} WHERE id = %s"
+    _run_for_each(statement, [(*map(prepared, values), pk) for pk, *values in rows])
 
 
 def delete_rows(model: type[Model], field: str, values: Iterable[int]) -> None:
     """For rows that nothing points at: there is no cascade and no signal."""
     quote, column = connection.ops.quote_name, next(one.column for one in model._meta.fields if one.attname == field)
-    with connection.cursor() as cursor:
-        for some in batches(values):
-            chosen = f"{quote(str(column))} IN ({', '.join(['%s'] * len(some))})"
-            cursor.execute(f"DELETE FROM {quote(model._meta.db_table)} WHERE {chosen}", some)
+    statement = f"DELETE FROM {quote(model._meta.db_table)} WHERE {quote(str(column))} = %s"
+    _run_for_each(statement, [(value,) for value in values])
 
 
 def insert_rows(model: type[Model], fields: Sequence[str], rows: Rows, **shared: Any) -> None:
@@ -160,6 +156,15 @@ def _with_defaults(
     rest = [f for f in model._meta.fields if f not in given and not f.primary_key and not f.has_db_default()]
     defaults = (field.get_db_prep_save(field.pre_save(blank, add=True), connection) for field in rest)
     return [*given, *rest], (*map(prepared, shared.values()), *defaults)
+
+
+def _run_for_each(statement: str, rows: Sequence[Sequence[Any]]) -> None:
+    if len(rows) == 1:
+        with cursor_for(statement) as cursor:
+            cursor.execute(statement, rows[0])
+    elif rows:
+        with connection.cursor() as cursor:
+            cursor.executemany(statement, rows)
 
 
 def _followed_by(rows: Rows, same: tuple[Any, ...]) -> Rows:

@@ -118,7 +118,8 @@ MEDIA_ROOT = DATA_DIR / "uploads"
 
 DATABASES: dict[str, dict[str, Any]]
 if env.str("DATABASE_URL", ""):
-    DATABASES = {"default": {**env.db("DATABASE_URL"), "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
+    # A new connection answers its first few requests slowly, until it has read the tables and planned their queries.
+    DATABASES = {"default": {**env.db("DATABASE_URL"), "CONN_MAX_AGE": 1800, "CONN_HEALTH_CHECKS": True}}
 else:
     DATABASES = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "peergrade.sqlite3"}}
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):

@@ -8,8 +8,8 @@ from django.db.models import Count, Q
 from django.db.transaction import TransactionManagementError
 from django.utils import timezone
 
+from mechanisms.prepared import Prepared
 from peergrade.courses.models import Assessment, Assignment, Enrolment, ProblemReport
-from peergrade.prepared import Prepared
 
 
 def facts(row):

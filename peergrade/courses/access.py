@@ -7,15 +7,15 @@ from typing import Any
 from django.apps import apps
 from django.contrib.auth.base_user import AbstractBaseUser
 from django.contrib.auth.models import AnonymousUser
-from django.db.models import F, FilteredRelation, Model, Q, QuerySet
+from django.db.models import Exists, F, FilteredRelation, Model, OuterRef, Q, QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from peergrade.courses.models import Assessment, Assignment, Enrolment, Section
+from mechanisms.prepared import Given, Prepared
+from peergrade.courses.models import Assessment, Assignment, Attachment, Enrolment, Section
 from peergrade.courses.queries.assignments.deadlines import phase_now
 from peergrade.courses.queries.sections.concealing import conceal_others
 from peergrade.courses.queries.sections.narrowing import Rows, in_section, is_about_people, within_sections
-from peergrade.prepared import Given, Prepared
 
 Visitor = AbstractBaseUser | AnonymousUser
 Roles = Collection[str]
@@ -129,6 +129,7 @@ def in_review(user: Visitor, review_id: int) -> tuple[Enrolment, Assignment, Ass
         raise Http404
     me = _with_role(review.reviewer, STUDENTS)
     me.course = review.assignment.course
+    vars(review.assignment)["has_attachments"] = vars(review)["has_attachments"]
     return me, _if_shown_to(me, review.assignment), review
 
 
@@ -161,10 +162,20 @@ def _enrolment_in(user: Given, course: Given) -> QuerySet[Enrolment]:
 @Prepared
 def _assignment_seen_by(user: Given, assignment: Given) -> QuerySet[Assignment]:
     visitor = FilteredRelation("course__enrolments", condition=Q(course__enrolments__user=user))
-    return Assignment.objects.filter(pk=assignment).annotate(visitor=visitor).select_related("course", "visitor")
+    found = Assignment.objects.filter(pk=assignment).annotate(visitor=visitor, **_hints("pk"))
+    return found.select_related("course", "visitor")
 
 
 @Prepared
 def _review_by(user: Given, review: Given) -> QuerySet[Assessment]:
     theirs = Assessment.objects.filter(pk=review, reviewer__user=user, reviewer__course=F("assignment__course"))
-    return theirs.exclude(kind=Assessment.Kind.STAFF).select_related("reviewer", "assignment__course", "problem_report")
+    theirs = theirs.exclude(kind=Assessment.Kind.STAFF).annotate(**_hints("assignment"))
+    return theirs.select_related("reviewer", "assignment__course", "problem_report")
+
+
+def _hints(assignment: str) -> dict[str, Exists]:
+    """Most assignments have neither, and their pages then need not ask."""
+    return {
+        "has_attachments": Exists(Attachment.objects.filter(assignment=OuterRef(assignment))),
+        "has_next_round": Exists(Assignment.objects.filter(follows=OuterRef(assignment))),
+    }

@@ -90,6 +90,8 @@ def show(
     """Render a page that extends course_base.html. `tab` is the route name of the tab that it belongs under."""
     timezone.activate(me.course.zone)
     frame: dict[str, Any] = {"me": me, "course": me.course, "assignment": assignment}
+    # A template is slow to find that a name is missing.
+    frame |= {"assignment_tabs": (), "previewing": ""}
     # One row of tabs: inside an assignment, staff get its tabs in place of the course's.
     if assignment and me.is_staff:
         frame["assignment_tabs"] = _tabs(_assignment_menu(assignment), me, assignment.pk, tab)

@@ -1,19 +1,20 @@
 from django.urls import include, path
 
+# Addresses are tried in order, so those of a deadline come first.
 SUBJECTS = [
-    "accounts",
+    "reviews",
+    "assignments",
     "courses",
+    "submissions",
+    "talks",
+    "accounts",
     "people",
     "teams",
     "sections",
     "rubrics",
-    "assignments",
-    "submissions",
     "practice",
     "allocation",
-    "reviews",
     "rounds",
-    "talks",
     "grades",
     "marks",
     "release",

@@ -27,6 +27,9 @@ DEEPEST = 30
 # Code past this much, in one text, is shown without colour.
 MOST_COLOURED = 20_000
 _TABLE_RULE = re.compile(r"[\s>|:-]*")
+# Drafts are checked every few seconds. A short text needs no parsing, unless a line starts deep or a link is reused.
+_SURELY_SHORT = 5000
+_MAY_NEST_OR_REPEAT = re.compile(r"(?:^|[\r\n])[ \t>*+\d.)-]{5}|\]:")
 _WRAPPERS = {"big", "center", "details", "figcaption", "figure", "font", "section", "style", "summary", "tt"}
 _MARK = re.compile(r"[*_`$\\~&<@|]|://")
 
@@ -36,7 +39,9 @@ ShowPicture = Callable[[str, str], str]
 
 def why_too_complex(text: str) -> str:
     """The end of a sentence that starts with the text's name, or "" if it can be drawn quickly."""
-    return _why_too_large(text) or _why_too_much(_parser(False).parse(text))
+    if (why := _why_too_large(text)) or (len(text) <= _SURELY_SHORT and not _MAY_NEST_OR_REPEAT.search(text)):
+        return why
+    return _why_too_much(_parser(False).parse(text))
 
 
 @lru_cache(maxsize=512)

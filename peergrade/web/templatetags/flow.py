@@ -19,7 +19,7 @@ register.filter("parts_in_words", in_words)
 
 @register.simple_tag
 def attached_to(assignment: Assignment) -> list[Attachment]:
-    return attachments_of(assignment)
+    return attachments_of(assignment) if getattr(assignment, "has_attachments", True) else []
 
 
 @register.filter

@@ -33,7 +33,7 @@ def rounds_card(assignment: Assignment, me: Enrolment) -> dict[str, Any]:
 
 @register.inclusion_tag("rounds/student_note.html")
 def rounds_note(assignment: Assignment, me: Enrolment) -> dict[str, Any]:
-    later = chain.next_round(assignment)
+    later = chain.next_round(assignment) if getattr(assignment, "has_next_round", True) else None
     is_open = later and not me.is_staff and phase_now(later) != Assignment.Phase.DRAFT
     may_revise = later and is_open and deadlines_for(later, me).may_submit and not work_by(later, me).exists()
     return {"assignment": assignment, "later": later, "is_open": is_open, "may_revise": may_revise}

@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from mechanisms.bulk import batches, read_numbers
 from mechanisms.core.arrays import Bools, Ints
+from mechanisms.prepared import Given, Prepared
 from peergrade.courses.actions.reviews.review_batch import LONGEST_COMMENT, Batch, Texts
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Talk
@@ -16,7 +17,6 @@ from peergrade.courses.queries.assignments.deadlines import phase_now, reviewing
 from peergrade.courses.queries.reviews.own_work import among, is_own_work
 from peergrade.courses.queries.reviews.writing import why_closed
 from peergrade.courses.queries.talks.timing import taking_ratings
-from peergrade.prepared import Given, Prepared
 
 Kind = Assessment.Kind
 # Which of the reviews break a rule, and the refusal.

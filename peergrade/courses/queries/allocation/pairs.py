@@ -3,9 +3,9 @@
 from django.db.models import Count, Exists, IntegerField, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
+from mechanisms.prepared import Given
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
 from peergrade.courses.queries.submissions.authors import current_authors
-from peergrade.prepared import Given
 
 Status = Assessment.Status
 

@@ -8,6 +8,7 @@ from typing import Any
 from django.db.models import Exists, FilteredRelation, OuterRef, Q, QuerySet
 from django.utils import timezone
 
+from mechanisms.prepared import Given, Prepared
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Extension, MarkSheet, Submission
 from peergrade.courses.queries.allocation.workload import Workload, with_counts
 from peergrade.courses.queries.assignments.deadlines import Deadlines, deadlines_given, is_ahead, phase_now
@@ -16,7 +17,6 @@ from peergrade.courses.queries.reviews.order import in_reviewers_order
 from peergrade.courses.queries.reviews.writing import graded_samples, why_closed
 from peergrade.courses.queries.talks.timing import still_to_rate
 from peergrade.courses.queries.teams.contributions import ratings_by, why_no_rating
-from peergrade.prepared import Given, Prepared
 
 Kind, Phase, Status = Assessment.Kind, Assignment.Phase, Assessment.Status
 

@@ -2,9 +2,9 @@
 
 from django.db.models import QuerySet
 
+from mechanisms.prepared import Given, Prepared
 from peergrade.courses.models import Assignment, Attachment, Course, Enrolment
 from peergrade.courses.queries.assignments.deadlines import phase_now
-from peergrade.prepared import Given, Prepared
 
 
 def assignments_for(person: Enrolment) -> QuerySet[Assignment]:

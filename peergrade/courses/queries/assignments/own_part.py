@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from django.db.models import Exists, FilteredRelation, OuterRef, Q, QuerySet
 
+from mechanisms.prepared import Given, Prepared
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Excusal, Extension, Submission
-from peergrade.prepared import Given, Prepared
 
 _NO_EXTENSION = Extension()
 

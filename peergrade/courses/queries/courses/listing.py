@@ -2,9 +2,9 @@
 
 from django.db.models import Count, F, QuerySet
 
+from mechanisms.prepared import Given, Prepared
 from peergrade.courses.access import current_enrolments
 from peergrade.courses.models import Course, Enrolment, Submission
-from peergrade.prepared import Given, Prepared
 
 
 @Prepared

@@ -6,8 +6,8 @@ from typing import Any
 
 from django.db.models import QuerySet
 
+from mechanisms.prepared import Given, Prepared
 from peergrade.courses.models import Answer, Assessment, Assignment, Criterion, Level
-from peergrade.prepared import Given, Prepared
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 
+from mechanisms.prepared import Given, Prepared
 from peergrade.courses.models import Assignment, Criterion
-from peergrade.prepared import Given, Prepared
 
 
 class Option(NamedTuple):

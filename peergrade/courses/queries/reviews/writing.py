@@ -2,11 +2,11 @@
 
 from django.db.models import QuerySet
 
+from mechanisms.prepared import Given, Prepared
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
 from peergrade.courses.queries.assignments.deadlines import deadlines_for, why_not_writable
 from peergrade.courses.queries.assignments.own_part import OwnPart
 from peergrade.courses.queries.reviews.order import in_reviewers_order
-from peergrade.prepared import Given, Prepared
 
 Kind, Status = Assessment.Kind, Assessment.Status
 

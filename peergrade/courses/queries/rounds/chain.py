@@ -2,8 +2,8 @@
 
 from django.db.models import QuerySet
 
+from mechanisms.prepared import Given, Prepared
 from peergrade.courses.models import Assignment
-from peergrade.prepared import Given, Prepared
 
 MOST_ROUNDS = 20
 

@@ -6,10 +6,10 @@ from typing import Any
 from django.db.models import F, IntegerField, OuterRef, Q, QuerySet
 from django.db.models.functions import Greatest
 
+from mechanisms.prepared import Given
 from peergrade.courses.models import Assignment, Authorship, Enrolment, Membership, Submission
 from peergrade.courses.planning import Pair
 from peergrade.courses.queries.rounds.chain import rounds_before
-from peergrade.prepared import Given
 
 CURRENT = Q(enrolment__dropped=False, enrolment__role=Enrolment.Role.STUDENT)
 # For a row of Authorship. A team hands in once, but each member is held to their own deadline.

@@ -2,9 +2,9 @@
 
 from django.db.models import QuerySet
 
+from mechanisms.prepared import Given, Prepared
 from peergrade.courses.models import Assessment, Assignment, Course, Enrolment, Submission, SubmissionFile
 from peergrade.courses.queries.submissions.authors import work_by
-from peergrade.prepared import Given, Prepared
 
 
 def work_in(assignment: Assignment, author: Enrolment | None = None) -> QuerySet[Submission]:

@@ -7,9 +7,9 @@ from django.db.models import Count, Exists, FilteredRelation, OuterRef, Prefetch
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
+from mechanisms.prepared import Given, Prepared
 from peergrade.courses.models import Assignment, Course, Enrolment, Membership, Submission, Team, TeamSet
 from peergrade.courses.queries.submissions.authors import CURRENT, authors_of, work_by
-from peergrade.prepared import Given, Prepared
 
 
 def default_set(course: Course) -> TeamSet | None:

@@ -13,15 +13,17 @@ The function runs once, on stand-ins for its arguments, so it must not branch on
 """
 
 import sys
-from collections.abc import Callable, Sequence
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Generic, TypeVar
 
+import psycopg
 from django.core.signals import setting_changed
 from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.backends.postgresql.base import ServerBindingCursor
+from django.db.backends.utils import CursorWrapper
 from django.db.models import BigIntegerField, DateTimeField, Model, QuerySet, Value
 from django.db.models.base import ModelState
 from django.db.models.query import ModelIterable
@@ -73,7 +75,9 @@ class Prepared(Generic[_Row]):
             one.output_field.get_db_prep_value(given[one.value], connection) if isinstance(one, Given) else one
             for one in statement.parameters
         ]
-        return [statement.read(row) for row in statement.convert(_fetch(statement.sql, values, connection))]
+        with cursor_for(statement.sql) as cursor:
+            cursor.execute(statement.sql, values)
+            return [statement.read(row) for row in statement.convert(cursor.fetchall())]
 
     def one(self, *arguments: Argument) -> _Row | None:
         return next(iter(self(*arguments)), None)
@@ -109,29 +113,35 @@ def _with_constants_written_out(sql: str, parameters: Sequence[Any], connection:
 
 
 class _PlanKeepingCursor(ServerBindingCursor):
+    def __init__(self, connection: psycopg.Connection[Any]) -> None:
+        super().__init__(connection)
+        # Keep plans when asked to, and never unasked.
+        connection.prepare_threshold = sys.maxsize
+        # Django's reader of times is in Python, and gives the same as psycopg's own while the connection is in UTC.
+        times = psycopg.adapters.types["timestamptz"].oid
+        if loader := psycopg.adapters.get_loader(times, psycopg.pq.Format.TEXT):
+            self.adapters.register_loader(times, loader)
+
     def execute(self, query: Any, params: Any = None, **_: Any) -> Any:
         return super().execute(query, params, prepare=True)
 
 
-def _fetch(sql: str, values: list[Any], connection: Any) -> list[Any]:
+@contextmanager
+def cursor_for(sql: str) -> Iterator[CursorWrapper]:
+    """For a statement that comes again and again, word for word."""
+    connection: Any = connections[DEFAULT_DB_ALIAS]
     # A pooler that hands connections round needs this setting, and would lose a kept plan too.
-    keeps_plans = connection.vendor == "postgresql" and not connection.settings_dict.get("DISABLE_SERVER_SIDE_CURSORS")
-    with nullcontext(_own_cursor(sql, connection)) if keeps_plans else connection.cursor() as cursor:
-        cursor.execute(sql, values)
-        rows: list[Any] = cursor.fetchall()
-    return rows
-
-
-def _own_cursor(sql: str, connection: Any) -> Any:
-    """One for each statement, as a cursor remembers how to read the columns of its last."""
+    if connection.vendor != "postgresql" or connection.settings_dict.get("DISABLE_SERVER_SIDE_CURSORS"):
+        with connection.cursor() as cursor:
+            yield cursor
+        return
     connection.close_if_health_check_failed()
     connection.ensure_connection()
+    # One for each statement, as a cursor remembers how to read the columns of its last.
     cursors = vars(connection).setdefault("cursors_by_statement", {})
     if sql not in cursors or cursors[sql].connection is not connection.connection:
-        # Keep plans when asked to, and never unasked.
-        connection.connection.prepare_threshold = sys.maxsize
         cursors[sql] = _PlanKeepingCursor(connection.connection)
-    return (connection.make_debug_cursor if connection.queries_logged else connection.make_cursor)(cursors[sql])
+    yield (connection.make_debug_cursor if connection.queries_logged else connection.make_cursor)(cursors[sql])
 
 
 def _model_reader(compiler: Any, shape: dict[str, Any], annotations: dict[str, int]) -> Reader:
