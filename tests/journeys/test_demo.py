@@ -77,6 +77,20 @@ def test_the_guide_leads_somewhere_and_reading_pays(page, demo):
     assert marks["student01"] - marks["student02"] >= 5
 
 
+def test_the_assistant_has_a_guide_too(page, demo):
+    sign_in_with_printed_password(page, demo, "tutor@example.edu")
+    links = page.locator(".demo-guide a").evaluate_all("links => links.map(link => link.href)")
+    assert len(links) == 4
+    assert [link for link in links if not page.request.get(link).ok] == []
+
+
+def test_a_student_who_never_varies_stands_out_over_the_whole_course(page, demo):
+    sign_in_with_printed_password(page, demo, INSTRUCTOR)
+    follow(page, COURSE)
+    wait_until_shown(page, f"{page.url}payments/", "Live talks")
+    wait_until_shown(page, page.url.replace("payments", "reviewers"), r"(?s)Student 02.*Same answers")
+
+
 @pytest.mark.parametrize(("name", "reviewers"), [("auckland_reports.csv", 305), ("scpa_reports.csv", 312)])
 def test_a_real_class_goes_from_upload_to_a_students_own_score(page, demo, shared_data, name, reviewers):
     sign_in_with_printed_password(page, demo, INSTRUCTOR)

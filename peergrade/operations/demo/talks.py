@@ -1,9 +1,10 @@
 """A simulated day of talks, stopped part of the way through so that a visitor can rate one and watch the count."""
 
 import numpy as np
+from scipy.special import ndtri
 
 from mechanisms.core.arrays import Ints
-from mechanisms.core.simulate import World, report
+from mechanisms.core.simulate import Role, World, report
 from peergrade.courses.actions.assignments.assignment_settings import save_assignment
 from peergrade.courses.actions.reviews.review_batch import Batch, Written
 from peergrade.courses.actions.reviews.review_plan import plan_batch
@@ -43,10 +44,14 @@ def run_talks(instructor: Enrolment, students: list[Enrolment], role: Ints, rng:
 
 def _rate(talk: Talk, raters: list[int], role: Ints, rng: np.random.Generator) -> None:
     answers: list[dict[int, Choice]] = [{} for _ in raters]
+    # Those who do not listen go by the levels of talks in general, and know nothing of this one.
+    usual = WORLD.level_of(ndtri((np.arange(len(raters)) + 0.5) / len(raters)))
     for criterion in scored_criteria(talk.assignment):
         levels = [level.pk for level in criterion.levels.all()]
         seen = WORLD.observe(np.full(len(raters), rng.normal()), rng)
-        for answer, level in zip(answers, report(seen, role, rng).tolist(), strict=True):
+        for answer, level in zip(
+            answers, np.where(role == Role.HONEST, seen, report(usual, role, rng)).tolist(), strict=True
+        ):
             answer[criterion.pk] = Choice(levels[level])
     ratings = [(talk.submission_id, pk, Written(answer, "")) for pk, answer in zip(raters, answers, strict=True)]
     store_reviews(plan_batch(talk.assignment, Batch.of(Assessment.Kind.PEER, ratings)))
