@@ -1,5 +1,7 @@
 """The staff's overview: what to do now, how the work is, and how the reviewing was."""
 
+import re
+
 import pytest
 
 from peergrade.courses.actions.marks.mark_rules import set_override
@@ -73,3 +75,13 @@ def test_work_that_two_reviewers_report_is_one_thing_to_do(course, students, ass
     for review in live(assignment, submission=assignment.submissions.first())[:2]:
         report_problem(review, "unreadable")
     assert "Look at 1 piece of work" in text_of(client_of(assistant), "assignment", assignment.pk)
+
+
+def test_the_overview_does_not_urge_reviewing_before_there_is_work(taking_work, course, students, teacher):
+    urged = re.compile(r'class="primary"\s+name="phase"\s+value="reviewing"')
+    course.assignments.update(submit_due=None, review_without_work=True)
+    page = text_of(teacher, "assignment", taking_work.pk)
+    assert not urged.search(page)
+    assert "may ask for some" in page
+    builders.make_submissions(taking_work, students[:2])
+    assert urged.search(text_of(teacher, "assignment", taking_work.pk))

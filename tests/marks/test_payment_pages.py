@@ -3,10 +3,12 @@ import re
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.utils.html import strip_tags
 
 from peergrade.courses.actions.release.releasing import release
 from peergrade.courses.queries.marks.sheets import provisional_sheet
 from tests.support import builders
+from tests.support.flow import text_of
 from tests.support.jobs import work
 
 
@@ -98,3 +100,10 @@ def test_the_overview_says_who_is_there_before_reviewing_is_started(course, inst
     page = client.get(path).text
     assert "2 students have handed in" in page
     assert "no students yet" not in page
+
+
+def test_the_tiles_and_the_verdict_give_one_cost_of_not_reading(scored, teacher):
+    words = " ".join(strip_tags(text_of(teacher, "payments", scored.pk)).split())
+    costs = re.findall(r"[Nn]ot reading costs (?:about )?(\d+)", words)
+    assert len(costs) >= 2
+    assert len(set(costs)) == 1
