@@ -22,7 +22,6 @@ from typing import Any, Generic, TypeVar
 import psycopg
 from django.core.signals import setting_changed
 from django.db import DEFAULT_DB_ALIAS, connections
-from django.db.backends.postgresql.base import ServerBindingCursor
 from django.db.backends.utils import CursorWrapper
 from django.db.models import BigIntegerField, DateTimeField, Model, QuerySet, Value
 from django.db.models.base import ModelState
@@ -41,8 +40,8 @@ class Given(Value):
     def __init__(self, place: int, like: Argument) -> None:
         super().__init__(place, DateTimeField() if isinstance(like, datetime) else BigIntegerField())
 
-    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
-        return "%s", [self]
+    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, tuple[Any, ...]]:
+        return "%s", (self,)
 
 
 @dataclass(frozen=True)
@@ -112,7 +111,7 @@ def _with_constants_written_out(sql: str, parameters: Sequence[Any], connection:
     return sql.replace("%%", "%%%%") % places, [one for one in parameters if isinstance(one, Given)]
 
 
-class _PlanKeepingCursor(ServerBindingCursor):
+class _PlanKeepingCursor(psycopg.Cursor[Any]):
     def __init__(self, connection: psycopg.Connection[Any]) -> None:
         super().__init__(connection)
         # Keep plans when asked to, and never unasked.

@@ -162,7 +162,7 @@ def _enrolment_in(user: Given, course: Given) -> QuerySet[Enrolment]:
 @Prepared
 def _assignment_seen_by(user: Given, assignment: Given) -> QuerySet[Assignment]:
     visitor = FilteredRelation("course__enrolments", condition=Q(course__enrolments__user=user))
-    found = Assignment.objects.filter(pk=assignment).annotate(visitor=visitor, **_hints("pk"))
+    found: QuerySet[Any] = Assignment.objects.filter(pk=assignment).annotate(visitor=visitor, **_hints("pk"))
     return found.select_related("course", "visitor")
 
 

@@ -7,7 +7,7 @@ from functools import cache
 from peergrade.courses.actions.cleaning import check_markdown, clean_line, clean_prose, clean_text
 from peergrade.courses.actions.submissions.work_display import parts_of
 from peergrade.courses.errors import Refused
-from peergrade.courses.models import Submission
+from peergrade.courses.models import Criterion, Submission
 from peergrade.courses.queries.reviews.inline_comments import InlineComment
 from peergrade.courses.queries.reviews.questions import Question
 from peergrade.courses.uploads.display import Part
@@ -21,7 +21,9 @@ LONGEST_PLACE = 1_000
 LAST_OCCURRENCE = 10_000
 
 
-def placed(work: Submission, criteria: Sequence[Question], given: Sequence[InlineComment]) -> list[InlineComment]:
+def placed(
+    work: Submission, criteria: Sequence[Criterion | Question], given: Sequence[InlineComment]
+) -> list[InlineComment]:
     """Those that say anything, tidied, each with its place in words."""
     said = [one for one in given if one.comment.strip()]
     if not said:

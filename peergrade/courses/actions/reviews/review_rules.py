@@ -12,7 +12,7 @@ from mechanisms.core.arrays import Bools, Ints
 from mechanisms.prepared import Given, Prepared
 from peergrade.courses.actions.reviews.review_batch import LONGEST_COMMENT, Batch, Texts
 from peergrade.courses.errors import Refused
-from peergrade.courses.models import Assessment, Assignment, Enrolment, Talk
+from peergrade.courses.models import Assessment, Assignment, Enrolment
 from peergrade.courses.queries.assignments.deadlines import phase_now, reviewing_has_begun
 from peergrade.courses.queries.reviews.own_work import among, is_own_work
 from peergrade.courses.queries.reviews.writing import why_closed
@@ -92,8 +92,8 @@ def _reloaded(review: Given) -> QuerySet[Assessment]:
 def _maybe_shut(assignment: Assignment, ids: list[int]) -> Iterator[Assessment]:
     """Locks them all. While the class is reviewing, a current student's open review needs no closer look."""
     is_reviewing = phase_now(assignment) == Assignment.Phase.REVIEWING
-    talks = Talk.objects.filter(assignment=assignment).exclude(pk__in=taking_ratings(assignment, timezone.now()))
-    over = set(talks.values_list("submission", flat=True)) if assignment.live else set()
+    talks = set(assignment.talks.values_list("submission", flat=True)) if assignment.live else set()
+    over = talks - taking_ratings(assignment, timezone.now()) if talks else set()
     for batch in batches(ids):
         rows = assignment.assessments.filter(pk__in=batch).select_for_update(no_key=True, of=["self"])
         for review in rows.select_related("reviewer"):

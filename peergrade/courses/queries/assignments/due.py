@@ -134,7 +134,8 @@ def _reviews_by(assignment: Given, student: Given, quota: Given) -> QuerySet[Ass
 def _samples_tried(assignment: Given, student: Given) -> QuerySet[Submission]:
     theirs = Q(assessments__reviewer=student, assessments__kind=Kind.PRACTICE)
     samples = Submission.objects.filter(pk__in=graded_samples(assignment)).order_by("pk").defer("text")
-    return samples.annotate(attempt=FilteredRelation("assessments", condition=theirs)).select_related("attempt")
+    joined: QuerySet[Any] = samples.annotate(attempt=FilteredRelation("assessments", condition=theirs))
+    return joined.select_related("attempt")
 
 
 def _is_running(user: Given, now: Given) -> Q:

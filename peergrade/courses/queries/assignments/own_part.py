@@ -1,6 +1,7 @@
 """The rows that set one student apart in one assignment, read together."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from django.db.models import Exists, FilteredRelation, OuterRef, Q, QuerySet
 
@@ -35,7 +36,7 @@ def _with_own_part(assignment: Given, student: Given) -> QuerySet[Enrolment]:
         status=Assessment.Status.SUBMITTED,
         kind__in=(Assessment.Kind.PEER, Assessment.Kind.STAFF),
     )
-    joined = Enrolment.objects.filter(pk=student).annotate(
+    joined: QuerySet[Any] = Enrolment.objects.filter(pk=student).annotate(
         extension=FilteredRelation("extensions", condition=Q(extensions__assignment=assignment)),
         made=FilteredRelation("authorships", condition=Q(authorships__assignment=assignment)),
         is_excused=Exists(Excusal.objects.filter(assignment=assignment, enrolment=student)),

@@ -5,15 +5,16 @@ from dataclasses import dataclass
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
+from mechanisms.prepared import Given, Prepared
 from peergrade.courses.models import Assessment, Assignment, Authorship, Enrolment, Talk
 from peergrade.courses.queries.allocation.pairs import HELD, peer_reviews
 from peergrade.courses.queries.allocation.pools import pool_of_reviewer, pool_of_work
 from peergrade.courses.queries.allocation.progress import students_of_class
-from peergrade.courses.queries.assignments.deadlines import deadlines_for
+from peergrade.courses.queries.assignments.deadlines import deadlines_for, phase_now
 from peergrade.courses.queries.sections.pools import pool_of_a_submission, students_of_pool
 from peergrade.courses.queries.submissions.authors import too_close
-from peergrade.courses.queries.talks.running_order import Slot, on_now, slots
-from peergrade.courses.queries.talks.timing import still_to_rate
+from peergrade.courses.queries.talks.running_order import Slot, slots
+from peergrade.courses.queries.talks.timing import ON_NOW, still_to_rate
 
 
 @dataclass(frozen=True)
@@ -47,8 +48,15 @@ def talks_heard_by(assignment: Assignment, student: Enrolment) -> QuerySet[Talk]
 
 
 def rating_due_now(assignment: Assignment, student: Enrolment) -> Assessment | None:
-    talks = on_now(assignment, assignment.talks.all()).values("submission")
-    return peer_reviews(assignment).filter(reviewer=student, submission__in=talks, status__in=Assessment.OPEN).first()
+    is_running = phase_now(assignment) == Assignment.Phase.REVIEWING
+    return _rating_of_open_talk.one(assignment, student) if is_running else None
+
+
+@Prepared
+def _rating_of_open_talk(assignment: Given, student: Given) -> QuerySet[Assessment]:
+    talks = Talk.objects.filter(ON_NOW, assignment=assignment).values("submission")
+    unfinished = peer_reviews(assignment).filter(reviewer=student, status__in=Assessment.OPEN)
+    return unfinished.filter(submission__in=talks).order_by("pk")
 
 
 def seats_of(assignment: Assignment, student: Enrolment) -> list[Seat]:

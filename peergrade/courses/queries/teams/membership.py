@@ -106,7 +106,8 @@ def _sets_shown(course: Given, student: Given, now: Given) -> QuerySet[TeamSet]:
     in_use = Exists(Assignment.objects.filter(opened, team_set=OuterRef("pk")))
     shown = TeamSet.objects.filter(Q(in_use) | Q(students_choose=True), course=course)
     place = FilteredRelation("memberships", condition=Q(memberships__enrolment=student))
-    return shown.annotate(place=place).select_related("place__team")
+    joined: QuerySet[Any] = shown.annotate(place=place)
+    return joined.select_related("place__team")
 
 
 def people_with_teams(course_id: int) -> QuerySet[Any]:
