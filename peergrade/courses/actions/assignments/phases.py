@@ -1,12 +1,12 @@
 """Moving an assignment from phase to phase, by hand or by date."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import datetime
 from typing import TypeVar
 
 from django.db import transaction
-from django.db.models import Exists, Model, OuterRef, Q
+from django.db.models import Exists, Model, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from peergrade.courses.actions import audit, notices
@@ -84,21 +84,28 @@ def advance_by_date() -> None:
     ended = Q()
     for phase, (field, _) in ENDINGS.items():
         ended |= Q(phase=phase, **{f"{field}__lte": now})
-    for assignment in here.filter(ended):
+    for assignment in _if_any(here.filter(ended)):
         _on_its_own(catch_up, assignment)
 
-    for assignment in here.filter(pk__in=held_work.out_of_time().values("submission__assignment")):
-        _on_its_own(held_work.take_in_held, assignment)
+    if HeldWork.objects.exists():
+        for assignment in here.filter(pk__in=held_work.out_of_time().values("submission__assignment")):
+            _on_its_own(held_work.take_in_held, assignment)
 
     out_of_time = Assessment.objects.filter(
         OPEN, ~given_more_time(now), assignment=OuterRef("pk"), kind=Assessment.Kind.PEER
     )
-    for assignment in here.filter(Exists(out_of_time), phase__in=(Phase.CLOSED, Phase.RELEASED)):
+    for assignment in _if_any(here.filter(Exists(out_of_time), phase__in=(Phase.CLOSED, Phase.RELEASED))):
         _on_its_own(_close_stragglers, assignment)
 
-    for assignment in releasing.date_has_come():
-        if not releasing.why_not_releasable(assignment):
-            _on_its_own(releasing.release_by_date, assignment)
+    if Assignment.objects.filter(release_at__lte=now).exists():
+        for assignment in releasing.date_has_come():
+            if not releasing.why_not_releasable(assignment):
+                _on_its_own(releasing.release_by_date, assignment)
+
+
+def _if_any(rows: QuerySet[_Row]) -> Iterable[_Row]:
+    """Nearly every sweep finds nothing, and asking whether there are rows costs far less than asking for them."""
+    return rows if rows.exists() else ()
 
 
 def _on_its_own(step: Callable[[_Row], None], row: _Row) -> None:
