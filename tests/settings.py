@@ -22,6 +22,7 @@ if _database["ENGINE"].endswith("sqlite3"):
     # A file, so that threads lock it as they do in use.
     _database["TEST"] = {"NAME": f"{_data_dir}/test.sqlite3"}
     _database["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF"
+    _database["OPTIONS"]["cached_statements"] = 5000
 else:
     _database["TEST"] = {"NAME": f"test_peergrade_{os.getpid()}"}
     _database["CONN_MAX_AGE"] = 0

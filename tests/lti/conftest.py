@@ -1,6 +1,7 @@
 import pytest
 
-from mechanisms import diagnostics, jobs
+from mechanisms import jobs
+from mechanisms.models import Diagnostics
 from peergrade.accounts.actions import create_instructor
 from peergrade.lti.actions.platforms import save_platform
 from peergrade.lti.models import ToolKey
@@ -15,7 +16,7 @@ def start_lms(live_server, settings, monkeypatch):
     """Start a platform on loopback, connected to the live server unless `connect` is false."""
     settings.SITE_URL = live_server.url
     # Diagnostics share the slow queue, and would take most of these tests' time.
-    others = {model: handler for model, handler in jobs.handlers.items() if handler.__module__ != diagnostics.__name__}
+    others = {model: handler for model, handler in jobs.handlers.items() if model is not Diagnostics}
     monkeypatch.setattr(jobs, "handlers", others)
     private_pem, public_pem = key_pair("tool")
     ToolKey.objects.create(private_pem=private_pem, public_pem=public_pem)
