@@ -2,15 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cache
 
 LONGEST_SORT_KEY = 255
 # Letters that Unicode does not take apart into a plain letter and an accent.
 _PLAIN = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ı": "i", "æ": "ae", "œ": "oe", "’": "'"})
-_shared: ContextVar[Callable[[], Collection[str]]] = ContextVar("shared", default=tuple)
+_is_shared: ContextVar[Callable[[str], bool]] = ContextVar("is_shared", default=lambda _: False)
 
 
 def name_key(name: str) -> str:
@@ -27,14 +26,14 @@ def sort_key(text: str) -> str:
 
 
 @contextmanager
-def telling_apart(shared_keys: Callable[[], Collection[str]]) -> Iterator[None]:
-    """In this block, a person whose sort key is among these prints with their id. They are fetched once, if needed."""
-    token = _shared.set(cache(shared_keys))
+def telling_apart(is_shared: Callable[[str], bool]) -> Iterator[None]:
+    """In this block, a person whose sort key is shared prints with their id."""
+    token = _is_shared.set(is_shared)
     try:
         yield
     finally:
-        _shared.reset(token)
+        _is_shared.reset(token)
 
 
 def must_be_told_apart(key: str) -> bool:
-    return key in _shared.get()()
+    return _is_shared.get()(key)

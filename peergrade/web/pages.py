@@ -15,8 +15,7 @@ from django.utils import timezone
 from peergrade.courses import access
 from peergrade.courses.access import EVERYONE, INSTRUCTORS, STAFF, STUDENTS, Roles
 from peergrade.courses.models import Assessment, Assignment, Enrolment
-from peergrade.courses.names import telling_apart
-from peergrade.courses.queries.people.class_list import shared_names
+from peergrade.courses.queries.people.namesakes import names_for_staff
 from peergrade.web.tables import scope_of
 
 PAGE_SIZE = 50
@@ -102,7 +101,7 @@ def show(
     if not me.is_staff:
         return render(request, template, frame | context, status=status)
     # Only while a page for staff is written out, so that no id reaches a student's page, an email or a stored text.
-    with telling_apart(lambda: shared_names(access.visible(me, me.course.enrolments.all()))):
+    with names_for_staff(me, [me, *context.values()]):
         return render(request, template, frame | context, status=status)
 
 

@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST
 
 from peergrade.courses.access import INSTRUCTORS, STAFF, visible
 from peergrade.courses.models import Enrolment
-from peergrade.courses.queries.people.class_list import name_for_staff
+from peergrade.courses.queries.people.namesakes import name_for_staff
 from peergrade.lti import queries
 from peergrade.lti.actions import duplicates, grades, linking, places, roles, roster
 from peergrade.lti.models import CourseLink, Delivery

@@ -12,7 +12,7 @@ from peergrade.courses.models import Appeal, Assessment, CommentReport
 from peergrade.courses.queries.appeals import cases as find
 from peergrade.courses.queries.appeals.queue import count_waiting, in_queue_order
 from peergrade.courses.queries.grades.gradebook import columns_of, lines_of
-from peergrade.courses.queries.people.class_list import name_for_staff
+from peergrade.courses.queries.people.namesakes import name_for_staff
 from peergrade.courses.queries.submissions.authors import work_by
 from peergrade.web.appeals.forms import AppealForm, DecisionForm, ReportForm
 from peergrade.web.forms.base import refusals

@@ -85,7 +85,8 @@ def reported_work(assignment: Assignment) -> QuerySet[Any]:
 
     Each has its `reports`, and `stuck`: the reporters who still hold it, and need staff to move them.
     """
-    work = work_of_class(assignment).filter(
+    # Found from the reports. Naming the work's own assignment too would have all of its work read.
+    work = _of_class(Submission.objects.all(), assignment).filter(
         assessments__assignment=assignment,
         assessments__kind=PEER,
         assessments__problem_report__created_at__gte=Coalesce("submitted_at", "created_at"),
@@ -115,8 +116,12 @@ def students_of_class(assignment: Assignment) -> QuerySet[Enrolment]:
 
 
 def work_of_class(assignment: Assignment) -> QuerySet[Submission]:
+    return _of_class(assignment.submissions.all(), assignment)
+
+
+def _of_class(work: QuerySet[Submission], assignment: Assignment) -> QuerySet[Submission]:
     dropped = Enrolment.objects.filter(course=assignment.course_id, dropped=True)
-    work = assignment.submissions.filter(is_sample=False).exclude(author__in=dropped)
+    work = work.filter(is_sample=False).exclude(author__in=dropped)
     return work.filter(Q(team=None) | Q(has_current_author(assignment))) if assignment.team_set_id else work
 
 

@@ -25,8 +25,8 @@ from peergrade.courses.queries.allocation.progress import (
 from peergrade.courses.queries.reviews.quota import are_owing
 
 Status = Assessment.Status
-# Every status that a reviewer holds, but for SUBMITTED. The commonest is first.
-OTHERS = (Status.ASSIGNED, Status.STARTED, Status.MISSED, Status.EXCLUDED)
+# The statuses that a reviewer holds, besides the two that nearly all reviews have.
+OTHERS = (Status.STARTED, Status.MISSED, Status.EXCLUDED)
 
 
 @dataclass(frozen=True)
@@ -86,15 +86,16 @@ def standings(assignment: Assignment, scope: Scope = WHOLE_CLASS) -> Standings:
     reviews = peer_reviews(assignment)
     place = Case(*(When(status=status, then=n) for n, status in enumerate(OTHERS)))
     finished_by, finished_of = _ids(reviews.filter(COUNTED), "reviewer", "submission")
+    assigned_to = _ids(reviews.filter(status=Status.ASSIGNED), "reviewer")[0]
     rest_by, rest_of, status = _ids(
         reviews.filter(status__in=OTHERS).annotate(place=place), "reviewer", "submission", "place"
     )
-    assigned, started, missed, excluded = (status == n for n in range(len(OTHERS)))
+    started, missed, excluded = (status == n for n in range(len(OTHERS)))
     thrown_out_by = _ids(reviews.filter(THROWN_OUT), "reviewer")[0] if excluded.any() else rest_by[:0]
 
     submitted = _tally(finished_by, students)
     done = submitted + _tally(rest_by[excluded], students) - _tally(thrown_out_by, students)
-    is_behind = are_owing(submitted + _tally(rest_by, students), done, assignment)
+    is_behind = are_owing(submitted + _tally(np.append(assigned_to, rest_by), students), done, assignment)
     if must_hand_in(assignment):
         is_behind |= _tally(authors, students) == 0
     if is_behind.any():
@@ -115,7 +116,7 @@ def standings(assignment: Assignment, scope: Scope = WHOLE_CLASS) -> Standings:
         late=int(np.count_nonzero(days_late)),
         done=count(finished_by) + count(rest_by[excluded]) - count(thrown_out_by),
         started=count(rest_by[started]),
-        not_started=count(rest_by[assigned]),
+        not_started=count(assigned_to),
         missed=count(rest_by[missed]),
         thrown_out=count(thrown_out_by),
     )

@@ -63,7 +63,7 @@ def course_appeals(course: Course) -> QuerySet[Appeal]:
 
 
 def appeals_seen_by(person: Enrolment) -> QuerySet[Appeal]:
-    appeals = course_appeals(person.course)
+    appeals = course_appeals(person.course).select_related(None).select_related("student")
     return appeals if person.is_staff else appeals.filter(student=person)
 
 

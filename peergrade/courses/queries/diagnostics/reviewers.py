@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from django.db.models import QuerySet
 
+from mechanisms.bulk import read_numbers
 from mechanisms.core.diagnostics.resampling import Estimate
 from mechanisms.core.diagnostics.reviewers import Habits
 from mechanisms.models import Job
@@ -48,7 +49,7 @@ def places_in(survey: ReviewerSurvey, scope: Scope) -> Sequence[int]:
     if scope.is_whole:
         return range(survey.reviewers)
     theirs = survey.rows.filter(reviewer__in=scope.narrow(survey.course.enrolments.all()).values("pk"))
-    return sorted(theirs.values_list("place", flat=True))
+    return sorted(read_numbers(theirs, "place")[0].astype(int).tolist())
 
 
 def surveyed(survey: ReviewerSurvey, places: Iterable[int]) -> list[ReviewerReport]:

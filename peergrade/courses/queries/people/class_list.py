@@ -2,9 +2,7 @@
 
 from django.db.models import Count, OuterRef, Q, QuerySet
 
-from peergrade.courses.access import visible
 from peergrade.courses.models import Course, Enrolment
-from peergrade.courses.names import telling_apart
 
 _STUDENT = Q(role=Enrolment.Role.STUDENT)
 GROUPS = {
@@ -29,17 +27,6 @@ def not_current(course: int | OuterRef) -> QuerySet[Enrolment]:
 def has_students(course: Course) -> bool:
     """Those who were dropped count too."""
     return course.enrolments.filter(role=Enrolment.Role.STUDENT).exists()
-
-
-def shared_names(people: QuerySet[Enrolment]) -> set[str]:
-    """The sort names that two or more of them have. One pass over an index."""
-    return set(people.order_by().values_list("sort_name", flat=True).alias(n=Count("*")).filter(n__gt=1))
-
-
-def name_for_staff(me: Enrolment, subject: object) -> str:
-    """A person, or their work, as a page for staff would print it: with an id, if two have the name."""
-    with telling_apart(lambda: shared_names(visible(me, me.course.enrolments.all()))):
-        return str(subject)
 
 
 def people_in(course: Course, group: str | None) -> QuerySet[Enrolment]:

@@ -12,7 +12,7 @@ STAND_IN = "A student in another section"
 
 def conceal_others(rows: Iterable[Model], sections: QuerySet[Section]) -> None:
     """Put a nameless stand-in for each such student, in these rows and all that was loaded with them."""
-    loaded = list(_with_relations(rows, set()))
+    loaded = list(with_relations(rows, set()))
     links = [
         (row, field, getattr(row, field.attname))
         for row in loaded
@@ -38,10 +38,11 @@ def _lists(row: Model) -> list[list[Model]]:
     return [rows._result_cache or [] for rows in getattr(row, "_prefetched_objects_cache", {}).values()]
 
 
-def _with_relations(rows: Iterable[Model | None], seen: set[int]) -> Iterator[Model]:
+def with_relations(rows: Iterable[Model | None], seen: set[int]) -> Iterator[Model]:
+    """The rows, and all that was loaded with them."""
     for row in rows:
         if isinstance(row, Model) and id(row) not in seen:
             seen.add(id(row))
             yield row
             for related in (row._state.fields_cache.values(), *_lists(row)):
-                yield from _with_relations(related, seen)
+                yield from with_relations(related, seen)

@@ -19,7 +19,8 @@ from peergrade.courses.queries.assignments.deadlines import (
     reviewing_has_begun,
 )
 from peergrade.courses.queries.assignments.extensions import extension_for, extensions_in, shared_with_team
-from peergrade.courses.queries.people.class_list import name_for_staff, person_numbered
+from peergrade.courses.queries.people.class_list import person_numbered
+from peergrade.courses.queries.people.namesakes import name_for_staff
 from peergrade.web.assignments.forms import ExtensionForm, GoBackForm
 from peergrade.web.forms.base import refusals
 from peergrade.web.pages import enter_assignment, paginate, show

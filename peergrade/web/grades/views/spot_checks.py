@@ -15,7 +15,7 @@ from peergrade.courses.queries.grades.random_checks import ROUND, said_to_be_ran
 from peergrade.courses.queries.grades.staff_grades import staff_grade_of
 from peergrade.courses.queries.grades.verdict import verdict_on
 from peergrade.courses.queries.marks.scoring import scoring_status
-from peergrade.courses.queries.people.class_list import name_for_staff
+from peergrade.courses.queries.people.namesakes import name_for_staff
 from peergrade.web.forms.base import refusals
 from peergrade.web.grades.plot import Plot
 from peergrade.web.pages import enter_assignment, show

@@ -18,7 +18,7 @@ from peergrade.courses.queries.marks.doubts import (
     waiting_doubts,
 )
 from peergrade.courses.queries.marks.rows import decided_doubts
-from peergrade.courses.queries.people.class_list import name_for_staff
+from peergrade.courses.queries.people.namesakes import name_for_staff
 from peergrade.web.forms.base import refusals
 from peergrade.web.marks.forms import NotDoneForm
 from peergrade.web.pages import enter_course, paginate, show

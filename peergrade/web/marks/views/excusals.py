@@ -8,7 +8,7 @@ from django.views.decorators.http import require_POST
 from peergrade.courses.access import STAFF, about_person
 from peergrade.courses.actions.marks.excusing import excuse, withdraw_excusal
 from peergrade.courses.queries.marks.effort import excused_or_skipping
-from peergrade.courses.queries.people.class_list import name_for_staff
+from peergrade.courses.queries.people.namesakes import name_for_staff
 from peergrade.web.forms.base import refusals
 from peergrade.web.marks.forms import ExcusalForm
 from peergrade.web.pages import enter_assignment, paginate, show

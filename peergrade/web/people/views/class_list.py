@@ -13,7 +13,8 @@ from peergrade.courses.actions.people import invitations, person_details, roster
 from peergrade.courses.actions.sections.membership import choose_review_section
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Enrolment
-from peergrade.courses.queries.people.class_list import GROUPS, group_sizes, name_for_staff, people_in, people_to_invite
+from peergrade.courses.queries.people.class_list import GROUPS, group_sizes, people_in, people_to_invite
+from peergrade.courses.queries.people.namesakes import name_for_staff
 from peergrade.web.forms.base import refusals
 from peergrade.web.pages import enter_course, paginate, show
 from peergrade.web.people.forms import AddPeopleForm, LinkForm, PersonForm

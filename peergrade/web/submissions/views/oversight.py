@@ -10,7 +10,7 @@ from peergrade.courses.models import Assessment, Assignment, Enrolment, Submissi
 from peergrade.courses.queries.assignments.deadlines import phase_now, reviewing_has_begun
 from peergrade.courses.queries.grades.rows import grades_by_work
 from peergrade.courses.queries.marks.scoring import scoring_status
-from peergrade.courses.queries.people.class_list import name_for_staff
+from peergrade.courses.queries.people.namesakes import name_for_staff
 from peergrade.courses.queries.reviews.listing import finished_review_of, peer_reviews_of
 from peergrade.web.forms.base import refusals
 from peergrade.web.pages import enter_assignment, paginate, show

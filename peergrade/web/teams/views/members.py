@@ -8,7 +8,7 @@ from peergrade.courses.access import INSTRUCTORS, STAFF, Scope
 from peergrade.courses.actions.teams import contributing, crediting
 from peergrade.courses.models import Submission
 from peergrade.courses.queries.marks.scoring import scoring_status
-from peergrade.courses.queries.people.class_list import name_for_staff
+from peergrade.courses.queries.people.namesakes import name_for_staff
 from peergrade.courses.queries.submissions.authors import authors_of
 from peergrade.courses.queries.teams import contributions, listing
 from peergrade.web.forms.base import refusals
