@@ -84,6 +84,9 @@ PAGES = [
     *_each("api-my-practice api-my-self-assessment", "reviewing", as_student=True),
     *_each("api-webhooks api-webhook api-deliveries"),
     *_each("api-extensions api-assignment-scoring api-assessments", "reviewing"),
+    # The small class cannot fill a page of these. With a limit, both classes send as many rows.
+    *_each("api-appeals?limit=2 api-comment-reports?limit=2 api-extensions?limit=2", "reviewing"),
+    *_each("api-submissions?limit=25 api-contributions?limit=25", "teams"),
     *_each("api-assignments api-mine api-my-reviews", "reviewing", as_student=True),
     *_each("api-payments api-grades api-explanation api-my-feedback", "released", as_student=True),
     *_each("student-export"),

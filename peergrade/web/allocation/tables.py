@@ -31,7 +31,10 @@ def student_table(
 def work_table(
     request: HttpRequest, assignment: Assignment, work: standings.Work, listed: Bools, default_sort: str
 ) -> tuple[Page[Any], str]:
-    sort, rows = sort_asked(request, ("name", "finished"), default_sort), progress.work_in(assignment)
+    sort, rows = (
+        sort_asked(request, ("name", "finished"), default_sort),
+        progress.with_review_counts(assignment.submissions.all()),
+    )
     if search_text(request):
         listed = listed & np.isin(work.ids, _ids(searched_work(request, assignment.submissions.all(), assignment)))
     if sort.endswith("name") and listed.any():

@@ -33,7 +33,7 @@ def progress(request: HttpRequest, assignment_id: int) -> HttpResponse:
     phase = phase_now(assignment)
     under_review = reviewing_has_begun(assignment)
     scope = scope_of(request)
-    found = standings(assignment, scope)
+    found = standings(assignment, scope, count_done=request.GET.get("sort", "").endswith("done"))
     students, work = found.students, found.work
     lists = {
         "behind": students.is_behind,

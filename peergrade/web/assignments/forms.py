@@ -1,4 +1,4 @@
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Any, cast
 
 from django import forms
@@ -169,17 +169,17 @@ class AssignmentForm(forms.Form):
             if name in self.fields and phase_now(self.stored) in phases:
                 self.fields[name].help_text = help_text
         # A page loaded before a setting became fixed still sends it. The action then says why it cannot change.
-        self.fix([name for name in why_fixed(self.stored) if name not in self.data])
+        self.fix(but=self.data)
 
     def start_from(self, settings: Mapping[str, object]) -> None:
         self.initial.update(settings)
         if self.initial["team_set"] == FIRST_SET:
             self.initial["team_set"] = next(iter(self.team_sets), FIRST_SET)
 
-    def fix(self, names: list[str] | None = None) -> None:
-        """Grey out the settings that can no longer change, or those of them that are named."""
+    def fix(self, but: Container[str] = ()) -> None:
+        """Grey out the settings that can no longer change."""
         for name, reason in why_fixed(self.stored).items():
-            if name in self.fields and (names is None or name in names):
+            if name in self.fields and name not in but:
                 self.fields[name].disabled, self[name].help_text = True, reason
 
     @property

@@ -2,14 +2,17 @@
 
 from typing import Any
 
+import numpy as np
 from django.db.models import Case, Count, Exists, F, OuterRef, Q, QuerySet, Subquery, When, Window
 from django.db.models.functions import Coalesce
 
-from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
+from mechanisms.bulk import read_numbers
+from peergrade.courses.models import Assessment, Assignment, Enrolment, ProblemReport, Submission
 from peergrade.courses.queries.allocation import pairs as find
 from peergrade.courses.queries.allocation.pairs import CREDITED, HELD, how_many
 from peergrade.courses.queries.marks.effort import has_skipped
 from peergrade.courses.queries.people.class_list import not_current
+from peergrade.courses.queries.reviews.own_work import among
 from peergrade.courses.queries.reviews.quota import owes_reviews, reviews_due
 from peergrade.courses.queries.submissions.authors import OWN_DAYS_LATE
 
@@ -58,11 +61,14 @@ def behind(assignment: Assignment) -> QuerySet[Any]:
 
 
 def work_in(assignment: Assignment) -> QuerySet[Any]:
-    """Submissions, each with `finished`, `started`, `not_started` and `staff_graded`."""
+    return with_review_counts(work_of_class(assignment))
+
+
+def with_review_counts(work: QuerySet[Submission]) -> QuerySet[Any]:
+    """Each with `finished`, `started`, `not_started` and `staff_graded`."""
     reviews = find.reviews_of("pk")
     return (
-        work_of_class(assignment)
-        .select_related("author", "team")
+        work.select_related("author", "team")
         .defer("text")
         .annotate(
             finished=how_many(reviews, COUNTED),
@@ -85,8 +91,10 @@ def reported_work(assignment: Assignment) -> QuerySet[Any]:
 
     Each has its `reports`, and `stuck`: the reporters who still hold it, and need staff to move them.
     """
-    # Found from the reports. Naming the work's own assignment too would have all of its work read.
-    work = _of_class(Submission.objects.all(), assignment).filter(
+    # Reports are rare. Told which work they are about, the database need not read the rest.
+    reports = ProblemReport.objects.filter(assessment__assignment=assignment)
+    reported = read_numbers(reports, "assessment__submission")[0].astype(np.int64)
+    work = among(work_of_class(assignment), "pk", reported).filter(
         assessments__assignment=assignment,
         assessments__kind=PEER,
         assessments__problem_report__created_at__gte=Coalesce("submitted_at", "created_at"),
@@ -116,12 +124,8 @@ def students_of_class(assignment: Assignment) -> QuerySet[Enrolment]:
 
 
 def work_of_class(assignment: Assignment) -> QuerySet[Submission]:
-    return _of_class(assignment.submissions.all(), assignment)
-
-
-def _of_class(work: QuerySet[Submission], assignment: Assignment) -> QuerySet[Submission]:
     dropped = Enrolment.objects.filter(course=assignment.course_id, dropped=True)
-    work = work.filter(is_sample=False).exclude(author__in=dropped)
+    work = assignment.submissions.filter(is_sample=False).exclude(author__in=dropped)
     return work.filter(Q(team=None) | Q(has_current_author(assignment))) if assignment.team_set_id else work
 
 

@@ -47,7 +47,7 @@ class Totals:
 
 @dataclass(frozen=True, eq=False)
 class Students:
-    """In order of id."""
+    """In order of id. `done` holds only if it was asked for, with `count_done`."""
 
     ids: Ints
     done: Ints
@@ -72,7 +72,7 @@ class Standings:
     work: Work
 
 
-def standings(assignment: Assignment, scope: Scope = WHOLE_CLASS) -> Standings:
+def standings(assignment: Assignment, scope: Scope = WHOLE_CLASS, *, count_done: bool = False) -> Standings:
     """A section's reviews are those that its students write. Its work is what they made, whoever reviews it."""
     students = np.sort(_ids(scope.narrow(students_of_class(assignment)), "pk")[0])
     pieces = _ids(work_of_class(assignment), "pk", "author", "days_late")
@@ -85,11 +85,14 @@ def standings(assignment: Assignment, scope: Scope = WHOLE_CLASS) -> Standings:
 
     reviews = peer_reviews(assignment)
     place = Case(*(When(status=status, then=n) for n, status in enumerate(OTHERS)))
-    finished_by, finished_of = _ids(reviews.filter(COUNTED), "reviewer", "submission")
     assigned_to = _ids(reviews.filter(status=Status.ASSIGNED), "reviewer")[0]
     rest_by, rest_of, status = _ids(
         reviews.filter(status__in=OTHERS).annotate(place=place), "reviewer", "submission", "place"
     )
+    # Where every review is in, nobody owes one, and who wrote which may not matter.
+    by_reviewer = count_done or not scope.is_whole or bool(len(assigned_to) or len(rest_by))
+    columns = _ids(reviews.filter(COUNTED), "submission", *["reviewer"] * by_reviewer)
+    finished_of, finished_by = columns[0], columns[1] if by_reviewer else np.zeros_like(columns[0])
     started, missed, excluded = (status == n for n in range(len(OTHERS)))
     thrown_out_by = _ids(reviews.filter(THROWN_OUT), "reviewer")[0] if excluded.any() else rest_by[:0]
 
