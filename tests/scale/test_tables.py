@@ -1,6 +1,7 @@
 """The quick ways of paging and counting, against plain ones."""
 
 from collections import Counter
+from itertools import cycle
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from peergrade.courses.actions.sections.membership import set_sections
 from peergrade.courses.models import Assessment
 from peergrade.courses.queries.allocation import progress
 from peergrade.courses.queries.grades import random_checks
+from peergrade.courses.queries.people.namesakes import names_for_staff
 from peergrade.web.pages import paginate
 from tests.support import builders
 
@@ -65,10 +67,9 @@ def test_every_order_and_total_of_progress_agrees_with_the_database(
     course, instructor, students, client_of, in_section
 ):
     assignment = builders.reviewed_assignment(course, students[:17], phase="reviewing", reviews_per_student=3)
-    rng = np.random.default_rng(1)
-    for review in assignment.assessments.order_by("pk"):
-        review.status = rng.choice(["submitted", *Assessment.Status.values])
-        review.undone_reason = rng.choice(["", "Unread."]) if review.status == "excluded" else ""
+    states = cycle([*((status, "") for status in Assessment.Status.values), ("submitted", ""), ("excluded", "Unread.")])
+    for review in assignment.assessments.order_by("reviewer", "pk"):
+        review.status, review.undone_reason = next(states)
         review.save()
     assignment.submissions.filter(author__in=students[3:5]).update(days_late=2)
     assignment.submissions.create(external_id="unowned")
@@ -114,3 +115,13 @@ def test_a_draw_is_the_same_however_few_places_are_tried_first(course, students,
     monkeypatch.setattr(random_checks, "FIRST_PLACES", places)
     assert random_checks.next_draw(assignment, 5) == whole
     assert len(whole) == 5
+
+
+def test_namesakes_are_told_apart_whether_or_not_they_were_loaded_with_the_page(course, instructor):
+    people = [builders.enrol(course, f"{n}@example.edu", f"Student {n // 2}") for n in range(5)]
+    with names_for_staff(instructor, [people[:1]]):
+        assert [str(person) for person in people[::2]] == [
+            "Student 0 (0@example.edu)",
+            "Student 1 (2@example.edu)",
+            "Student 2",
+        ]
