@@ -3,7 +3,7 @@
 import pytest
 
 from peergrade.courses.actions.reviews.review_writing import save_draft
-from peergrade.courses.models import Criterion, Level
+from peergrade.courses.models import Assignment, Criterion, Level
 from peergrade.courses.queries.reviews.answers import Choice
 from peergrade.web.templatetags.kept import include_kept
 from tests.support.flow import live, text_of
@@ -28,6 +28,13 @@ def test_one_students_draft_is_not_in_anothers_form(reviewing, students, client_
     for sign in ("&lt;b&gt;Mine alone", "Also mine", " checked"):
         assert sign in own
         assert sign not in other
+
+
+def test_a_round_of_feedback_shows_no_points(reviewing, students, me):
+    pages = [("review", live(reviewing, reviewer=students[0])[0].pk), ("my-assignment", reviewing.pk)]
+    for feedback_only in (False, True, False):
+        Assignment.objects.filter(pk=reviewing.pk).update(feedback_only=feedback_only)
+        assert ["2 points" not in text_of(me, *page) for page in pages] == [feedback_only] * 2
 
 
 def test_a_row_cannot_be_a_key(reviewing):
