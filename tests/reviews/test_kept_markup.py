@@ -1,11 +1,12 @@
 """A rubric's markup is made once for a class, and must still follow every change."""
 
 import pytest
+from django.urls import reverse
 
 from peergrade.courses.actions.reviews.review_writing import save_draft
 from peergrade.courses.models import Assignment, Criterion, Level
 from peergrade.courses.queries.reviews.answers import Choice
-from peergrade.web.templatetags.kept import include_kept
+from peergrade.web.templatetags.kept import _made, include_kept
 from tests.support.flow import live, text_of
 
 
@@ -35,6 +36,16 @@ def test_a_round_of_feedback_shows_no_points(reviewing, students, me):
     for feedback_only in (False, True, False):
         Assignment.objects.filter(pk=reviewing.pk).update(feedback_only=feedback_only)
         assert ["2 points" not in text_of(me, *page) for page in pages] == [feedback_only] * 2
+
+
+def test_refused_words_are_shown_again_but_not_kept(reviewing, students, me):
+    address = reverse("review", args=[live(reviewing, reviewer=students[0])[0].pk])
+    boxes, misses = ["comment", "staff_note", f"comment-{reviewing.rubric.criteria.first().pk}"], []
+    for letter in "ab":
+        page = me.post(address, dict.fromkeys(boxes, f"\n</textarea>{letter * 100_000}")).text
+        assert page.count(f">\n\n&lt;/textarea&gt;{letter * 100_000}</textarea>") == len(boxes)
+        misses.append(_made.cache_info().misses)
+    assert misses[0] == misses[1]
 
 
 def test_a_row_cannot_be_a_key(reviewing):

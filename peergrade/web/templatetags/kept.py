@@ -17,14 +17,15 @@ register = template.Library()
 
 
 @register.simple_tag
-def include_kept(template_name: str, **values: Hashable) -> SafeString:
+def include_kept(template_name: str, afresh: bool = False, **values: Hashable) -> SafeString:
     """The template sees nothing but `values`, which are all that it is kept under, so it cannot go stale.
 
-    It must not show a time, as the time zone is not among them.
+    It must not show a time, as the time zone is not among them. Ask for it `afresh` if they hold unchecked input,
+    which may be of any size.
     """
     if any(isinstance(value, Model) for value in values.values()):
         raise TypeError("A row equals its own later versions. Pass plain values.")
-    return (_made.__wrapped__ if settings.DEBUG else _made)(template_name, **values)
+    return (_made.__wrapped__ if afresh or settings.DEBUG else _made)(template_name, **values)
 
 
 @lru_cache(maxsize=512, typed=True)
