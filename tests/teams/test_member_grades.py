@@ -163,6 +163,37 @@ def test_a_teams_extension_shrinks_and_goes_for_the_whole_team(course, instructo
     assert dates() == [(1, 3), (2, 3), (2, 3), (2, 7)]
 
 
+def test_a_teammate_who_joined_the_staff_does_not_stop_a_teams_extension(course, teams):
+    day, (*team, promoted) = [timezone.now() + timedelta(days=n) for n in range(5)], teams[0]
+    project = team_project(course.team_sets.get(), teams, "submitting", submit_due=day[1])
+    extensions.grant(project, team[0], None, submit_due=day[3])
+    promoted.role = "assistant"
+    promoted.save()
+    roster.follow_role(promoted, None, "student")
+    for due in (day[2], day[4]):
+        extensions.grant(project, team[0], None, submit_due=due)
+        assert [deadlines_for(project, one).submit_due for one in team] == [due] * 3
+
+
+@pytest.mark.parametrize(
+    ("sent", "expected"),
+    [
+        ([(0, 4), (1, 2)], [4, 2, 4, 4]),
+        ([(0, 4), (1, None)], [4, 1, 4, 4]),
+        ([(1, None), (0, 4)], [4, 1, 4, 4]),
+        ([(0, 2), (1, 2)], [2, 2, 2, 2]),
+        ([(0, None), (1, None)], [1, 1, 1, 1]),
+    ],
+)
+def test_one_item_of_a_call_does_not_take_away_anothers_date(course, instructor, teams, sent, expected):
+    day, team = [timezone.now() + timedelta(days=n) for n in range(5)], teams[0]
+    project = team_project(course.team_sets.get(), [], "submitting", submit_due=day[1])
+    extensions.grant(project, team[0], None, submit_due=day[4])
+    items = [{"student": team[who].key, "submit_due": due and day[due].isoformat()} for who, due in sent]
+    Api(instructor).post(f"assignments/{project.pk}/extensions/", 204, items=items)
+    assert [day.index(deadlines_for(project, one).submit_due) for one in team] == expected
+
+
 @pytest.mark.parametrize(
     ("means", "factors"),
     [([3, 3, 3], [1, 1, 1]), ([5, 5], [1, 1]), ([3, 3.1, 2.9], [1, 1, 1]), ([4, 4, 3, 1], [1.1, 1.1, 1, 0.33])],

@@ -85,14 +85,15 @@ class Extensions(Endpoint):
         me, assignment = self.enter_assignment(assignment_id, STAFF)
         items, faults = self.items(shapes.ExtensionInput), Faults()
         people = lookups.people_by_key(me.course, {item["student"] for item in items}, me)
+        asked = {people[item["student"]].pk: item.get("submit_due") for item in items if item["student"] in people}
         with transaction.atomic():
             for index, item in enumerate(items):
                 with faults.of_item(index):
                     student = lookups.pick(people, item.pop("student"), "student")
                     if item.get("submit_due") or item.get("review_due"):
-                        extensions.grant(assignment, student, me, **item)
+                        extensions.grant(assignment, student, me, asked=asked, **item)
                     elif old := extension_for(assignment, student):
-                        extensions.revoke(old, me, whole_team=item["whole_team"])
+                        extensions.revoke(old, me, whole_team=item["whole_team"], asked=asked)
             faults.refuse_if_any()
         return Response(status=204)
 

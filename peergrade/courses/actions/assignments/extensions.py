@@ -1,5 +1,6 @@
 """One student's own deadlines. Only a date for a team's work reaches anyone else."""
 
+from collections.abc import Mapping
 from datetime import datetime
 from typing import TypedDict, Unpack
 
@@ -18,11 +19,12 @@ from peergrade.courses.models import Assessment, Assignment, Course, Enrolment, 
 from peergrade.courses.models.assignment import DueDates
 from peergrade.courses.queries.allocation.pairs import peer_reviews
 from peergrade.courses.queries.assignments.deadlines import deadlines_for, in_words
-from peergrade.courses.queries.assignments.extensions import shared_with_team
+from peergrade.courses.queries.assignments.extensions import shared_with_team, teammates_to_extend
 from peergrade.courses.queries.submissions.authors import work_by
-from peergrade.courses.queries.teams.membership import working_with
 
 TOGETHER = "The team hands in together."
+# The date for the work that one request gives each student, by their id.
+Asked = Mapping[int, datetime | None]
 
 
 class Dates(TypedDict, total=False):
@@ -38,11 +40,13 @@ def grant(
     *,
     reason: str = "",
     whole_team: bool = True,
+    asked: Asked | None = None,
     **given: Unpack[Dates],
 ) -> Extension:
     """A date that is left out stays as it is, and None removes it. One in the past forgives lateness.
 
-    With `whole_team`, teammates get the date for the work too, as they hand in together.
+    With `whole_team`, teammates get the date for the work too, as they hand in together. A date that was `asked` for
+    one of them is not taken from the team.
     """
     catch_up(assignment)
     key = {"assignment": assignment, "enrolment": enrolment}
@@ -54,7 +58,7 @@ def grant(
         return extension
     _check(extension, own, changed)
     if whole_team and "submit_due" in changed:
-        _shorten_for_team(extension, own.submit_due, actor)
+        _shorten_for_team(extension, own.submit_due, actor, asked or {})
     extension.combine(own, extension.section_dates)
     extension.save()
     dates, review_due = describe(own, assignment.course), own.review_due
@@ -72,7 +76,7 @@ def grant(
     if assignment.phase != Assignment.Phase.DRAFT:
         notices.tell(assignment, [enrolment.pk], "you have an extension", f"You may {dates}.")
     if whole_team and "submit_due" in changed:
-        for teammate in working_with(assignment, enrolment)[1]:
+        for teammate in teammates_to_extend(assignment, enrolment):
             share(extension, teammate, actor)
     return extension
 
@@ -88,13 +92,16 @@ def share(extension: Extension, teammate: Enrolment, actor: Enrolment | None) ->
         grant(assignment, teammate, actor, reason=TOGETHER, whole_team=False, **dates)
 
 
-def _shorten_for_team(extension: Extension, due: datetime | None, actor: Enrolment | None) -> None:
+def _shorten_for_team(extension: Extension, due: datetime | None, actor: Enrolment | None, asked: Asked) -> None:
     """Call before its date for the work becomes `due`. What `share` gave the teammates shrinks or goes with it."""
     assignment, (was_due, reviews_were_due) = extension.assignment, extension.own_dates
     if not was_due or (due and due >= was_due):
         return
+    shared = shared_with_team(extension)
+    if any(is_same(asked.get(theirs.enrolment_id), was_due) for theirs in shared):
+        return
     reviews_came_too = assignment.review_due and assignment.review_due <= was_due
-    for theirs in shared_with_team(extension):
+    for theirs in shared:
         review_due = theirs.own_dates.review_due
         if due or (review_due and not (reviews_came_too and review_due == reviews_were_due)):
             grant(assignment, theirs.enrolment, actor, reason=TOGETHER, whole_team=False, submit_due=due)
@@ -103,13 +110,15 @@ def _shorten_for_team(extension: Extension, due: datetime | None, actor: Enrolme
 
 
 @transaction.atomic
-def revoke(extension: Extension, actor: Enrolment | None, *, whole_team: bool = True) -> None:
+def revoke(
+    extension: Extension, actor: Enrolment | None, *, whole_team: bool = True, asked: Asked | None = None
+) -> None:
     """The class's dates, or their section's, apply again. The sweep closes any review that is now out of time."""
     assignment, enrolment = extension.assignment, extension.enrolment
     catch_up(assignment)
     if stored := Extension.objects.personal().filter(pk=extension.pk).first():
         if whole_team:
-            _shorten_for_team(stored, None, actor)
+            _shorten_for_team(stored, None, actor, asked or {})
         stored.combine(DueDates(), stored.section_dates)
         if any(stored.dates):
             stored.save()

@@ -19,10 +19,15 @@ def extension_for(assignment: Assignment, student: Enrolment, *, personal: bool 
     )
 
 
+def teammates_to_extend(assignment: Assignment, student: Enrolment) -> list[Enrolment]:
+    """Someone who has joined the staff is still named on the team's work, but has no deadlines."""
+    return [one for one in working_with(assignment, student)[1] if not one.is_staff]
+
+
 def shared_with_team(extension: Extension) -> list[Extension]:
     """The teammates' extensions that have its date for the work. None unless the whole team has at least that long."""
     due = extension.own_dates.submit_due
-    teammates = working_with(extension.assignment, extension.enrolment)[1] if due else []
+    teammates = teammates_to_extend(extension.assignment, extension.enrolment) if due else []
     if not due or not teammates:
         return []
     theirs = list(extension.assignment.extensions.filter(enrolment__in=teammates, submit_due__gte=due))
