@@ -76,4 +76,5 @@ def _places(known: Ints, ids: Ints) -> Ints:
 
 
 def _ids(rows: QuerySet[Any]) -> Ints:
-    return read_numbers(rows, "pk", in_order=True)[0].astype(np.int64)
+    ids: Ints = read_numbers(rows, "pk", in_order=True)[0].astype(np.int64)
+    return ids

@@ -12,8 +12,12 @@ register.filter("review_number", number_of)
 
 @register.simple_tag
 def inline_tools(form: RubricForm) -> str:
-    limits = {"longest_comment": LONGEST_INLINE, "longest_quote": LONGEST_QUOTE}
-    return include_kept("reviews/inline_tools.html", questions=form.questions, **limits)
+    return include_kept(
+        "reviews/inline_tools.html",
+        questions=form.questions,
+        longest_comment=LONGEST_INLINE,
+        longest_quote=LONGEST_QUOTE,
+    )
 
 
 @register.filter
