@@ -176,20 +176,22 @@ def test_a_teammate_who_joined_the_staff_does_not_stop_a_teams_extension(course,
 
 
 @pytest.mark.parametrize(
-    ("sent", "expected"),
+    ("sent", "more", "expected"),
     [
-        ([(0, 4), (1, 2)], [4, 2, 4, 4]),
-        ([(0, 4), (1, None)], [4, 1, 4, 4]),
-        ([(1, None), (0, 4)], [4, 1, 4, 4]),
-        ([(0, 2), (1, 2)], [2, 2, 2, 2]),
-        ([(0, None), (1, None)], [1, 1, 1, 1]),
+        ([(0, 4), (1, 2)], {"whole_team": True}, [4, 2, 4, 4]),
+        ([(0, 4), (1, None)], {"whole_team": True}, [4, 1, 4, 4]),
+        ([(1, None), (0, 4)], {"whole_team": True}, [4, 1, 4, 4]),
+        ([(0, 2), (1, 2)], {"whole_team": True}, [2, 2, 2, 2]),
+        ([(0, None), (1, None)], {"whole_team": True}, [1, 1, 1, 1]),
+        ([(0, None)], {}, [1, 4, 4, 4]),
+        ([(0, 2)], {}, [2, 4, 4, 4]),
     ],
 )
-def test_one_item_of_a_call_does_not_take_away_anothers_date(course, instructor, teams, sent, expected):
+def test_a_call_takes_time_from_teammates_only_where_it_says_so(course, instructor, teams, sent, more, expected):
     day, team = [timezone.now() + timedelta(days=n) for n in range(5)], teams[0]
     project = team_project(course.team_sets.get(), [], "submitting", submit_due=day[1])
     extensions.grant(project, team[0], None, submit_due=day[4])
-    items = [{"student": team[who].key, "submit_due": due and day[due].isoformat()} for who, due in sent]
+    items = [{"student": team[who].key, "submit_due": due and day[due].isoformat(), **more} for who, due in sent]
     Api(instructor).post(f"assignments/{project.pk}/extensions/", 204, items=items)
     assert [day.index(deadlines_for(project, one).submit_due) for one in team] == expected
 

@@ -139,5 +139,8 @@ class ExtensionInput(Body):
     student = Key(help_text=PERSON)
     submit_due = Moment(required=False, allow_null=True)
     review_due = Moment(required=False, allow_null=True)
-    whole_team = s.BooleanField(default=True, help_text="In a team assignment, teammates get or lose `submit_due` too.")
+    whole_team = s.BooleanField(
+        required=False,
+        help_text="Left out, teammates get a later `submit_due` too. If true, they also lose one.",
+    )
     reason = s.CharField(default="", allow_blank=True, max_length=2000)

@@ -90,10 +90,12 @@ class Extensions(Endpoint):
             for index, item in enumerate(items):
                 with faults.of_item(index):
                     student = lookups.pick(people, item.pop("student"), "student")
+                    # Programs that leave `whole_team` out count on teammates never losing time.
+                    takes = item.get("whole_team", False)
                     if item.get("submit_due") or item.get("review_due"):
-                        extensions.grant(assignment, student, me, asked=asked, **item)
+                        extensions.grant(assignment, student, me, takes_from_team=takes, asked=asked, **item)
                     elif old := extension_for(assignment, student):
-                        extensions.revoke(old, me, whole_team=item["whole_team"], asked=asked)
+                        extensions.revoke(old, me, whole_team=takes, asked=asked)
             faults.refuse_if_any()
         return Response(status=204)
 

@@ -40,13 +40,14 @@ def grant(
     *,
     reason: str = "",
     whole_team: bool = True,
+    takes_from_team: bool = True,
     asked: Asked | None = None,
     **given: Unpack[Dates],
 ) -> Extension:
     """A date that is left out stays as it is, and None removes it. One in the past forgives lateness.
 
-    With `whole_team`, teammates get the date for the work too, as they hand in together. A date that was `asked` for
-    one of them is not taken from the team.
+    With `whole_team`, teammates get the date for the work too, as they hand in together. With `takes_from_team`
+    as well, they lose a longer date that they shared, unless it was `asked` for one of them.
     """
     catch_up(assignment)
     key = {"assignment": assignment, "enrolment": enrolment}
@@ -57,7 +58,7 @@ def grant(
     if any(extension.own_dates) and not changed:
         return extension
     _check(extension, own, changed)
-    if whole_team and "submit_due" in changed:
+    if whole_team and takes_from_team and "submit_due" in changed:
         _shorten_for_team(extension, own.submit_due, actor, asked or {})
     extension.combine(own, extension.section_dates)
     extension.save()
