@@ -1,8 +1,9 @@
 """How long from uploading 400,000 scores until their marks are stored, against `score_file` on the same file?
 
-    [DATABASE_URL=postgres://...] python -m benchmarks.upload_to_marks [--students 20000]
+    [DATABASE_URL=postgres://...] python -m benchmarks.upload_to_marks [--students 20000] [--repeats 3]
 
-Seconds on the clock. The jobs run in this process, one after another, as one worker would run them.
+Seconds on the clock, the least of several turns on each side. Each upload is to a new course. The jobs run in this
+process, one after another, as one worker would run them.
 """
 
 import argparse
@@ -48,13 +49,20 @@ def upload(path: Path) -> dict[str, float]:
 def main() -> bool:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--students", type=int, default=20_000)
-    students = parser.parse_args().students
+    parser.add_argument("--repeats", type=int, default=3)
+    given = parser.parse_args()
+    if given.repeats < 1:
+        parser.error("there is nothing to time")
+    baselines, uploads = [], []
     with scratch.database(), tempfile.TemporaryDirectory() as folder:
-        write_class(path := Path(folder, "class.csv"), students, shuffled=False)
-        began = time.perf_counter()
-        score_file(path, students)
-        alone = time.perf_counter() - began
-        seconds = upload(path)
+        write_class(path := Path(folder, "class.csv"), given.students, shuffled=False)
+        for _ in range(given.repeats):
+            began = time.perf_counter()
+            score_file(path, given.students)
+            baselines.append(time.perf_counter() - began)
+            uploads.append(upload(path))
+            print(f"score_file {baselines[-1]:.1f} s, upload to marks {sum(uploads[-1].values()):.1f} s")
+    alone, seconds = min(baselines), min(uploads, key=lambda one: sum(one.values()))
     total = sum(seconds.values())
     print(", ".join(f"{name} {taken:.1f} s" for name, taken in seconds.items()))
     print(f"{total:.1f} s against score_file's {alone:.1f} s: {total / alone:.1f} times (at most {ALLOWED:g})")
