@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 import psycopg
-from django.db import connection
+from django.db import connection, transaction
 from django.db.models import Field, Model, QuerySet
 
 from mechanisms.core.arrays import Floats, Ints
@@ -51,7 +51,7 @@ def delete_rows(model: type[Model], field: str, values: Iterable[int]) -> None:
 
 
 def insert_rows(model: type[Model], fields: Sequence[str], rows: Rows, **shared: Any) -> None:
-    """Insert rows of plain values (numbers, text, bytes, None).
+    """Insert rows of plain values (numbers, text, printed JSON, bytes, None).
 
     `shared` is the same in every row, and may hold times. Other fields get their default, once.
     """
@@ -60,9 +60,11 @@ def insert_rows(model: type[Model], fields: Sequence[str], rows: Rows, **shared:
     if connection.vendor != "postgresql":
         _insert_values(table, columns, rows, same)
         return
-    printed = tuple(value.isoformat() if isinstance(value, datetime) else value for value in same)
-    with checked_together(table, columns, _followed_by(rows, printed)) as checked:
-        added = _copy(table, columns, checked)
+    # Binary spares both sides the printing and parsing of numbers and times, and halves the size of bytes.
+    types = [str(field.db_type(connection)).partition("(")[0] for field in filled]
+    has_printed_json = "jsonb" in types[: len(fields)]
+    with checked_together(table, columns, _followed_by(rows, same)) as checked:
+        added = _copy(table, columns, checked, () if has_printed_json else types)
     _update_statistics(table, added)
 
 
@@ -77,15 +79,7 @@ def insert_prepared(table: str, columns: Sequence[str], rows: Rows) -> None:
 def insert_columns(model: type[Model], columns: Mapping[str, Column], **shared: int) -> None:
     """Insert equally long columns of numbers (NaN for NULL) or bytes. `shared` is the same in every row."""
     values = [nullable(column) if isinstance(column, np.ndarray) else column for column in columns.values()]
-    rows = zip(*values, strict=False)
-    if connection.vendor != "postgresql":
-        insert_rows(model, list(columns), rows, **shared)
-        return
-    fields, same = _with_defaults(model, list(columns), shared)
-    table, names = model._meta.db_table, [str(field.column) for field in fields]
-    with checked_together(table, names, _followed_by(rows, same)) as checked:
-        # Binary spares both sides the printing and parsing of numbers, and halves the size of bytes.
-        _copy(table, names, checked, binary_types=[str(field.db_type(connection)) for field in fields])
+    insert_rows(model, list(columns), zip(*values, strict=False), **shared)
 
 
 def read_numbers(query: QuerySet[Any], *fields: str, in_order: bool = False) -> Floats:
@@ -125,9 +119,11 @@ def _update_statistics(table: str, added: int) -> None:
     if added < ROWS_WORTH_ANALYSING:
         return
     name = connection.ops.quote_name(table)
-    with connection.cursor() as cursor:
+    with transaction.atomic(savepoint=False), connection.cursor() as cursor:
         cursor.execute("SELECT reltuples FROM pg_class WHERE oid = %s::regclass", [name])
         if added > cursor.fetchone()[0] / 10:
+            # A tenth of the usual sample will do until autovacuum comes.
+            cursor.execute("SET LOCAL default_statistics_target = 10")
             # The lock lasts until the transaction ends, and two imports must not wait for each other's.
             cursor.execute(f"ANALYZE (SKIP_LOCKED) {name}")
 

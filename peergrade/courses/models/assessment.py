@@ -100,12 +100,15 @@ class Answer(models.Model):
     """What an assessment says about one criterion."""
 
     assessment = models.ForeignKey(Assessment, models.CASCADE, related_name="answers", db_index=False)
-    criterion = models.ForeignKey(Criterion, models.RESTRICT, related_name="answers")
+    criterion = models.ForeignKey(Criterion, models.RESTRICT, related_name="answers", db_index=False)
     # Null in a draft, and for a comment-only criterion.
-    level = models.ForeignKey(Level, models.RESTRICT, null=True, blank=True, related_name="answers")
+    level = models.ForeignKey(Level, models.RESTRICT, null=True, blank=True, related_name="answers", db_index=False)
     # An imported score that is not its level's points: a banded score, or a staff grade between levels.
     exact_points = models.FloatField(null=True, blank=True)
     comment = models.TextField(blank=True)
 
     class Meta:
+        # For deleting either, as each index adds a fifth to the time that storing answers takes. Its keys repeat, so
+        # it is small enough to read whole for a criterion.
+        indexes = [models.Index(fields=["level", "criterion"], name="answers_by_choice")]
         constraints = [models.UniqueConstraint(fields=["assessment", "criterion"], name="one_answer_per_criterion")]

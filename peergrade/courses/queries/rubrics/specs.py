@@ -59,4 +59,6 @@ def spec_of(rubric: Rubric) -> RubricSpec:
 
 def has_reviews(rubric: Rubric) -> bool:
     """Drafts, staff grades and practice count too: each points at a level."""
-    return Answer.objects.filter(criterion__rubric=rubric).exists()
+    # Asked by level, as that is how answers are indexed.
+    with_level = Answer.objects.filter(level__criterion__rubric=rubric)
+    return with_level.exists() or Answer.objects.filter(level=None, criterion__rubric=rubric).exists()
