@@ -16,13 +16,20 @@ pytest_plugins = [
     "tests.support.rulebook",
 ]
 SLOW_FOLDERS = {"access", "faults", "journeys", "operations", "scale", "stateful", "uploads"}
+SLOW_FILES = {"submissions/test_shown_work.py", "submissions/test_uploads.py"}
+SLOW_FIXTURES = {"browser", "live_server", "shared_data"}
 
 
-@pytest.hookimpl(tryfirst=True)
+@pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if item.path.parent.name in SLOW_FOLDERS or {"browser", "live_server"} & set(item.fixturenames):
+        folder = item.path.parent.name
+        in_a_slow_place = folder in SLOW_FOLDERS or f"{folder}/{item.path.name}" in SLOW_FILES
+        if in_a_slow_place or SLOW_FIXTURES & set(item.fixturenames) or item.get_closest_marker("whole_site"):
             item.add_marker(pytest.mark.slow)
+    yield
+    # pytest-django would put them last, where one worker would finish them alone.
+    items.sort(key=lambda item: not item.get_closest_marker("whole_site"))
 
 
 @pytest.fixture(scope="session")

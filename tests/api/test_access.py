@@ -3,6 +3,7 @@
 import re
 from datetime import datetime
 
+import pytest
 from django.db import connection, transaction
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
@@ -130,6 +131,7 @@ def test_the_table_names_every_operation_of_the_api():
     assert described == {(f"api-{name}", method) for name, methods in ALLOWED.items() for method in methods}
 
 
+@pytest.mark.slow
 def test_every_endpoint_against_every_role(world, instructor, assistant, outsider):
     builders.enrol(outsider.course, instructor.email, "Instructor", role="instructor")
     reviewer, author, classmate = world.students[:3]
@@ -171,6 +173,7 @@ def everything_seen_by(caller, world, **query):
     return "\n".join(seen)
 
 
+@pytest.mark.slow
 def test_scenario_08_no_reply_names_an_author_or_a_reviewer(world, api):
     me, *classmates = world.students
     for work_ in world.released.submissions.all():
@@ -213,6 +216,7 @@ def test_a_student_sees_no_draft(course, students):
     Api(students[0]).get(f"assignments/{draft.pk}/", 404)
 
 
+@pytest.mark.slow
 def test_every_list_takes_changed_since_and_makes_a_constant_number_of_queries(world, api, instructor, course):
     builders.enrol(builders.make_course("Second", "second@example.edu")[0], instructor.email, "Instructor")
     api.post(f"webhooks/{world.ids['webhook_id']}/ping/", 202)

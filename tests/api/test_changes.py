@@ -1,5 +1,6 @@
 """`changed_since` on the lists whose rows are put together from several tables."""
 
+import pytest
 from django.utils import timezone
 
 from peergrade.courses.actions.teams.contributing import rate_teammates
@@ -9,6 +10,7 @@ from tests.support.teams import in_teams, team_project
 LATER = "2100-01-01T00:00:00Z"
 
 
+@pytest.mark.slow
 def test_no_row_changes_without_being_reported(world, api, course):
     ids, (first, second, third, fourth, *_) = world.ids, world.students
     project = team_project(*in_teams(course, world.students, [5, 5], "Project teams"), rate_teammates=True)

@@ -94,6 +94,7 @@ def made_real(value, real, dice):
     }
 
 
+@pytest.mark.slow
 def test_generated_requests_meet_no_server_error_and_no_reply_outside_the_schema(world, api, schema, subtests):
     work()
     student, real, statuses = Api(world.students[0]), real_values(world), defaultdict(set)

@@ -90,6 +90,7 @@ def test_past_the_rate_limit_a_token_is_told_how_long_to_wait(api, instructor, s
     api.get("token/")
 
 
+@pytest.mark.slow
 def test_processes_share_one_count(settings):
     """In Redis when the tests are given one, and otherwise in the file."""
     key = os.urandom(8).hex()

@@ -2,12 +2,14 @@ import os
 import subprocess
 import sys
 
+import pytest
 import requests
 
 from tests.support.api import documented
 from tests.support.site import running_site
 
 
+@pytest.mark.whole_site
 def test_the_documented_walk_through_runs_twice_against_a_real_site_and_worker(tmp_path):
     script = [sys.executable, documented("Walk-through", tmp_path)]
     with running_site(tmp_path) as site:

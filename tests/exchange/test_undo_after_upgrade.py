@@ -9,6 +9,8 @@ import json
 import subprocess
 from pathlib import Path
 
+import pytest
+
 from tests.support.site import MANAGE, site_environment
 
 UNDO_THE_LAST_TWO = """
@@ -28,6 +30,7 @@ print(json.dumps([sorted(rows) for rows in (
 """
 
 
+@pytest.mark.whole_site
 def test_undo_restores_what_an_earlier_release_had_replaced(db, tmp_path):
     backup = Path(__file__).with_name("imports_of_0.1.0.zip")
     with site_environment(tmp_path) as environment:

@@ -3,6 +3,7 @@
 import csv
 import io
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.site import running_site, wait_for
@@ -83,9 +84,10 @@ def payments(page, export):
     return [float(row["payment"]) for row in rows if row["payment"]]
 
 
+@pytest.mark.whole_site
 def test_from_an_empty_site_to_an_answered_appeal(page, tmp_path):
     page.on("dialog", lambda dialog: dialog.accept())
-    with running_site(tmp_path, migrated=False) as site:
+    with running_site(tmp_path, migrated=False, DJANGO_SETTINGS_MODULE="tests.support.site_settings") as site:
         overview = set_up_course(page, site)
         for number in NUMBERS:
             hand_in(page, site, number)

@@ -2,6 +2,7 @@
 
 import json
 
+import pytest
 import requests
 
 from peergrade.courses.actions.release.releasing import release
@@ -50,6 +51,7 @@ print(json.dumps(released_grades(assignment)))
 """
 
 
+@pytest.mark.whole_site
 def test_a_real_worker_returns_grades_to_an_lms_that_is_down_at_first(tmp_path):
     with running_site(tmp_path) as site:
         lms = Moodle(site.url)

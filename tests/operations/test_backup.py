@@ -92,6 +92,7 @@ def test_a_restored_site_has_the_same_rows_uploads_and_keys(
 
 
 @pytest.mark.parametrize("stored", STORED_SITES, ids=lambda path: path.stem)
+@pytest.mark.whole_site
 def test_a_site_stored_by_a_release_opens_whole(stored, tmp_path):
     assert_holds_all_of(through_a_new_site(stored, tmp_path), contents(stored))
 
