@@ -12,6 +12,7 @@ import numpy as np
 from mechanisms.core.arrays import frozen
 
 _Record = TypeVar("_Record")
+_PLAIN = (float, int, str, bool)
 _hints = cache(get_type_hints)
 
 
@@ -47,9 +48,11 @@ def from_json(kind: type[_Record], stored: Any) -> _Record:
 
 
 def _rebuild(hint: Any, stored: Any) -> Any:
-    origin, parts = get_origin(hint), get_args(hint)
     if stored is None:
         return math.nan if hint is float else None
+    if hint in _PLAIN:
+        return stored
+    origin, parts = get_origin(hint), get_args(hint)
     if origin in (Union, UnionType):
         return _rebuild(next(part for part in parts if part is not NoneType), stored)
     if origin is tuple:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from datetime import datetime
-from functools import cache
+from functools import cache, cached_property
 from itertools import islice
 from typing import Any
 
@@ -31,6 +31,15 @@ JSON_TYPES: dict[type, tuple[tuple[type, ...], str]] = {
 
 class Shape(s.Serializer[Any]):
     """A reply or a query string."""
+
+    @cached_property
+    def _readable_fields(self) -> list[s.Field[Any, Any, Any, Any]]:
+        """Worked out once for a list. The framework would do so for each row, and find the zone for each time."""
+        fields = [field for field in self.fields.values() if not field.write_only]
+        for field in fields:
+            if isinstance(field, s.DateTimeField):
+                vars(field).setdefault("timezone", timezone.get_current_timezone())
+        return fields
 
 
 class Body(Shape):

@@ -121,7 +121,7 @@ def reallocate(request: HttpRequest, assignment_id: int) -> HttpResponse:
         assignment,
         tab="progress",
         form=form,
-        totals=standings(assignment).totals,
+        totals=find.done_and_started(assignment),
     )
 
 

@@ -79,6 +79,13 @@ def with_review_counts(work: QuerySet[Submission]) -> QuerySet[Any]:
     )
 
 
+def done_and_started(assignment: Assignment) -> dict[str, int]:
+    reviews = find.peer_reviews(assignment)
+    # Apart, so that nearly all are counted from an index.
+    done = reviews.filter(COUNTED).count() + reviews.filter(CREDITED, status=Status.EXCLUDED).count()
+    return {"done": done, "started": reviews.filter(status=Status.STARTED).count()}
+
+
 def enough_reviews(assignment: Assignment) -> int:
     """Work with fewer finished reviews, and no staff grade, lacks some."""
     if assignment.imported:

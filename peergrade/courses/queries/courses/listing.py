@@ -22,7 +22,7 @@ def is_in(enrolments: QuerySet[Enrolment], course: Course) -> bool:
 
 
 def count_submissions(course: Course) -> int:
-    return Submission.objects.filter(assignment__course=course).count()
+    return Submission.objects.filter(assignment__in=list(course.assignments.values_list("pk", flat=True))).count()
 
 
 def courses_of(enrolments: QuerySet[Enrolment], only: int | None = None) -> QuerySet[Course]:

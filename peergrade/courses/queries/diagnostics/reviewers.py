@@ -10,9 +10,10 @@ from mechanisms.core.diagnostics.resampling import Estimate
 from mechanisms.core.diagnostics.reviewers import Habits
 from mechanisms.models import Job
 from mechanisms.records import from_json
-from peergrade.courses.access import WHOLE_CLASS, Scope
+from peergrade.courses.access import WHOLE_CLASS, Scope, visible
 from peergrade.courses.models import Assignment, Course, Enrolment, ReviewerSurvey
 from peergrade.courses.queries.marks.sheets import provisional_sheets
+from peergrade.courses.queries.sections.narrowing import ids_in_section
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,11 @@ def places_in(survey: ReviewerSurvey, scope: Scope) -> Sequence[int]:
     """Where the scope's reviewers stand in the survey, in order."""
     if scope.is_whole:
         return range(survey.reviewers)
-    theirs = survey.rows.filter(reviewer__in=scope.narrow(survey.course.enrolments.all()).values("pk"))
+    theirs = survey.rows.all()
+    if scope.section is not None:
+        theirs = theirs.filter(reviewer__in=ids_in_section(scope.section))
+    if scope.viewer and scope.viewer.is_limited:
+        theirs = theirs.filter(reviewer__in=visible(scope.viewer, survey.course.enrolments.all()).values("pk"))
     return sorted(read_numbers(theirs, "place")[0].astype(int).tolist())
 
 

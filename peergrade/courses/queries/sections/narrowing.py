@@ -22,10 +22,14 @@ def is_about_people(model: type[Model]) -> bool:
 
 def in_section(rows: Rows, section: int) -> Rows:
     """The rows about one section's people, or with NO_SECTION about those who have none."""
-    people: QuerySet[Any] = SectionMember.objects.filter(section=section).values("enrolment")
+    return rows.filter(_about(rows.model, ids_in_section(section), "", general=False))
+
+
+def ids_in_section(section: int) -> QuerySet[Any]:
+    """For a subquery. With NO_SECTION they are from every course."""
     if section == NO_SECTION:
-        people = Enrolment.objects.filter(review_section=None).values("pk")
-    return rows.filter(_about(rows.model, people, "", general=False))
+        return Enrolment.objects.filter(review_section=None).values("pk")
+    return SectionMember.objects.filter(section=section).values("enrolment")
 
 
 def within_sections(rows: Rows, sections: QuerySet[Section]) -> Rows:
