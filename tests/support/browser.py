@@ -33,7 +33,8 @@ QUIET_FLAGS = [
 
 
 def find_chromium():
-    names = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+    # The first has no window to draw, so it does the same work in less time.
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
     return os.getenv("PEERGRADE_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
 
 
