@@ -3,8 +3,8 @@
     DATABASE_URL=... REDIS_URL=... python -m benchmarks.talk_rush     300 raters; gunicorn, workers and beat
     python -m benchmarks.talk_rush                                    100 raters; SQLite and `peergrade serve`
 
-Each opens the link in the first 25 seconds and takes 15 to 35 more. Meanwhile their page saves one draft and asks every
-10 seconds whether the class has moved on, and the instructor watches the count.
+Each opens the link in the first 25 seconds and takes 15 to 35 more, while their page saves one draft. It asks every 10
+seconds whether the class has moved on, then every 5 until the minute is over. The instructor watches the count.
 """
 
 import argparse
@@ -31,7 +31,9 @@ from peergrade.courses.models import Answer, Assessment, Assignment, Enrolment
 from peergrade.courses.queries.marks.reports import scored_criteria
 from peergrade.courses.queries.reviews.answers import level_field
 
-ARRIVAL, QUICKEST, SLOWEST, LOOK_EVERY, STAFF_LOOK_EVERY = 25, 15, 35, 10, 2
+ARRIVAL, QUICKEST, SLOWEST = 25, 15, 35
+# As `data-every` in the pages.
+RATER_LOOKS, WAITER_LOOKS, STAFF_LOOK = 10, 5, 2
 SAVE_TO = re.compile(r'data-save-to="([^"]+)"')
 
 
@@ -42,19 +44,25 @@ class Rater:
 
     def rate(self, pace: float = 0) -> None:
         """At a `pace` of 0 they make the same requests, without waiting."""
-        time.sleep(pace * self.chance.uniform(0, ARRIVAL))
+        arrival, rating = self.chance.uniform(0, ARRIVAL), self.chance.uniform(QUICKEST, SLOWEST)
+        time.sleep(pace * arrival)
         page = self.visitor.get(reverse("talks-enter", args=[self.day.pk]))
         save_to, version = SAVE_TO.findall(page.text)[0], DRAFT_VERSION.findall(page.text)[0]
         fields = {level_field(criterion): str(level) for criterion, level in self.chosen.items()}
-        looks, rest = divmod(self.chance.uniform(QUICKEST, SLOWEST), LOOK_EVERY)
+        looks, rest = divmod(rating, RATER_LOOKS)
         for look in range(int(looks)):
-            time.sleep(pace * LOOK_EVERY)
-            self.visitor.get(reverse("talks-now", args=[self.day.pk]))
+            self.look_after(pace * RATER_LOOKS)
             if not look:
                 self.visitor.post(save_to, {**fields, "version": version})
         time.sleep(pace * rest)
         if "Your rating is in" not in self.visitor.post(page.url.removeprefix(self.visitor.site_url), fields).text:
             raise RuntimeError("A rating was not acknowledged.")
+        for _ in range(int((ARRIVAL + SLOWEST - arrival - rating) // WAITER_LOOKS)):
+            self.look_after(pace * WAITER_LOOKS)
+
+    def look_after(self, seconds: float) -> None:
+        time.sleep(seconds)
+        self.visitor.get(reverse("talks-now", args=[self.day.pk]))
 
 
 def is_stored_as_sent(day: Assignment, raters: list[Rater]) -> bool:
@@ -85,7 +93,7 @@ def main() -> bool:
         waits, began = Waits(rater.visitor for rater in crowd), time.monotonic()
         with ThreadPoolExecutor(size) as threads:
             ratings = [threads.submit(rater.rate, 1) for rater in crowd]
-            while wait(ratings, STAFF_LOOK_EVERY).not_done:
+            while wait(ratings, STAFF_LOOK).not_done:
                 instructor.get(reverse("talks-now", args=[day.pk]))
         lasted = time.monotonic() - began
         faults = [

@@ -3,10 +3,9 @@ from django import template
 from mechanisms.core.mark_rule import MarkRule
 from mechanisms.core.steady import CLEAR_PAYMENT, typical_mark
 from peergrade.courses.access import visible
-from peergrade.courses.models import Assignment, Enrolment
+from peergrade.courses.models import Enrolment
 from peergrade.courses.queries.allocation.without_work import why_no_reviews_without_work
 from peergrade.courses.queries.marks.doubts import waiting_doubts
-from peergrade.courses.queries.marks.effort import excused_from
 from peergrade.courses.queries.marks.results import Result
 from peergrade.courses.queries.marks.working_out import WorkingOut, marked_with_unclear_class, working_out
 
@@ -25,11 +24,6 @@ def is_unclear(class_payment: float) -> bool:
 @register.filter
 def worked_out_for(result: Result, student: Enrolment) -> WorkingOut | None:
     return working_out(result.sheet, result.reviewing, student) if result.reviewing else None
-
-
-@register.filter
-def excuses(assignment: Assignment, student: Enrolment) -> bool:
-    return excused_from(assignment).filter(pk=student.pk).exists()
 
 
 @register.filter

@@ -10,10 +10,11 @@ from peergrade.courses.models import Assessment, Assignment, Authorship, Enrolme
 from peergrade.courses.queries.allocation.pairs import HELD, peer_reviews
 from peergrade.courses.queries.allocation.pools import pool_of_reviewer, pool_of_work
 from peergrade.courses.queries.allocation.progress import students_of_class
-from peergrade.courses.queries.assignments.deadlines import deadlines_for, phase_now
+from peergrade.courses.queries.assignments.deadlines import deadlines_given, phase_now
+from peergrade.courses.queries.assignments.own_part import OwnPart, own_part
 from peergrade.courses.queries.sections.pools import pool_of_a_submission, students_of_pool
 from peergrade.courses.queries.submissions.authors import too_close
-from peergrade.courses.queries.talks.running_order import Slot, slots
+from peergrade.courses.queries.talks.running_order import Slot, slots_for_audience, work_of
 from peergrade.courses.queries.talks.timing import ON_NOW, still_to_rate
 
 
@@ -39,12 +40,13 @@ def audience_of(talk: Talk) -> list[int]:
     return [pk for pk in students.order_by("pk").values_list("pk", flat=True) if pk not in speakers]
 
 
-def talks_heard_by(assignment: Assignment, student: Enrolment) -> QuerySet[Talk]:
+def work_heard_by(assignment: Assignment, student: Enrolment) -> set[int] | None:
+    """The submissions of their section's talks. None if they hear every talk."""
     section = pool_of_reviewer(assignment, student).key
     if section is None:
-        return assignment.talks.all()
+        return None
     work = assignment.submissions.alias(section=pool_of_a_submission(assignment)).filter(section=section)
-    return assignment.talks.filter(submission__in=work)
+    return work_of(assignment.talks.filter(submission__in=work))
 
 
 def rating_due_now(assignment: Assignment, student: Enrolment) -> Assessment | None:
@@ -59,21 +61,29 @@ def _rating_of_open_talk(assignment: Given, student: Given) -> QuerySet[Assessme
     return unfinished.filter(submission__in=talks).order_by("pk")
 
 
-def seats_of(assignment: Assignment, student: Enrolment) -> list[Seat]:
-    ratings = {one.submission_id: one for one in peer_reviews(assignment).filter(HELD, reviewer=student)}
+@Prepared
+def _ratings_held(assignment: Given, student: Given) -> QuerySet[Assessment]:
+    return peer_reviews(assignment).filter(HELD, reviewer=student)
+
+
+def seats_of(assignment: Assignment, student: Enrolment, part: OwnPart | None = None) -> list[Seat]:
+    ratings = {one.submission_id: one for one in _ratings_held(assignment, student)}
     own = {work for _, work in too_close(assignment, students=[student.pk])}
-    may_review = deadlines_for(assignment, student).may_review
+    may_review = deadlines_given(part or own_part(assignment, student), assignment, student, timezone.now()).may_review
     unfinished = [one for one in ratings.values() if one.status in Assessment.OPEN and (may_review or one.open_until)]
     writable = {one.submission_id for one in still_to_rate(assignment, unfinished, timezone.now())}
-    # A change of section leaves them the ratings that they hold.
-    talks = talks_heard_by(assignment, student) | assignment.talks.filter(submission__in=ratings)
+    heard = work_heard_by(assignment, student)
+
+    def is_listed(work: int) -> bool:
+        # A change of section leaves them the ratings that they hold.
+        return heard is None or work in heard or work in ratings
 
     def seat(slot: Slot) -> Seat:
         work = slot.talk.submission_id
         may_join = slot.state == Talk.State.OPEN and work not in own and work not in ratings
         return Seat(slot, work in own, ratings.get(work), work in writable, may_join)
 
-    return [seat(slot) for slot in slots(assignment, talks)]
+    return [seat(slot) for slot in slots_for_audience(assignment) if is_listed(slot.talk.submission_id)]
 
 
 def _known_only_from_a_file() -> Q:

@@ -1,12 +1,15 @@
 """The talks of a live assignment, and how many have rated each. Nothing here says what anyone chose."""
 
 from collections import Counter, defaultdict
+from collections.abc import Container
 from dataclasses import dataclass
+from typing import Any
 
 from django.db.models import Count, Exists, Prefetch, Q, QuerySet
 
+from mechanisms.prepared import Given, Prepared
 from peergrade.courses.access import WHOLE_CLASS, Scope
-from peergrade.courses.models import Assessment, Assignment, Enrolment, Membership, Talk, Team
+from peergrade.courses.models import Assessment, Assignment, Authorship, Enrolment, Membership, Talk, Team
 from peergrade.courses.names import must_be_told_apart
 from peergrade.courses.queries.allocation.pairs import DONE, HELD, peer_reviews
 from peergrade.courses.queries.allocation.progress import students_of_class
@@ -52,25 +55,45 @@ class Tally:
 
 def on_now(assignment: Assignment, talks: QuerySet[Talk]) -> QuerySet[Talk]:
     """One at most, or one in each section."""
-    return talks.filter(ON_NOW) if phase_now(assignment) == Assignment.Phase.REVIEWING else talks.none()
+    return talks.filter(ON_NOW) if _is_running(assignment) else talks.none()
 
 
-def moment(assignment: Assignment, talks: QuerySet[Talk]) -> str:
-    """Changes when the phase does, or one of these talks opens or closes. Every phone in the room polls for it."""
-    opened = on_now(assignment, talks).values_list("opened_at", flat=True)
-    return " ".join([phase_now(assignment), *(str(at.timestamp()) for at in opened if at)])
+def work_of(talks: QuerySet[Talk]) -> set[int]:
+    return set(talks.values_list("submission", flat=True))
+
+
+def moment(assignment: Assignment, work: Container[int] | None) -> str:
+    """Changes when the phase does, or a talk opens or closes: any, or one of `work`. Every phone polls for it."""
+    opened = _openings(assignment) if _is_running(assignment) else []
+    return " ".join([phase_now(assignment), *(str(at.timestamp()) for pk, at in opened if work is None or pk in work)])
+
+
+@Prepared
+def _openings(assignment: Given) -> QuerySet[Talk, Any]:
+    return Talk.objects.filter(ON_NOW, assignment=assignment).values_list("submission", "opened_at")
 
 
 def slots(assignment: Assignment, talks: QuerySet[Talk], scope: Scope = WHOLE_CLASS) -> list[Slot]:
     authors = Prefetch("submission__authors", Enrolment.objects.order_by("sort_name", "pk"))
     rows = list(scope.narrow(talks).select_related("submission__team").prefetch_related(authors))
     scope.conceal(rows)
-    is_running = phase_now(assignment) == Assignment.Phase.REVIEWING
-    return [_slot(talk, is_running) for talk in rows]
+    return [_slot(talk, list(talk.submission.authors.all()), _is_running(assignment)) for talk in rows]
+
+
+def slots_for_audience(assignment: Assignment) -> list[Slot]:
+    return _slots_from(assignment, _talks_in(assignment), _speakers_in(assignment))
 
 
 def slot_of(rating: Assessment) -> Slot:
-    return slots(rating.assignment, Talk.objects.filter(submission=rating.submission_id))[0]
+    return _slots_from(rating.assignment, _talk_of(rating.submission_id), _speakers_of(rating.submission_id))[0]
+
+
+_TALKS = Talk.objects.select_related("submission__team")
+_SPEAKERS = Authorship.objects.select_related("enrolment").order_by("enrolment__sort_name", "enrolment")
+_talks_in = Prepared(lambda assignment: _TALKS.filter(assignment=assignment))
+_speakers_in = Prepared(lambda assignment: _SPEAKERS.filter(assignment=assignment))
+_talk_of = Prepared(lambda work: _TALKS.filter(submission=work))
+_speakers_of = Prepared(lambda work: _SPEAKERS.filter(submission=work))
 
 
 def talk_numbered(talks: QuerySet[Talk], number: str | int) -> Talk | None:
@@ -103,11 +126,21 @@ def not_listed(assignment: Assignment) -> QuerySet[Enrolment] | QuerySet[Team]:
     return Team.objects.filter(pk__in=free.values("team")).exclude(submissions__assignment=assignment)
 
 
-def _slot(talk: Talk, is_running: bool) -> Slot:
+def _is_running(assignment: Assignment) -> bool:
+    return phase_now(assignment) == Assignment.Phase.REVIEWING
+
+
+def _slots_from(assignment: Assignment, talks: list[Talk], speakers: list[Authorship]) -> list[Slot]:
+    authors, is_running = defaultdict(list), _is_running(assignment)
+    for speaker in speakers:
+        authors[speaker.submission_id].append(speaker.enrolment)
+    return [_slot(talk, authors[talk.submission_id], is_running) for talk in talks]
+
+
+def _slot(talk: Talk, authors: list[Enrolment], is_running: bool) -> Slot:
     state = Talk.State.CLOSED if talk.opened_at else Talk.State.WAITING
     if talk.opened_at and not talk.closed_at and is_running:
         state = Talk.State.OPEN
-    authors = list(talk.submission.authors.all())
     present = [one for one in authors if not (one.dropped or one.is_staff)]
     names = [one.name or NAMELESS for one in present or authors]
     return Slot(talk, state, str(talk.submission.team or ""), names, present or authors, not present)

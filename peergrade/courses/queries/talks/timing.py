@@ -37,7 +37,7 @@ def came_too_late(review: Assessment, now: datetime) -> bool:
 
 def still_to_rate(assignment: Assignment, unfinished: list[Assessment], now: datetime) -> list[Assessment]:
     """`came_too_late` for many reviews, in one query."""
-    if not assignment.live:
+    if not (assignment.live and unfinished):
         return unfinished
     talks = taking_ratings(assignment, now)
     return [one for one in unfinished if one.submission_id in talks or not needs_its_talk_open(one)]

@@ -15,10 +15,11 @@ from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Talk
 from peergrade.courses.queries.assignments.deadlines import phase_now
 from peergrade.courses.queries.assignments.due import position_in
+from peergrade.courses.queries.assignments.own_part import own_part
 from peergrade.courses.queries.reviews.questions import questions_of
 from peergrade.courses.queries.reviews.writing import why_closed
-from peergrade.courses.queries.talks.audience import rating_due_now, seats_of, talks_heard_by
-from peergrade.courses.queries.talks.running_order import moment, on_now, slot_of, tallies
+from peergrade.courses.queries.talks.audience import rating_due_now, seats_of, work_heard_by
+from peergrade.courses.queries.talks.running_order import moment, on_now, slot_of, tallies, work_of
 from peergrade.web.forms.base import refusals
 from peergrade.web.pages import enter_assignment, enter_review, show
 from peergrade.web.reviews.rubric_form import RubricForm
@@ -36,10 +37,10 @@ def now(request: HttpRequest, assignment_id: int) -> JsonResponse:
     """For talks.js. It only reads."""
     me, assignment = enter_assignment(request, assignment_id, EVERYONE)
     if not me.is_staff:
-        return JsonResponse({"moment": moment(assignment, talks_heard_by(assignment, me))})
+        return JsonResponse({"moment": moment(assignment, work_heard_by(assignment, me))})
     talks = visible(me, assignment.talks.all())
     counts = {work: vars(tally) for work, tally in tallies(assignment, on_now(assignment, talks)).items()}
-    return JsonResponse({"moment": moment(assignment, talks), "counts": counts})
+    return JsonResponse({"moment": moment(assignment, work_of(talks)), "counts": counts})
 
 
 @require_POST
@@ -52,8 +53,9 @@ def join(request: HttpRequest, assignment_id: int) -> HttpResponse:
 def waiting_page(request: HttpRequest, me: Enrolment, assignment: Assignment) -> HttpResponse:
     """A live assignment's own page for a student."""
     # Read first, so that a talk which opens while the page is made still counts as news.
-    made_at = moment(assignment, talks_heard_by(assignment, me))
-    seats = seats_of(assignment, me)
+    made_at = moment(assignment, work_heard_by(assignment, me))
+    own = own_part(assignment, me)
+    seats = seats_of(assignment, me, own)
     return show(
         request,
         "talks/waiting.html",
@@ -62,6 +64,7 @@ def waiting_page(request: HttpRequest, me: Enrolment, assignment: Assignment) ->
         moment=made_at,
         phase=phase_now(assignment),
         seats=seats,
+        is_excused=own.is_excused,
         current=next((seat for seat in seats if seat.slot.state == Talk.State.OPEN), None),
         unfinished=[seat for seat in seats if seat.may_rate and seat.slot.state != Talk.State.OPEN],
         submission=any(seat.is_own for seat in seats),
@@ -87,7 +90,7 @@ def rate(request: HttpRequest, assessment_id: int) -> HttpResponse:
     if form.is_bound and form.says_anything():
         with suppress(Refused):
             review_writing.save_draft(rating, form.answers(), form.overall(), form.extras())
-    made_at, closed = moment(assignment, talks_heard_by(assignment, me)), why_closed(rating)
+    made_at, closed = moment(assignment, work_heard_by(assignment, me)), why_closed(rating)
     written = form.as_written(rating) if closed else None
     context: dict[str, Any] = {"slot": slot_of(rating), "why_closed": closed, "written": written, "moment": made_at}
     return show(request, "talks/rating.html", me, assignment, form=form, rating=rating, **context)

@@ -17,7 +17,15 @@ from peergrade.courses.actions.talks import listing, running
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assignment, Enrolment, Talk
 from peergrade.courses.queries.assignments.deadlines import phase_now
-from peergrade.courses.queries.talks.running_order import Tally, moment, not_listed, slots, talk_numbered, tallies
+from peergrade.courses.queries.talks.running_order import (
+    Tally,
+    moment,
+    not_listed,
+    slots,
+    talk_numbered,
+    tallies,
+    work_of,
+)
 from peergrade.web.forms.base import refusals
 from peergrade.web.pages import enter_assignment, show
 from peergrade.web.tables import scope_of
@@ -52,7 +60,7 @@ def talks(request: HttpRequest, assignment_id: int) -> HttpResponse:
         rows=rows,
         on_now=[(slot, tally) for slot, tally in rows if slot.state == Talk.State.OPEN],
         following=next((one for one in listed if one.state == Talk.State.WAITING and not one.is_deserted), None),
-        moment=moment(assignment, Scope(me).narrow(assignment.talks.all())),
+        moment=moment(assignment, work_of(Scope(me).narrow(assignment.talks.all()))),
         link=link,
         link_is_local=urlsplit(link).hostname in THIS_COMPUTER,
         not_listed=not_listed(assignment).count(),
