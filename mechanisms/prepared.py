@@ -130,7 +130,9 @@ def cursor_for(sql: str) -> Iterator[CursorWrapper]:
     """For a statement that comes again and again, word for word."""
     connection: Any = connections[DEFAULT_DB_ALIAS]
     # A pooler that hands connections round needs this setting, and would lose a kept plan too.
-    if connection.vendor != "postgresql" or connection.settings_dict.get("DISABLE_SERVER_SIDE_CURSORS"):
+    is_pooled = connection.settings_dict.get("DISABLE_SERVER_SIDE_CURSORS")
+    # Django's log of queries cannot read the text of a kept one.
+    if connection.vendor != "postgresql" or is_pooled or connection.queries_logged:
         with connection.cursor() as cursor:
             yield cursor
         return
@@ -140,7 +142,7 @@ def cursor_for(sql: str) -> Iterator[CursorWrapper]:
     cursors = vars(connection).setdefault("cursors_by_statement", {})
     if sql not in cursors or cursors[sql].connection is not connection.connection:
         cursors[sql] = _PlanKeepingCursor(connection.connection)
-    yield (connection.make_debug_cursor if connection.queries_logged else connection.make_cursor)(cursors[sql])
+    yield connection.make_cursor(cursors[sql])
 
 
 def _model_reader(compiler: Any, shape: dict[str, Any], annotations: dict[str, int]) -> Reader:
