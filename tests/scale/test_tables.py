@@ -67,7 +67,8 @@ def test_every_order_and_total_of_progress_agrees_with_the_database(
     course, instructor, students, client_of, in_section
 ):
     assignment = builders.reviewed_assignment(course, students[:17], phase="reviewing", reviews_per_student=3)
-    states = cycle([*((status, "") for status in Assessment.Status.values), ("submitted", ""), ("excluded", "Unread.")])
+    # An odd number of them, so that every second student has some of each.
+    states = cycle([*((status, "") for status in Assessment.Status.values), ("excluded", "Unread.")])
     for review in assignment.assessments.order_by("reviewer", "pk"):
         review.status, review.undone_reason = next(states)
         review.save()
