@@ -12,7 +12,7 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from mechanisms.prepared import Given, Prepared
-from peergrade.courses.models import Assessment, Assignment, Attachment, Enrolment, Section
+from peergrade.courses.models import Assessment, Assignment, Attachment, Enrolment, Section, Submission
 from peergrade.courses.queries.assignments.deadlines import phase_now
 from peergrade.courses.queries.sections.concealing import conceal_others
 from peergrade.courses.queries.sections.narrowing import Rows, in_section, is_about_people, within_sections
@@ -162,20 +162,21 @@ def _enrolment_in(user: Given, course: Given) -> QuerySet[Enrolment]:
 @Prepared
 def _assignment_seen_by(user: Given, assignment: Given) -> QuerySet[Assignment]:
     visitor = FilteredRelation("course__enrolments", condition=Q(course__enrolments__user=user))
-    found: QuerySet[Any] = Assignment.objects.filter(pk=assignment).annotate(visitor=visitor, **_hints("pk"))
-    return found.select_related("course", "visitor")
+    found: QuerySet[Any] = Assignment.objects.filter(pk=assignment).annotate(visitor=visitor)
+    # Most assignments have none of these, and their pages then need not ask.
+    return found.select_related("course", "visitor").annotate(
+        has_attachments=_has_attachments("pk"),
+        has_next_round=Exists(Assignment.objects.filter(follows=assignment)),
+        has_samples=Exists(Submission.objects.filter(assignment=assignment, is_sample=True)),
+    )
 
 
 @Prepared
 def _review_by(user: Given, review: Given) -> QuerySet[Assessment]:
     theirs = Assessment.objects.filter(pk=review, reviewer__user=user, reviewer__course=F("assignment__course"))
-    theirs = theirs.exclude(kind=Assessment.Kind.STAFF).annotate(**_hints("assignment"))
+    theirs = theirs.exclude(kind=Assessment.Kind.STAFF).annotate(has_attachments=_has_attachments("assignment"))
     return theirs.select_related("reviewer", "assignment__course", "problem_report")
 
 
-def _hints(assignment: str) -> dict[str, Exists]:
-    """Most assignments have neither, and their pages then need not ask."""
-    return {
-        "has_attachments": Exists(Attachment.objects.filter(assignment=OuterRef(assignment))),
-        "has_next_round": Exists(Assignment.objects.filter(follows=OuterRef(assignment))),
-    }
+def _has_attachments(assignment: str) -> Exists:
+    return Exists(Attachment.objects.filter(assignment=OuterRef(assignment)))

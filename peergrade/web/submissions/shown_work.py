@@ -63,25 +63,23 @@ class Work:
     files: list[ShownFile] = field(default_factory=list)
 
 
-def work_for_reviewer(assessment: Assessment) -> Work:
+def work_for_reviewer(assessment: Assessment, files: list[SubmissionFile]) -> Work:
     """Its files are addressed through the review, as a submission's id could hint at its author."""
-    return _work(assessment.submission, "review-file", assessment.pk)
+    return _work(assessment.submission, files, "review-file", assessment.pk)
 
 
 def work_of(submission: Submission) -> Work:
     """The reviewers' view of it, for its author and for staff."""
-    return _work(submission, "submission-file", submission.pk)
+    return _work(submission, files_in(submission), "submission-file", submission.pk)
 
 
 def typed_work(text: str) -> Work:
     return Work(_part(typed_part(Submission(text=text)), ""))
 
 
-def _work(submission: Submission, route: str, pk: int) -> Work:
-    files = [
-        _file(file, number, reverse(route, args=[pk, number])) for number, file in enumerate(files_in(submission), 1)
-    ]
-    return Work(_part(typed_part(submission), "") if submission.text else None, files)
+def _work(submission: Submission, files: list[SubmissionFile], route: str, pk: int) -> Work:
+    shown = [_file(file, number, reverse(route, args=[pk, number])) for number, file in enumerate(files, 1)]
+    return Work(_part(typed_part(submission), "") if submission.text else None, shown)
 
 
 def _file(file: SubmissionFile, number: int, url: str) -> ShownFile:

@@ -86,7 +86,8 @@ def position_in(assignment: Assignment, student: Enrolment) -> Position:
 
 def practice_of(assignment: Assignment, student: Enrolment) -> list[tuple[int, Assessment | None]]:
     """The id of each sample on offer, with the student's try at it."""
-    return [(sample.pk, vars(sample).get("attempt")) for sample in _samples_tried(assignment, student)]
+    samples = _samples_tried(assignment, student) if getattr(assignment, "has_samples", True) else []
+    return [(sample.pk, vars(sample).get("attempt")) for sample in samples]
 
 
 def agenda_of(student: Enrolment) -> list[tuple[Assignment, list[Task]]]:

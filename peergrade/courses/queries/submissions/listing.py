@@ -1,6 +1,8 @@
 """Pieces of work, loaded for showing."""
 
-from django.db.models import QuerySet
+from typing import Any
+
+from django.db.models import FilteredRelation, QuerySet
 
 from mechanisms.prepared import Given, Prepared
 from peergrade.courses.models import Assessment, Assignment, Course, Enrolment, Submission, SubmissionFile
@@ -27,16 +29,18 @@ def own_work(assignment: Assignment, student: Enrolment) -> Submission | None:
     return _work_by.one(assignment, student)
 
 
-def reviewed_work(review: Assessment) -> Submission:
-    return _work_with_id(review.submission_id)[0]
+def reviewed_work(review: Assessment) -> tuple[Submission, list[SubmissionFile]]:
+    rows = _work_with_each_file(review.submission_id)
+    return rows[0], [file for row in rows if (file := vars(row).get("file"))]
 
 
 _work_by = Prepared(work_by)
 
 
 @Prepared
-def _work_with_id(pk: Given) -> QuerySet[Submission]:
-    return Submission.objects.filter(pk=pk)
+def _work_with_each_file(pk: Given) -> QuerySet[Submission]:
+    joined: QuerySet[Any] = Submission.objects.filter(pk=pk).annotate(file=FilteredRelation("files"))
+    return joined.select_related("file").order_by("file__pk")
 
 
 @Prepared

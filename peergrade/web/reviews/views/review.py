@@ -100,7 +100,7 @@ def _page(
     request: HttpRequest, me: Enrolment, assignment: Assignment, review: Assessment, form: RubricForm
 ) -> HttpResponse:
     siblings = review_steps(me, assignment) if review.kind == Kind.PEER else []
-    review.submission = reviewed_work(review)
+    review.submission, files = reviewed_work(review)
     own = own_part(assignment, me)
     closed = why_closed(review, own)
     written = form.as_written(review) if closed else None
@@ -115,7 +115,7 @@ def _page(
         assignment,
         review=review,
         form=form,
-        work=work_for_reviewer(review) if may_see_work(review) else None,
+        work=work_for_reviewer(review, files) if may_see_work(review) else None,
         why_closed=closed,
         due=review.open_until or deadlines_given(own, assignment, me, timezone.now()).review_due,
         siblings=siblings,
