@@ -164,11 +164,12 @@ def _assignment_seen_by(user: Given, assignment: Given) -> QuerySet[Assignment]:
     visitor = FilteredRelation("course__enrolments", condition=Q(course__enrolments__user=user))
     found: QuerySet[Any] = Assignment.objects.filter(pk=assignment).annotate(visitor=visitor)
     # Most assignments have none of these, and their pages then need not ask.
-    return found.select_related("course", "visitor").annotate(
+    found = found.annotate(
         has_attachments=_has_attachments("pk"),
         has_next_round=Exists(Assignment.objects.filter(follows=assignment)),
         has_samples=Exists(Submission.objects.filter(assignment=assignment, is_sample=True)),
     )
+    return found.select_related("course", "visitor")
 
 
 @Prepared
