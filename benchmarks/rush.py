@@ -41,8 +41,8 @@ from peergrade.courses.queries.reviews.answers import level_field
 from peergrade.courses.review_numbers import id_of
 
 ONE_LATE_IN, ONE_DOUBLE_CLICKER_IN = 10, 5
-# Before the rush, some students warm the site up and then some are timed, one at a time.
-WARMING, ALONE = 4, 6
+# Before the rush, some students warm up every thread of the site, and then some are timed, one at a time.
+WARMING, ALONE = 30, 20
 SECONDS_BETWEEN_SCORINGS = 30
 NEXT_REVIEW = re.compile(r'class="button primary" href="/reviews/(\d+)/"')
 AT_A_REVIEW = re.compile(r"/reviews/(\d+)/$")
