@@ -24,6 +24,8 @@ LONGEST_COUNTED = 2_000_000
 BUSY = "could not be read just now, as the server is very busy. Nothing is wrong with the file: please try again."
 # The process gets no passwords or keys, only what Python needs to start.
 _ENVIRONMENT = ("PATH", "PYTHONPATH", "PYTHONHOME", "LD_LIBRARY_PATH", "LANG", "HOME", "SYSTEMROOT", "TEMP", "TMPDIR")
+# When the processor is short, a page should not wait for someone else's file.
+_AFTER_PAGES = [nice] if os.path.exists(nice := "/usr/bin/nice") else []
 
 
 class Busy(Unusable):
@@ -54,7 +56,7 @@ def _run(task: dict[str, Any], content: bytes) -> tuple[dict[str, Any], list[byt
     limits = {"seconds": MOST_PROCESSOR_SECONDS, "memory": MOST_MEMORY}
     try:
         done = subprocess.run(
-            [sys.executable, "-m", __name__],
+            [*_AFTER_PAGES, sys.executable, "-m", __name__],
             input=json.dumps(task | limits).encode() + b"\n" + content,
             capture_output=True,
             timeout=LONGEST_WAIT_SECONDS,
