@@ -1,9 +1,12 @@
+import random
+
 import pytest
 from django.urls import reverse
 
 from peergrade.courses.actions.assignments import phases
+from peergrade.courses.actions.reviews.review_writing import save_draft, submit_review
 from peergrade.courses.models import Answer, Criterion
-from peergrade.courses.queries.reviews.answers import answers_of
+from peergrade.courses.queries.reviews.answers import Choice, answers_of, criteria_of
 from tests.support.flow import answers_at, at_once, live, text_of, typed_at, write
 
 LONG_COMMENT = "A long and careful comment."
@@ -31,6 +34,17 @@ def test_a_draft_comes_back_but_does_not_count(reviewing, review, me):
     assert LONG_COMMENT in page
     assert review.status == "started"
     assert "You have 3 reviews to do" in text_of(me, "my-assignment", reviewing.pk)
+
+
+def test_each_save_leaves_exactly_the_answers_that_were_sent(reviewing, review):
+    chance, criteria = random.Random(0), criteria_of(reviewing)
+    for _ in range(40):
+        levels = {one.pk: [None, *(level.pk for level in one.levels.all())] for one in criteria}
+        sent = {pk: Choice(chance.choice(ids), chance.choice(["", "", "One.", "Two."])) for pk, ids in levels.items()}
+        save_draft(review, sent)
+        assert answers_of(review) == {pk: choice for pk, choice in sent.items() if choice != Choice()}
+    submit_review(review, answers_at(reviewing, 1))
+    assert answers_of(review) == answers_at(reviewing, 1)
 
 
 def test_a_draft_can_be_saved_without_scripts(review, me):

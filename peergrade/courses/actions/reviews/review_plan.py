@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from django.db.models import QuerySet
 
 from mechanisms.bulk import find_pairs, read_numbers
 from mechanisms.core.arrays import Bools, Ints
+from mechanisms.prepared import Given, Prepared
 from peergrade.courses.actions.reviews import review_rules
 from peergrade.courses.actions.reviews.review_batch import Batch, Written
 from peergrade.courses.errors import Refused, RefusedItems
@@ -18,6 +19,17 @@ from peergrade.courses.queries.reviews.own_work import among
 # Of the reviews that break any one rule.
 MOST_LISTED = 1000
 _NONE: Ints = np.empty(0, np.int64)
+
+
+class Edits(NamedTuple):
+    """To the answers that a review holds. A draft is saved often, and each time little of it has changed."""
+
+    # An answer's id, then its EDITED_FIELDS.
+    changed: list[tuple[Any, ...]]
+    removed: list[int]
+
+
+EDITED_FIELDS = ("level_id", "exact_points", "comment")
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +46,8 @@ class Plan:
     changed: Ints
     # Known to be open, so none of them is one that staff left out.
     all_open: bool = False
+    # Without them, a whole review's answers are all removed, and all `new`.
+    edits: Edits | None = None
 
     @property
     def changes_anything(self) -> bool:
@@ -58,10 +72,22 @@ def plan_batch(assignment: Assignment, batch: Batch, *, again: bool = False) -> 
 
 
 def plan_own(review: Assessment, content: Written) -> Plan:
-    """For a review that `lock_open` has let through. It needs no other lock and no query, for the deadline's rush."""
+    """For a review that `lock_open` has let through. It needs no other lock, for the deadline's rush."""
     batch = Batch.of(review.kind, [(review.submission_id, review.reviewer_id or 0, content)])
-    held, answers = np.array([review.pk]), np.arange(len(batch.review))
-    return Plan(review.assignment, batch, held, np.array([True]), answers, _NONE, all_open=True)
+    old = {row[0]: row[1:] for row in _answers_held(review)}
+    new = np.flatnonzero([criterion not in old for criterion in content.answers])
+    edits = Edits([], [])
+    for criterion, row in old.items():
+        if (choice := content.answers.get(criterion)) is None:
+            edits.removed.append(row[0])
+        elif (edited := (row[0], choice.level, None, choice.comment)) != row:
+            edits.changed.append(edited)
+    return Plan(review.assignment, batch, np.array([review.pk]), np.array([True]), new, _NONE, True, edits)
+
+
+@Prepared
+def _answers_held(review: Given) -> QuerySet[Answer, Any]:
+    return Answer.objects.filter(assessment=review).values_list("criterion", "pk", *EDITED_FIELDS)
 
 
 def held_ids(assignment: Assignment, batch: Batch) -> Ints:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from django.db.models import QuerySet
+from django.db.models import F, FilteredRelation, Q, QuerySet
 from django.utils import timezone
 
 from mechanisms.bulk import batches, read_numbers
@@ -14,6 +14,7 @@ from peergrade.courses.actions.reviews.review_batch import LONGEST_COMMENT, Batc
 from peergrade.courses.errors import Refused
 from peergrade.courses.models import Assessment, Assignment, Enrolment
 from peergrade.courses.queries.assignments.deadlines import phase_now, reviewing_has_begun
+from peergrade.courses.queries.assignments.own_part import NO_EXTENSION
 from peergrade.courses.queries.reviews.own_work import among, is_own_work
 from peergrade.courses.queries.reviews.writing import why_closed
 from peergrade.courses.queries.talks.timing import taking_ratings
@@ -74,8 +75,10 @@ def lock_open(assessment: Assessment) -> None:
     if not _lock(assessment):
         raise Refused("This review is no longer open.")
     # Read afresh, as reviewing may have closed while this waited for the lock.
-    vars(assessment).update(vars(_reloaded(assessment)[0]), _prefetched_objects_cache={})
-    if why := why_closed(assessment):
+    fresh = vars(_reloaded(assessment)[0])
+    extension = fresh.pop("extension", NO_EXTENSION)
+    vars(assessment).update(fresh, _prefetched_objects_cache={})
+    if why := why_closed(assessment, extension):
         raise (AlreadySubmitted if assessment.status in Assessment.DONE else Refused)(why)
 
 
@@ -86,7 +89,9 @@ def _lock(review: Given) -> QuerySet[Assessment, Any]:
 
 @Prepared
 def _reloaded(review: Given) -> QuerySet[Assessment]:
-    return Assessment.objects.filter(pk=review).select_related("assignment", "reviewer")
+    theirs = FilteredRelation("assignment__extensions", condition=Q(assignment__extensions__enrolment=F("reviewer")))
+    joined: QuerySet[Any] = Assessment.objects.filter(pk=review).annotate(extension=theirs)
+    return joined.select_related("assignment", "reviewer", "extension")
 
 
 def _maybe_shut(assignment: Assignment, ids: list[int]) -> Iterator[Assessment]:

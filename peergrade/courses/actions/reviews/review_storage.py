@@ -18,7 +18,7 @@ from peergrade.courses.actions.marks.scoring import note_change
 from peergrade.courses.actions.marks.sheets import request_refresh
 from peergrade.courses.actions.reviews.released_copies import keep_released
 from peergrade.courses.actions.reviews.review_batch import NO_EXTRAS
-from peergrade.courses.actions.reviews.review_plan import Plan, held_ids
+from peergrade.courses.actions.reviews.review_plan import EDITED_FIELDS, Plan, held_ids
 from peergrade.courses.actions.reviews.review_undo import ANSWER_FIELDS, take_replaced
 from peergrade.courses.models import Answer, Assessment, Enrolment
 
@@ -57,7 +57,8 @@ def store_reviews(
     advance(0.1)
     held = _add(plan, new, shared) if len(new) else plan.held
     keep_released(assignment, held[new].tolist(), are_new=True)
-    insert_rows(Answer, ["assessment", *ANSWER_FIELDS], _answers(plan, held, advance))
+    if len(plan.new) or len(plan.changed):
+        insert_rows(Answer, ["assessment", *ANSWER_FIELDS], _answers(plan, held, advance))
 
     if batch.kind == Kind.PEER and not draft:
         note_change(assignment)
@@ -73,7 +74,10 @@ def _rewrite(plan: Plan, places: Ints, shared: dict[str, Any]) -> None:
     for part in () if plan.all_open else batches(ids):
         status = Case(When(status=Status.EXCLUDED, then=F("status")), default=Value(shared["status"]))
         Assessment.objects.filter(pk__in=part).update(**values | {"status": status})
-    if plan.batch.whole:
+    if plan.edits:
+        update_rows(Answer, EDITED_FIELDS, plan.edits.changed)
+        delete_rows(Answer, "id", plan.edits.removed)
+    elif plan.batch.whole:
         delete_rows(Answer, "assessment_id", ids)
 
 

@@ -111,7 +111,7 @@ def deadlines_given(own: OwnPart, assignment: Assignment, enrolment: Enrolment, 
     )
 
 
-def why_not_writable(assessment: Assessment, now: datetime | None = None, own: OwnPart | None = None) -> str:
+def why_not_writable(assessment: Assessment, now: datetime | None = None, extension: Extension | None = None) -> str:
     """Empty if the reviewer may save or submit this peer review now."""
     now = now or timezone.now()
     if assessment.status in Assessment.DONE:
@@ -119,7 +119,7 @@ def why_not_writable(assessment: Assessment, now: datetime | None = None, own: O
     if assessment.status not in Assessment.OPEN or assessment.reviewer is None:
         why = assessment.get_ended_display()
         return f"This review is no longer open. {why}." if why else "This review is no longer open."
-    extension = (own or own_part(assessment.assignment, assessment.reviewer)).extension
+    extension = extension or own_part(assessment.assignment, assessment.reviewer).extension
     phase = _phase_of_section(extension, phase_now(assessment.assignment, now), now)
     if is_ahead(assessment.open_until, now) and (
         phase == Phase.CLOSED or (phase == Phase.RELEASED and assessment.reopened_after_release)

@@ -8,7 +8,7 @@ from django.db.models import Exists, FilteredRelation, OuterRef, Q, QuerySet
 from mechanisms.prepared import Given, Prepared
 from peergrade.courses.models import Assessment, Assignment, Enrolment, Excusal, Extension, Submission
 
-_NO_EXTENSION = Extension()
+NO_EXTENSION = Extension()
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class OwnPart:
 def own_part(assignment: Assignment, student: Enrolment) -> OwnPart:
     found = next(map(vars, _with_own_part(assignment, student)), {})
     work = found["made"].submission if "made" in found else None
-    extension = found.get("extension", _NO_EXTENSION)
+    extension = found.get("extension", NO_EXTENSION)
     return OwnPart(extension, work, found.get("is_excused", False), found.get("work_is_reviewed", False))
 
 

@@ -3,18 +3,17 @@
 from django.db.models import QuerySet
 
 from mechanisms.prepared import Given, Prepared
-from peergrade.courses.models import Assessment, Assignment, Enrolment, Submission
+from peergrade.courses.models import Assessment, Assignment, Enrolment, Extension, Submission
 from peergrade.courses.queries.assignments.deadlines import deadlines_for, why_not_writable
-from peergrade.courses.queries.assignments.own_part import OwnPart
 from peergrade.courses.queries.reviews.order import in_reviewers_order
 
 Kind, Status = Assessment.Kind, Assessment.Status
 
 
-def why_closed(assessment: Assessment, own: OwnPart | None = None) -> str:
-    """Empty if its reviewer may save or submit it. Give their `own` part if it has just been read."""
+def why_closed(assessment: Assessment, extension: Extension | None = None) -> str:
+    """Empty if its reviewer may save or submit it. Give their `extension` if it has just been read."""
     if assessment.kind == Kind.PEER:
-        return why_not_writable(assessment, own=own)
+        return why_not_writable(assessment, extension=extension)
     if assessment.status in Assessment.DONE:
         return "This review has been submitted."
     if assessment.kind == Kind.SELF and assessment.reviewer:

@@ -102,7 +102,7 @@ def _page(
     siblings = review_steps(me, assignment) if review.kind == Kind.PEER else []
     review.submission, files = reviewed_work(review)
     own = own_part(assignment, me)
-    closed = why_closed(review, own)
+    closed = why_closed(review, own.extension)
     written = form.as_written(review) if closed else None
     model = model_answer_for(review)
     staffs = in_rubric_words(criteria_of(assignment), answers_of(model)) if model else []
