@@ -95,6 +95,11 @@ def read_numbers(query: QuerySet[Any], *fields: str, in_order: bool = False) -> 
     return np.concatenate(chunks).T
 
 
+def read_ids(query: QuerySet[Any], *fields: str, in_order: bool = False) -> Ints:
+    """As `read_numbers`, for whole numbers, with 0 for NULL."""
+    return np.nan_to_num(read_numbers(query, *fields, in_order=in_order)).astype(np.int64)
+
+
 def nullable(values: Floats | Ints) -> list[Any]:
     """The values as Python numbers, with None for NaN."""
     listed: list[Any] = values.tolist()

@@ -18,6 +18,10 @@ from peergrade.web.pages import paginate
 from tests.support import builders
 
 
+def counted_work(assignment):
+    return progress.with_review_counts(progress.work_of_class(assignment))
+
+
 @pytest.mark.parametrize(
     ("asked", "number"),
     [("", 1), ("2", 2), ("3", 3), ("4", 3), ("9" * 30, 3), ("0", 1), ("-1", 1), ("x", 1), ("²", 1)],
@@ -42,7 +46,7 @@ def test_the_progress_lists_agree_with_counting_row_by_row(course, instructor, s
         review.status = rng.choice(["submitted", "submitted", *Assessment.Status.values])
         review.save()
     builders.make_reviews(
-        assignment, [(instructor, progress.work_in(assignment).filter(finished__lt=2).first(), [0, 0])], "staff"
+        assignment, [(instructor, counted_work(assignment).filter(finished__lt=2).first(), [0, 0])], "staff"
     )
     course.enrolments.filter(pk=students[0].pk).update(dropped=True)
     client = client_of(instructor)
@@ -50,7 +54,7 @@ def test_the_progress_lists_agree_with_counting_row_by_row(course, instructor, s
     def listed(**query):
         return client.get(reverse("progress", args=[assignment.pk]), query).context
 
-    people, work = list(progress.students_in(assignment)), list(progress.work_in(assignment))
+    people, work = list(progress.students_in(assignment)), list(counted_work(assignment))
     behind = sorted((one for one in people if one.done < one.due or not one.work), key=lambda one: (one.done, one.name))
     lacking = [one for one in work if one.finished < 2 and not one.staff_graded]
     lacking.sort(key=lambda one: (one.finished, one.started, one.pk))
@@ -83,7 +87,7 @@ def test_every_order_and_total_of_progress_agrees_with_the_database(
         query = {"show": show, "sort": sort, "section": scope.section or ""}
         return client_of(instructor).get(reverse("progress", args=[assignment.pk]), query).context
 
-    people, work = scope.narrow(progress.students_in(assignment)), scope.narrow(progress.work_in(assignment))
+    people, work = scope.narrow(progress.students_in(assignment)), scope.narrow(counted_work(assignment))
     for sign, by_author in (("", F("author__sort_name").asc), ("-", F("author__sort_name").desc)):
         for show, rows, sort, order in (
             ("students", people, "name", [f"{sign}sort_name"]),

@@ -7,7 +7,7 @@ from django.core.paginator import Page
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
-from mechanisms.bulk import read_numbers
+from mechanisms.bulk import read_ids
 from mechanisms.core.arrays import Bools, Ints
 from peergrade.courses.models import Assignment
 from peergrade.courses.queries.allocation import progress, standings
@@ -76,5 +76,5 @@ def _places(known: Ints, ids: Ints) -> Ints:
 
 
 def _ids(rows: QuerySet[Any]) -> Ints:
-    ids: Ints = read_numbers(rows, "pk", in_order=True)[0].astype(np.int64)
+    ids: Ints = read_ids(rows, "pk", in_order=True)[0]
     return ids

@@ -2,11 +2,10 @@
 
 from typing import Any
 
-import numpy as np
 from django.db.models import Case, Count, Exists, F, OuterRef, Q, QuerySet, Subquery, When, Window
 from django.db.models.functions import Coalesce
 
-from mechanisms.bulk import read_numbers
+from mechanisms.bulk import read_ids
 from peergrade.courses.models import Assessment, Assignment, Enrolment, ProblemReport, Submission
 from peergrade.courses.queries.allocation import pairs as find
 from peergrade.courses.queries.allocation.pairs import CREDITED, HELD, how_many
@@ -60,10 +59,6 @@ def behind(assignment: Assignment) -> QuerySet[Any]:
     return students_in(assignment).filter(owes).exclude(pk__in=assignment.excusals.values("enrolment"))
 
 
-def work_in(assignment: Assignment) -> QuerySet[Any]:
-    return with_review_counts(work_of_class(assignment))
-
-
 def with_review_counts(work: QuerySet[Submission]) -> QuerySet[Any]:
     """Each with `finished`, `started`, `not_started` and `staff_graded`."""
     reviews = find.reviews_of("pk")
@@ -100,7 +95,7 @@ def reported_work(assignment: Assignment) -> QuerySet[Any]:
     """
     # Reports are rare. Told which work they are about, the database need not read the rest.
     reports = ProblemReport.objects.filter(assessment__assignment=assignment)
-    reported = read_numbers(reports, "assessment__submission")[0].astype(np.int64)
+    reported = read_ids(reports, "assessment__submission")[0]
     work = among(work_of_class(assignment), "pk", reported).filter(
         assessments__assignment=assignment,
         assessments__kind=PEER,

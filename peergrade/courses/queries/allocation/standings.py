@@ -5,12 +5,11 @@ figure, and another for each list.
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from django.db.models import Case, QuerySet, When
+from django.db.models import Case, When
 
-from mechanisms.bulk import read_numbers
+from mechanisms.bulk import read_ids
 from mechanisms.core.arrays import Bools, Ints
 from peergrade.courses.access import WHOLE_CLASS, Scope
 from peergrade.courses.models import Assessment, Assignment
@@ -74,10 +73,10 @@ class Standings:
 
 def standings(assignment: Assignment, scope: Scope = WHOLE_CLASS, *, count_done: bool = False) -> Standings:
     """A section's reviews are those that its students write. Its work is what they made, whoever reviews it."""
-    students = np.sort(_ids(scope.narrow(students_of_class(assignment)), "pk")[0])
-    pieces = _ids(work_of_class(assignment), "pk", "author", "days_late")
+    students = np.sort(read_ids(scope.narrow(students_of_class(assignment)), "pk")[0])
+    pieces = read_ids(work_of_class(assignment), "pk", "author", "days_late")
     authors, authored = (
-        _ids(assignment.authorships.all(), "enrolment", "submission") if assignment.team_set_id else pieces[1::-1]
+        read_ids(assignment.authorships.all(), "enrolment", "submission") if assignment.team_set_id else pieces[1::-1]
     )
     if not scope.is_whole:
         pieces = pieces[:, np.isin(pieces[0], authored[np.isin(authors, students)])]
@@ -85,16 +84,16 @@ def standings(assignment: Assignment, scope: Scope = WHOLE_CLASS, *, count_done:
 
     reviews = peer_reviews(assignment)
     place = Case(*(When(status=status, then=n) for n, status in enumerate(OTHERS)))
-    assigned_to = _ids(reviews.filter(status=Status.ASSIGNED), "reviewer")[0]
-    rest_by, rest_of, status = _ids(
+    assigned_to = read_ids(reviews.filter(status=Status.ASSIGNED), "reviewer")[0]
+    rest_by, rest_of, status = read_ids(
         reviews.filter(status__in=OTHERS).annotate(place=place), "reviewer", "submission", "place"
     )
     # Where every review is in, nobody owes one, and who wrote which may not matter.
     by_reviewer = count_done or not scope.is_whole or bool(len(assigned_to) or len(rest_by))
-    columns = _ids(reviews.filter(COUNTED), "submission", *["reviewer"] * by_reviewer)
+    columns = read_ids(reviews.filter(COUNTED), "submission", *["reviewer"] * by_reviewer)
     finished_of, finished_by = columns[0], columns[1] if by_reviewer else np.zeros_like(columns[0])
     started, missed, excluded = (status == n for n in range(len(OTHERS)))
-    thrown_out_by = _ids(reviews.filter(THROWN_OUT), "reviewer")[0] if excluded.any() else rest_by[:0]
+    thrown_out_by = read_ids(reviews.filter(THROWN_OUT), "reviewer")[0] if excluded.any() else rest_by[:0]
 
     submitted = _tally(finished_by, students)
     done = submitted + _tally(rest_by[excluded], students) - _tally(thrown_out_by, students)
@@ -102,13 +101,13 @@ def standings(assignment: Assignment, scope: Scope = WHOLE_CLASS, *, count_done:
     if must_hand_in(assignment):
         is_behind |= _tally(authors, students) == 0
     if is_behind.any():
-        is_behind &= _tally(_ids(assignment.excusals.all(), "enrolment")[0], students) == 0
+        is_behind &= _tally(read_ids(assignment.excusals.all(), "enrolment")[0], students) == 0
 
     finished = _tally(finished_of, work)
     lacks_reviews = finished < enough_reviews(assignment)
     if lacks_reviews.any():
         graded = assignment.assessments.filter(COUNTED, kind=Assessment.Kind.STAFF)
-        lacks_reviews &= _tally(_ids(graded, "submission")[0], work) == 0
+        lacks_reviews &= _tally(read_ids(graded, "submission")[0], work) == 0
 
     def count(reviewers: Ints) -> int:
         return len(reviewers) if scope.is_whole else int(np.isin(reviewers, students).sum())
@@ -128,11 +127,6 @@ def standings(assignment: Assignment, scope: Scope = WHOLE_CLASS, *, count_done:
         Students(students, done, is_behind),
         Work(work, author, finished, _tally(rest_of[started], work), lacks_reviews),
     )
-
-
-def _ids(rows: QuerySet[Any], *fields: str) -> Ints:
-    """With 0 for null."""
-    return np.nan_to_num(read_numbers(rows, *fields)).astype(np.int64)
 
 
 def _tally(named: Ints, ids: Ints) -> Ints:

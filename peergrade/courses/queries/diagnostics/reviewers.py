@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from django.db.models import QuerySet
 
-from mechanisms.bulk import read_numbers
+from mechanisms.bulk import read_ids
 from mechanisms.core.diagnostics.resampling import Estimate
 from mechanisms.core.diagnostics.reviewers import Habits
 from mechanisms.models import Job
@@ -54,7 +54,7 @@ def places_in(survey: ReviewerSurvey, scope: Scope) -> Sequence[int]:
         theirs = theirs.filter(reviewer__in=ids_in_section(scope.section))
     if scope.viewer and scope.viewer.is_limited:
         theirs = theirs.filter(reviewer__in=visible(scope.viewer, survey.course.enrolments.all()).values("pk"))
-    return sorted(read_numbers(theirs, "place")[0].astype(int).tolist())
+    return sorted(read_ids(theirs, "place")[0].tolist())
 
 
 def surveyed(survey: ReviewerSurvey, places: Iterable[int]) -> list[ReviewerReport]:

@@ -77,7 +77,8 @@ def slots(assignment: Assignment, talks: QuerySet[Talk], scope: Scope = WHOLE_CL
     authors = Prefetch("submission__authors", Enrolment.objects.order_by("sort_name", "pk"))
     rows = list(scope.narrow(talks).select_related("submission__team").prefetch_related(authors))
     scope.conceal(rows)
-    return [_slot(talk, list(talk.submission.authors.all()), _is_running(assignment)) for talk in rows]
+    is_running = _is_running(assignment)
+    return [_slot(talk, list(talk.submission.authors.all()), is_running) for talk in rows]
 
 
 def slots_for_audience(assignment: Assignment) -> list[Slot]:
