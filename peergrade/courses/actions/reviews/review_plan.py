@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from django.db.models import QuerySet
 
-from mechanisms.bulk import find_pairs, read_numbers
+from mechanisms.bulk import find_pairs, read_ids, read_numbers
 from mechanisms.core.arrays import Bools, Ints
 from mechanisms.prepared import Given, Prepared
 from peergrade.courses.actions.reviews import review_rules
@@ -44,9 +44,7 @@ class Plan:
     # Places among the batch's answers: those that add a score, and those that replace one.
     new: Ints
     changed: Ints
-    # Known to be open, so none of them is one that staff left out.
-    all_open: bool = False
-    # Without them, a whole review's answers are all removed, and all `new`.
+    # Only for one open review, from `plan_own`. Otherwise a whole review's answers are all removed, and all `new`.
     edits: Edits | None = None
 
     @property
@@ -82,7 +80,7 @@ def plan_own(review: Assessment, content: Written) -> Plan:
             edits.removed.append(row[0])
         elif (edited := (row[0], choice.level, None, choice.comment)) != row:
             edits.changed.append(edited)
-    return Plan(review.assignment, batch, np.array([review.pk]), np.array([True]), new, _NONE, True, edits)
+    return Plan(review.assignment, batch, np.array([review.pk]), np.array([True]), new, _NONE, edits)
 
 
 @Prepared
@@ -91,8 +89,7 @@ def _answers_held(review: Given) -> QuerySet[Answer, Any]:
 
 
 def held_ids(assignment: Assignment, batch: Batch) -> Ints:
-    rows = read_numbers(_reviews_of(assignment, batch), "pk", "submission", "reviewer")
-    pk, submission, reviewer = np.nan_to_num(rows).astype(np.int64)
+    pk, submission, reviewer = read_ids(_reviews_of(assignment, batch), "pk", "submission", "reviewer")
     reviewer *= batch.kind != Assessment.Kind.STAFF
     ids: Ints = np.append(pk, 0)[find_pairs((batch.submission, batch.reviewer), (submission, reviewer))]
     return ids

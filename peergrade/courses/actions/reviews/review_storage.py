@@ -69,15 +69,18 @@ def store_reviews(
 
 def _rewrite(plan: Plan, places: Ints, shared: dict[str, Any]) -> None:
     values, ids = shared | {"ended": "", "expires_at": None}, plan.held[places].tolist()
-    _set_own_columns(plan, places, plan.held, values if plan.all_open else {})
-    # Staff who left a review out are not overruled by a new version of it.
-    for part in () if plan.all_open else batches(ids):
-        status = Case(When(status=Status.EXCLUDED, then=F("status")), default=Value(shared["status"]))
-        Assessment.objects.filter(pk__in=part).update(**values | {"status": status})
-    if plan.edits:
+    if plan.edits is not None:
+        # It is open, so staff have not left it out, and one statement sets its whole row.
+        _set_own_columns(plan, places, plan.held, values)
         update_rows(Answer, EDITED_FIELDS, plan.edits.changed)
         delete_rows(Answer, "id", plan.edits.removed)
-    elif plan.batch.whole:
+        return
+    _set_own_columns(plan, places, plan.held, {})
+    # Staff who left a review out are not overruled by a new version of it.
+    status = Case(When(status=Status.EXCLUDED, then=F("status")), default=Value(shared["status"]))
+    for part in batches(ids):
+        Assessment.objects.filter(pk__in=part).update(**values | {"status": status})
+    if plan.batch.whole:
         delete_rows(Answer, "assessment_id", ids)
 
 
